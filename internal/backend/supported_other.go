@@ -1,0 +1,5 @@
+//go:build purego || !amd64
+
+package backend
+
+func supported() []Kind { return []Kind{Generic} }

@@ -1,0 +1,43 @@
+// Package bitvec addresses bits in byte slices, in the project's one order:
+// bit i is b[i/8] >> (i%8) & 1.
+package bitvec
+
+import "encoding/binary"
+
+// Bytes returns how many bytes hold n bits. It cannot overflow.
+func Bytes(n int) int { return int((uint(n) + 7) / 8) }
+
+// Get returns bit i.
+func Get(b []byte, i int) byte { return b[i>>3] >> (i & 7) & 1 }
+
+// Xor adds bit, which is 0 or 1, to bit i.
+func Xor(b []byte, i int, bit byte) { b[i>>3] ^= bit << (i & 7) }
+
+// ClearSpare zeroes the bits of b's last byte that lie past bit n.
+func ClearSpare(b []byte, n int) {
+	if n&7 != 0 {
+		b[n>>3] &= 1<<(n&7) - 1
+	}
+}
+
+// Load returns the first 64 bits of b, padded with zeros if b is short.
+func Load(b []byte) (word uint64) {
+	if len(b) >= 8 {
+		return binary.LittleEndian.Uint64(b)
+	}
+	for i, x := range b {
+		word |= uint64(x) << (8 * i & 63)
+	}
+	return word
+}
+
+// Store writes as much of word as fits in b.
+func Store(b []byte, word uint64) {
+	if len(b) >= 8 {
+		binary.LittleEndian.PutUint64(b, word)
+		return
+	}
+	for i := range b {
+		b[i] = byte(word >> (8 * i & 63))
+	}
+}

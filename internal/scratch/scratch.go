@@ -1,0 +1,41 @@
+// Package scratch recycles working memory, so that hot paths do not allocate.
+package scratch
+
+import (
+	"sync"
+	"unsafe"
+)
+
+// Line is the size of a cache line, and of the widest vector.
+const Line = 64
+
+// A Pool lends values of type T. The zero Pool is ready for use.
+type Pool[T any] struct{ pool sync.Pool }
+
+// Get returns a T that is zero or as an earlier user left it.
+func (p *Pool[T]) Get() *T {
+	if v, ok := p.pool.Get().(*T); ok {
+		return v
+	}
+	return new(T)
+}
+
+// Put gives v back.
+func (p *Pool[T]) Put(v *T) { p.pool.Put(v) }
+
+// A Buffer is a slice of numbers that only grows, and starts on a cache line.
+type Buffer[T byte | int | int32 | uint64 | float32] struct{ items []T }
+
+// Take returns the buffer's first n items, with unspecified contents.
+func (b *Buffer[T]) Take(n int) []T {
+	if n > len(b.items) {
+		b.grow(n)
+	}
+	return b.items[:n]
+}
+
+func (b *Buffer[T]) grow(n int) {
+	items := make([]T, n+Line)
+	skip := -uintptr(unsafe.Pointer(&items[0])) % Line / unsafe.Sizeof(items[0])
+	b.items = items[skip:][:n]
+}

@@ -1,0 +1,133 @@
+package main
+
+import (
+	"fmt"
+
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+	. "github.com/mmcloughlin/avo/reg"
+)
+
+const line = 64
+
+// function starts a function whose pointer arguments do not escape.
+func function(name, signature string, doc ...string) {
+	TEXT(name, 0, signature)
+	Pragma("noescape")
+	Doc(doc...)
+}
+
+func leave() {
+	VZEROUPPER()
+	RET()
+}
+
+func param(name string) GPVirtual {
+	r := GP64()
+	Load(Param(name), r)
+	return r
+}
+
+// paramSlot is an argument's place on the stack, for use where registers are short.
+func paramSlot(name string) Mem {
+	basic, err := Param(name).Resolve()
+	if err != nil {
+		panic(err)
+	}
+	return basic.Addr
+}
+
+func copyOf(src Op) GPVirtual {
+	r := GP64()
+	MOVQ(src, r)
+	return r
+}
+
+func zero() GPVirtual {
+	r := GP64()
+	XORL(r.As32(), r.As32())
+	return r
+}
+
+func addressOf(m Mem) GPVirtual {
+	r := GP64()
+	LEAQ(m, r)
+	return r
+}
+
+func mem(base Register, offset int) Mem { return Mem{Base: base, Disp: offset} }
+
+func indexed(base, index Register, offset int) Mem {
+	return Mem{Base: base, Index: index, Scale: 1, Disp: offset}
+}
+
+// alignedLocal returns a register that points to stack space on a cache line.
+func alignedLocal(size int) GPVirtual {
+	r := addressOf(AllocLocal(size + line).Offset(line - 1))
+	ANDQ(I8(-line), r)
+	return r
+}
+
+var labels int
+
+func newLabel(name string) LabelRef {
+	labels++
+	return LabelRef(fmt.Sprintf("%s%d", name, labels))
+}
+
+func place(l LabelRef) { Label(string(l)) }
+
+// countDown runs body, takes step from counter, and repeats while that stays positive.
+func countDown(name string, counter Op, step int, body func()) {
+	top := newLabel(name)
+	place(top)
+	body()
+	SUBQ(I32(step), counter)
+	JG(top)
+}
+
+// countUp runs body while index is below end, adding step each time.
+func countUp(name string, index Register, end Op, step int, body func()) {
+	top, test := newLabel(name), newLabel(name+"Test")
+	JMP(test)
+	place(top)
+	body()
+	ADDQ(I32(step), index)
+	place(test)
+	CMPQ(index, end)
+	JL(top)
+}
+
+// eightRows addresses up to eight rows, stride apart, with three more registers.
+// The rows follow base when it moves.
+type eightRows struct{ stride, three, five, seven Register }
+
+func newEightRows(stride Register) eightRows {
+	three := addressOf(Mem{Base: stride, Index: stride, Scale: 2})
+	five := addressOf(Mem{Base: stride, Index: stride, Scale: 4})
+	return eightRows{stride, three, five, addressOf(Mem{Base: three, Index: stride, Scale: 4})}
+}
+
+func (e eightRows) at(base Register, row int) Mem {
+	index := []Register{nil, e.stride, e.stride, e.three, e.stride, e.five, e.three, e.seven}[row]
+	return Mem{Base: base, Index: index, Scale: []uint8{0, 1, 2, 1, 4, 1, 2, 1}[row]}
+}
+
+// skip moves base on by 4 or 8 rows.
+func (e eightRows) skip(base Register, rows uint8) {
+	LEAQ(Mem{Base: base, Index: e.stride, Scale: rows}, base)
+}
+
+var constants = map[string]Mem{}
+
+// constant returns read-only data made of the given words, defined once in a unit.
+func constant(name string, words ...uint64) Mem {
+	if m, ok := constants[name]; ok {
+		return m
+	}
+	constants[name] = GLOBL(name, RODATA|NOPTR)
+	for i, w := range words {
+		DATA(8*i, U64(w))
+	}
+	return constants[name]
+}

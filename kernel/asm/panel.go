@@ -1,0 +1,92 @@
+package main
+
+import (
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+	. "github.com/mmcloughlin/avo/reg"
+)
+
+const prefetchGroup = 2
+
+// panelKernel emits the loops that every panel method shares: over the strips,
+// and within a strip over the queries, step at a time. prepare reads a strip of
+// the rows into the work area. apply adds it to step sums.
+func panelKernel(v isa, strip, step, workBytes int, prepare func(work, rows Register, at eightRows), apply func(work, sums, selectors Register)) {
+	function("addPanel"+v.name,
+		"func(sums, selectors *byte, queries int, base *byte, stride, strips, last int, prefetch *int32, perStep int)",
+		"addPanel"+v.name+" takes the fields of a panel.")
+	work, sums, prefetch, offset := alignedLocal(workBytes), param("sums"), param("prefetch"), zero()
+	countDown("strip", paramSlot("strips"), 1, func() {
+		CMPQ(offset, paramSlot("last"))
+		CMOVQGT(paramSlot("last"), offset)
+		base := param("base")
+		prepare(work, addressOf(indexed(base, offset, 0)), newEightRows(param("stride")))
+
+		selectors := param("selectors")
+		countDown("query", param("queries"), step, func() {
+			countUp("prefetch", zero(), paramSlot("perStep"), prefetchGroup, func() {
+				for i := range prefetchGroup {
+					t := GP64()
+					MOVLQSX(mem(prefetch, 4*i), t)
+					PREFETCHT1(indexed(base, t, 0))
+				}
+				ADDQ(I8(4*prefetchGroup), prefetch)
+			})
+			apply(work, sums, selectors)
+			ADDQ(I32(step*strip), sums)
+			ADDQ(I32(step*line), selectors)
+		})
+		ADDQ(I32(strip), offset)
+	})
+	leave()
+}
+
+// fourRussians tabulates the 16 sums of every four rows, so that one look-up
+// applies four rows to a query. The 8 tables take 16 KiB.
+func fourRussians(v isa) {
+	const tables, strip, stripShift, step = 8, 128, 7, 4
+	const tableBytes = 16 * strip
+
+	tabulate := func(work, rows Register, at eightRows) {
+		table := copyOf(work)
+		countDown("table", copyOf(U32(tables)), 1, func() {
+			for offset := 0; offset < strip; offset += v.bytes {
+				var four [4]VecVirtual
+				for i := range four {
+					four[i] = v.load(at.at(rows, i).Offset(offset))
+				}
+				// In Gray code order, each entry is one row away from the last.
+				sum := v.zero()
+				for rank := range 16 {
+					entry := rank ^ rank>>1
+					for i := range four {
+						if rank&-rank == 1<<i {
+							v.add(sum, four[i])
+						}
+					}
+					v.move(sum, mem(table, entry*strip+offset))
+				}
+			}
+			at.skip(rows, 4)
+			ADDQ(I32(tableBytes), table)
+		})
+	}
+	lookUp := func(work, sums, selectors Register) {
+		for query := range step {
+			bits := GP64()
+			MOVL(mem(selectors, query*line), bits.As32())
+			sum := v.loadAll(mem(sums, query*strip), strip/v.bytes)
+			for table := range tables {
+				entry := GP64()
+				RORXL(U8((4*table-stripShift)&31), bits.As32(), entry.As32())
+				ANDL(U32(15*strip), entry.As32())
+				ADDQ(work, entry) // an indexed operand would cost Intel cores a second µop
+				for i := range sum {
+					v.add(sum[i], mem(entry, table*tableBytes+i*v.bytes))
+				}
+			}
+			v.storeAll(sum, mem(sums, query*strip))
+		}
+	}
+	panelKernel(v, strip, step, tables*tableBytes, tabulate, lookUp)
+}

@@ -1,0 +1,77 @@
+package main
+
+import (
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+	. "github.com/mmcloughlin/avo/reg"
+)
+
+const rowGroup = 8
+
+// sumRows streams eight rows side by side into the sum. Each row is prefetched
+// some way ahead, and near its end that moves on to the start of the row that
+// will take its place, so the streams never run dry.
+func sumRows(v isa) {
+	function("sumRows"+v.name, "func(sum, base *byte, offsets *int, count, width, leadRows, leadBytes int)",
+		"sumRows"+v.name+" is sumRowsGeneric, prefetching leadRows entries and leadBytes bytes ahead.")
+	list := param("offsets")
+	for group := rowGroup; group >= 1; group /= 2 {
+		top, next := newLabel("group"), newLabel("smaller")
+		place(top)
+		CMPQ(paramSlot("count"), I8(group))
+		JL(next)
+		sumGroup(v, list, group)
+		ADDQ(I8(8*group), list)
+		SUBQ(I8(group), paramSlot("count"))
+		JMP(top)
+		place(next)
+	}
+	leave()
+}
+
+func sumGroup(v isa, list Register, group int) {
+	rows := make([]Register, group)
+	for i := range rows {
+		rows[i] = copyOf(mem(list, 8*i))
+	}
+	// from, to and ahead move along a row of b, the sum and the prefetched row.
+	from, to, ahead := param("base"), param("sum"), param("leadBytes")
+	ADDQ(from, ahead)
+	aheadList := param("leadRows")
+	LEAQ(Mem{Base: list, Index: aheadList, Scale: 8}, aheadList)
+
+	addLine := func() {
+		for offset := 0; offset < line; offset += v.bytes {
+			var terms []Op
+			for _, row := range rows {
+				terms = append(terms, indexed(from, row, offset))
+			}
+			sum := v.load(mem(to, offset))
+			v.add(sum, terms...)
+			v.move(sum, mem(to, offset))
+		}
+		for i := range rows {
+			PREFETCHT0(indexed(ahead, copyOf(mem(aheadList, 8*i)), 0))
+		}
+	}
+	end, last := AllocLocal(8), AllocLocal(8)
+	t := param("width")
+	ADDQ(from, t)
+	MOVQ(t, end)
+	SUBQ(I8(line), t)
+	MOVQ(t, last)
+
+	countUp("line", from, last, line, func() {
+		addLine()
+		ADDQ(I8(line), to)
+		ADDQ(I8(line), ahead)
+		sameRow := newLabel("sameRow")
+		CMPQ(ahead, end)
+		JL(sameRow)
+		MOVQ(paramSlot("base"), ahead)
+		ADDQ(I8(8*rowGroup), aheadList)
+		place(sameRow)
+	})
+	MOVQ(last, from)
+	addLine()
+}

@@ -1,0 +1,104 @@
+package main
+
+import (
+	"fmt"
+
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+	. "github.com/mmcloughlin/avo/reg"
+)
+
+// An isa is a vector width, with the best instructions that its back end has.
+type isa struct {
+	name  string
+	bytes int
+}
+
+var (
+	avx2   = isa{"AVX2", 32}
+	avx512 = isa{"AVX512", 64}
+)
+
+// Truth tables for VPTERNLOG, whose operands Go lists as c, b, a, with a overwritten.
+const (
+	ternaryXor = U8(0x96) // a ^ b ^ c
+)
+
+func (v isa) vector() VecVirtual {
+	if v == avx512 {
+		return ZMM()
+	}
+	return YMM()
+}
+
+func (v isa) move(src, dst Op) {
+	if v == avx512 {
+		VMOVDQU64(src, dst)
+	} else {
+		VMOVDQU(src, dst)
+	}
+}
+
+func (v isa) load(src Op) VecVirtual {
+	x := v.vector()
+	v.move(src, x)
+	return x
+}
+
+// loadAll loads n vectors that lie back to back.
+func (v isa) loadAll(src Mem, n int) []VecVirtual {
+	xs := make([]VecVirtual, n)
+	for i := range xs {
+		xs[i] = v.load(src.Offset(i * v.bytes))
+	}
+	return xs
+}
+
+func (v isa) storeAll(xs []VecVirtual, dst Mem) {
+	for i, x := range xs {
+		v.move(x, dst.Offset(i*v.bytes))
+	}
+}
+
+// zero loads its zeros, since avo takes the usual x^x for a use of x.
+func (v isa) zero() VecVirtual { return v.words(0) }
+
+// words returns a vector with word in every 64-bit lane.
+func (v isa) words(word uint64) VecVirtual {
+	x := v.vector()
+	VPBROADCASTQ(constant(fmt.Sprintf("word%x", word), word), x)
+	return x
+}
+
+func (v isa) xor(a, b, dst Op) {
+	if v == avx512 {
+		VPXORQ(a, b, dst)
+	} else {
+		VPXOR(a, b, dst)
+	}
+}
+
+// add XORs the terms into sum, two at a time where it can.
+func (v isa) add(sum VecVirtual, terms ...Op) {
+	for ; v == avx512 && len(terms) >= 2; terms = terms[2:] {
+		second := terms[1]
+		if IsMem(second) {
+			second = v.load(second)
+		}
+		VPTERNLOGQ(ternaryXor, terms[0], second, sum)
+	}
+	for _, term := range terms {
+		v.xor(term, sum, sum)
+	}
+}
+
+// butterflyAcross applies the (u, u+v) transform to a power of two vectors.
+func (v isa) butterflyAcross(xs []VecVirtual) {
+	for half := 1; half < len(xs); half *= 2 {
+		for i := range xs {
+			if i&half != 0 {
+				v.add(xs[i], xs[i^half])
+			}
+		}
+	}
+}

@@ -1,0 +1,63 @@
+package kernel
+
+import (
+	"fmt"
+
+	"github.com/rmpir/rmpir/internal/scratch"
+)
+
+// Mul sets dst to a·b. Every row of a is one query against b: its row of dst is
+// the sum of the rows of b that it selects. Many queries in one call cost far
+// less than a call for each, because they share the pass over b.
+//
+// The sources may overlap each other, but not dst.
+func Mul(dst, a, b Matrix) {
+	dst.check("dst")
+	a.check("a")
+	b.check("b")
+	if a.Cols != b.Rows || dst.Rows != a.Rows || dst.Cols != b.Cols {
+		panic(fmt.Sprintf("kernel: Mul cannot put %d×%d times %d×%d into %d×%d",
+			a.Rows, a.Cols, b.Rows, b.Cols, dst.Rows, dst.Cols))
+	}
+	dst.checkApart(&a, "a")
+	dst.checkApart(&b, "b")
+	if dst.empty() {
+		return
+	}
+	dst.noteWrite()
+	a.noteRead()
+	b.noteRead()
+	if b.Rows == 0 {
+		for i := range dst.Rows {
+			clear(dst.Row(i))
+		}
+		return
+	}
+
+	work := mulPool.Get()
+	panels := activePanels()
+	sorted := b.width() >= line && a.Rows <= panels.sortedUpTo
+	limit := panelQueries
+	if sorted {
+		limit = sortedQueries
+	}
+	for first, count := 0, evenShare(a.Rows, limit); first < a.Rows; first += count {
+		sums, queries := dst.rowRange(first, count), a.rowRange(first, count)
+		if sorted {
+			work.mulSorted(&sums, &queries, &b)
+		} else {
+			work.mulPanels(panels, &sums, &queries, &b)
+		}
+	}
+	mulPool.Put(work)
+	dst.clearSpareBits()
+}
+
+// mulWork is the working memory of one product.
+type mulWork struct {
+	sums, selectors, staged scratch.Buffer[byte]
+	rowOffsets              scratch.Buffer[int]
+	prefetchOffsets         scratch.Buffer[int32]
+}
+
+var mulPool scratch.Pool[mulWork]

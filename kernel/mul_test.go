@@ -1,0 +1,101 @@
+package kernel
+
+import (
+	"testing"
+
+	"github.com/rmpir/rmpir/internal/backend"
+	"github.com/rmpir/rmpir/internal/backendtest"
+	"github.com/rmpir/rmpir/internal/naive"
+	"pgregory.net/rapid"
+)
+
+// checkMul compares every back end with the reference, on one set of operands.
+func checkMul(t *testing.T, arena *arena, queries, rows, cols int, l layout) {
+	t.Helper()
+	a, b := arena.matrix(0, queries, rows, l), arena.matrix(1, rows, cols, l)
+	want := naive.Mul(unpack(a), unpack(b), cols)
+	for _, kind := range backend.Usable() {
+		dst := arena.matrix(2, queries, cols, l)
+		expect(t, dst, want, func() {
+			defer backend.Use(kind)()
+			Mul(dst, a, b)
+		}, kind, queries, rows, cols, l)
+	}
+}
+
+// around lists the numbers next to each boundary.
+func around(boundaries ...int) (sizes []int) {
+	for _, n := range boundaries {
+		sizes = append(sizes, n-1, n, n+1)
+	}
+	return sizes
+}
+
+func TestMulBoundaries(t *testing.T) {
+	arena := newArena(t, 1<<20)
+	for _, l := range layouts {
+		for _, queries := range append(around(1, 4, 8, 16, 32, panelQueries), 6, 12) {
+			checkMul(t, arena, queries, 67, 8*130+3, l)
+		}
+		for _, queries := range []int{1, 5, 35} {
+			for _, rows := range around(1, 8, 32, 64, 128, selectorBits) {
+				checkMul(t, arena, queries, rows, 8*65, l)
+			}
+			for _, width := range around(1, 8, 32, 64, 128, 192, 256, prefetchLead) {
+				checkMul(t, arena, queries, 70, 8*width, l)
+				checkMul(t, arena, queries, 9, 8*width+1, l)
+			}
+		}
+	}
+}
+
+func TestMulEveryAlignment(t *testing.T) {
+	arena := newArena(t, 1<<16)
+	for margin := range line {
+		checkMul(t, arena, 3, 40, 8*129, layout{margin % 3, margin})
+		checkMul(t, arena, 33, 65, 8*129, layout{margin % 3, margin})
+	}
+}
+
+// Tiny caches bring the edges of the column blocks, and prefetching, within quick reach.
+func TestMulTiles(t *testing.T) {
+	defer func(l1, l2 int) { backend.L1, backend.L2 = l1, l2 }(backend.L1, backend.L2)
+	backend.L1, backend.L2 = 1<<10, 48<<10
+	arena := newArena(t, 1<<20)
+	for _, width := range around(256, 320, 384, 640) {
+		checkMul(t, arena, 2, 20, 8*width, layouts[0])
+		checkMul(t, arena, 33, 200, 8*width, layouts[2])
+	}
+}
+
+func TestMulWindows(t *testing.T) {
+	arena := newArena(t, 4<<20)
+	for _, rows := range around(leastWindow) {
+		checkMul(t, arena, 1, rows, 8*200, layouts[0])
+		checkMul(t, arena, 5, rows, 8*64, layouts[0])
+	}
+	checkMul(t, arena, sortedQueries, rowsPerPattern<<sortedQueries+9, 8*64, layouts[0])
+}
+
+func TestMulRandomShapes(t *testing.T) {
+	arena := newArena(t, 1<<20)
+	for seed := range 100 {
+		size := rapid.SliceOfN(rapid.IntRange(0, 1<<12), 5, 5).Example(seed)
+		checkMul(t, arena, size[0]%50, size[1]%200, size[2], layout{size[3] % 70, size[4]%65 - 1})
+	}
+}
+
+func TestMulDenseAndEmptyQueries(t *testing.T) {
+	backendtest.Each(t, func(t *testing.T) {
+		arena := newArena(t, 1<<20)
+		for _, fill := range []byte{0, 0xff} {
+			for _, queries := range []int{1, 3, 40} {
+				a, b, dst := NewMatrix(queries, 301), arena.matrix(1, 301, 8*100, layouts[0]), arena.matrix(2, queries, 8*100, layouts[0])
+				for i := range a.Data {
+					a.Data[i] = fill
+				}
+				expect(t, dst, naive.Mul(unpack(a), unpack(b), b.Cols), func() { Mul(dst, a, b) }, fill, queries)
+			}
+		}
+	})
+}

@@ -1,0 +1,37 @@
+package kernel
+
+import "unsafe"
+
+// sumRowsGeneric adds count rows of width bytes, at least a line, to sum. Row i
+// starts offsets[i] bytes past base. The last line of a row goes to the last
+// line of sum, which is padded to whole lines.
+func sumRowsGeneric(sum, base *byte, offsets *int, count, width int) {
+	rows := unsafe.Slice(offsets, count)
+	body := (width - 1) / line * line
+	for ; len(rows) >= rowGroup; rows = rows[rowGroup:] {
+		group := (*[rowGroup]int)(rows)
+		sumGroup(sum, base, group, body)
+		sumGroup(at(sum, body), at(base, width-line), group, line)
+	}
+	for _, offset := range rows {
+		sumRow(sum, at(base, offset), body)
+		sumRow(at(sum, body), at(base, offset+width-line), line)
+	}
+}
+
+func sumGroup(sum, base *byte, rows *[rowGroup]int, n int) {
+	r0, r1, r2, r3 := at(base, rows[0]), at(base, rows[1]), at(base, rows[2]), at(base, rows[3])
+	r4, r5, r6, r7 := at(base, rows[4]), at(base, rows[5]), at(base, rows[6]), at(base, rows[7])
+	for i := 0; i < n; i += 8 {
+		storeWord(sum, i, loadWord(sum, i)^
+			loadWord(r0, i)^loadWord(r1, i)^loadWord(r2, i)^loadWord(r3, i)^
+			loadWord(r4, i)^loadWord(r5, i)^loadWord(r6, i)^loadWord(r7, i))
+	}
+}
+
+func sumRow(sum, row *byte, n int) {
+	for i := 0; i < n; i += 16 {
+		storeWord(sum, i, loadWord(sum, i)^loadWord(row, i))
+		storeWord(sum, i+8, loadWord(sum, i+8)^loadWord(row, i+8))
+	}
+}

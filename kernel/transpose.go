@@ -1,0 +1,155 @@
+package kernel
+
+import (
+	"fmt"
+	"unsafe"
+
+	"github.com/rmpir/rmpir/internal/bitvec"
+	"github.com/rmpir/rmpir/internal/scratch"
+)
+
+// Transposition works on tiles of 512×512 bits, so that every cache line of both
+// matrices is touched once. The kernel takes a band of 64 lines and transposes
+// its eight 64×64 squares where they lie, one in each word of a vector. Whole
+// words are moved into place before that for a tall tile, and after it for a
+// wide one, so that a thin matrix still fills the vectors.
+
+const (
+	tileBits  = 8 * line
+	bandBytes = 64*line + line // the extra line keeps a tile's bands out of one cache set
+)
+
+var tilePool scratch.Pool[scratch.Buffer[byte]]
+
+// Transpose sets dst to the transpose of src, which it must not overlap.
+func Transpose(dst, src Matrix) {
+	dst.check("dst")
+	src.check("src")
+	if dst.Rows != src.Cols || dst.Cols != src.Rows {
+		panic(fmt.Sprintf("kernel: Transpose cannot put %d×%d into %d×%d", src.Rows, src.Cols, dst.Rows, dst.Cols))
+	}
+	dst.checkApart(&src, "src")
+	if dst.empty() {
+		return
+	}
+	dst.noteWrite()
+	src.noteRead()
+	buffer := tilePool.Get()
+	bands := buffer.Take(8 * bandBytes)
+	for row := 0; row < src.Rows; row += tileBits {
+		for col := 0; col < src.Cols; col += tileBits {
+			to, from := dst.tile(col, row), src.tile(row, col)
+			if from.Rows >= from.Cols {
+				transposeTall(&to, &from, bands)
+			} else {
+				transposeWide(&to, &from, bands)
+			}
+		}
+	}
+	tilePool.Put(buffer)
+	dst.clearSpareBits() // they hold whatever the bands did
+}
+
+func (m *Matrix) tile(row, col int) Matrix {
+	return Matrix{min(tileBits, m.Rows-row), min(tileBits, m.Cols-col), m.Stride, m.Data[row*m.Stride+col/8:]}
+}
+
+func transposeTall(dst, src *Matrix, bands []byte) {
+	for first := 0; first < src.Rows; first += 64 {
+		part := src.rowRange(first, 64)
+		gatherWords(&bands[first/8], &part)
+	}
+	width := dst.width()
+	for first := 0; first < dst.Rows; first += 64 {
+		band, part := bands[first/64*bandBytes:], dst.rowRange(first, 64)
+		if part.Rows == 64 && width == line {
+			transposeBand(&part.Data[0], part.Stride, &band[0], line, &band[0], line)
+			continue
+		}
+		transposeBand(&band[0], line, &band[0], line, &band[0], width)
+		for i := range part.Rows {
+			copy(part.Data[i*part.Stride:][:width], band[i*line:])
+		}
+	}
+}
+
+func transposeWide(dst, src *Matrix, bands []byte) {
+	width := src.width()
+	for first := 0; first < src.Rows; first += 64 {
+		band, part := bands[first/64*bandBytes:], src.rowRange(first, 64)
+		if part.Rows == 64 && width == line {
+			transposeBand(&band[0], line, &part.Data[0], part.Stride, &band[0], line)
+			continue
+		}
+		for i := range part.Rows {
+			copy(band[i*line:], part.Data[i*part.Stride:][:width])
+		}
+		transposeBand(&band[0], line, &band[0], line, &band[0], width)
+	}
+	for first := 0; first < dst.Rows; first += 64 {
+		part := dst.rowRange(first, 64)
+		scatterWords(&part, &bands[first/8])
+	}
+}
+
+// gatherWords puts word w of row i at the start of line i of band w.
+func gatherWords(bands *byte, m *Matrix) {
+	width, rows := m.width(), &m.Data[0]
+	if width == line {
+		for i := range m.Rows {
+			spreadLine(at(bands, i*line), at(rows, i*m.Stride))
+		}
+		return
+	}
+	for start := 0; start < width; start += 8 {
+		band, whole := at(bands, start/8*bandBytes), m.wholeWords(start)
+		moveWords(band, line, at(rows, start), m.Stride, whole)
+		for i := whole; i < m.Rows; i++ {
+			storeWord(band, i*line, bitvec.Load(m.Data[i*m.Stride:][start:width]))
+		}
+	}
+}
+
+// scatterWords undoes gatherWords. It goes from the last word to the first,
+// because a ragged last word may spill into the next row.
+func scatterWords(m *Matrix, bands *byte) {
+	width, rows := m.width(), &m.Data[0]
+	for start := (width - 1) &^ 7; start >= 0; start -= 8 {
+		band, whole := at(bands, start/8*bandBytes), m.wholeWords(start)
+		moveWords(at(rows, start), m.Stride, band, line, whole)
+		for i := whole; i < m.Rows; i++ {
+			bitvec.Store(m.Data[i*m.Stride:][start:width], loadWord(band, i*line))
+		}
+	}
+}
+
+// wholeWords counts the rows in which a word at byte start stays within m's own bytes.
+func (m *Matrix) wholeWords(start int) int {
+	switch width := m.width(); {
+	case start+8 <= width:
+		return m.Rows
+	case m.Stride == width:
+		return max(m.Rows-ceilDiv(start+8-width, width), 0)
+	}
+	return 0
+}
+
+func moveWords(to *byte, toStride int, from *byte, fromStride, count int) {
+	i, j := 0, 0
+	for ; count >= 2; count -= 2 {
+		storeWord(to, i, loadWord(from, j))
+		storeWord(to, i+toStride, loadWord(from, j+fromStride))
+		i, j = i+2*toStride, j+2*fromStride
+	}
+	if count > 0 {
+		storeWord(to, i, loadWord(from, j))
+	}
+}
+
+func spreadLine(bands, row *byte) {
+	to, from := (*[7*bandBytes + 8]byte)(unsafe.Pointer(bands)), (*[8][8]byte)(unsafe.Pointer(row))
+	*(*[8]byte)(to[0*bandBytes:]), *(*[8]byte)(to[1*bandBytes:]) = from[0], from[1]
+	*(*[8]byte)(to[2*bandBytes:]), *(*[8]byte)(to[3*bandBytes:]) = from[2], from[3]
+	*(*[8]byte)(to[4*bandBytes:]), *(*[8]byte)(to[5*bandBytes:]) = from[4], from[5]
+	*(*[8]byte)(to[6*bandBytes:]), *(*[8]byte)(to[7*bandBytes:]) = from[6], from[7]
+}

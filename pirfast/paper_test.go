@@ -1,0 +1,67 @@
+package pirfast
+
+import (
+	"bytes"
+	"slices"
+	"testing"
+
+	"github.com/rmpir/rmpir/internal/backendtest"
+	"github.com/rmpir/rmpir/internal/layout"
+	"github.com/rmpir/rmpir/internal/schedule"
+	"github.com/rmpir/rmpir/internal/scratch"
+	"github.com/rmpir/rmpir/internal/vectors"
+)
+
+// The paper's own schedule, which is not chained, runs through the ordinary code.
+func TestPaperExample1(t *testing.T) {
+	v := vectors.Example1()
+	rounds := make([][]schedule.Polynomial, len(v.Schedule))
+	for i, row := range v.Schedule {
+		for _, e := range row {
+			rounds[i] = append(rounds[i], schedule.Polynomial{e})
+		}
+	}
+	column := func(byRound [][]byte, p int) (symbols []byte) {
+		for _, round := range byRound {
+			symbols = append(symbols, round[p])
+		}
+		return symbols
+	}
+	query := func(p int) (rows []byte) {
+		for _, round := range v.Queries {
+			rows = append(rows, byte(round[p]), byte(round[p]>>8), byte(round[p]>>16))
+		}
+		return rows
+	}
+
+	backendtest.Each(t, func(t *testing.T) {
+		scheme := must(NewScheme(example1))
+		shape := layout.Shape{Code: scheme.code, Symbol: 1, Blocks: len(v.Files)}
+		client := newClient(&Manifest{shape: shape}, must(schedule.Compile(scheme.code, rounds)))
+
+		var stripes [][]byte
+		w := newBlockWriter(shape, func(symbols [][]byte) {
+			stripes = append(stripes, make([]byte, 16))
+			mustFit(scheme.storage.EncodeShards(cut(stripes[len(stripes)-1], 1), symbols))
+		})
+		w.write(slices.Concat(slices.Concat(v.Files...)...))
+
+		// Every e is zero at point 0, so that server's query is the mask.
+		queries, received := client.queries(v.Index, query(0)), make([][]byte, 16)
+		for p := range queries {
+			share := &Share{shape: shape, rows: column(stripes, p)}
+			if !bytes.Equal(share.rows, v.Shares[p]) || !bytes.Equal(queries[p], query(p)) {
+				t.Fatalf("server %d has the share %v and the query %v", p, share.rows, queries[p])
+			}
+			if answer := must(share.Answer(queries[p])); !bytes.Equal(answer, column(v.Answers, p)) {
+				t.Fatalf("server %d answers %v", p, answer)
+			}
+			received[p] = column(v.Received, p)
+		}
+		received[v.Silent] = nil
+		block, f := client.decodeBlock(received, new(scratch.Buffer[byte]))
+		if !bytes.Equal(block, slices.Concat(v.Files[v.Index]...)) || !slices.Equal(f.Silent, []int{v.Silent}) || !slices.Equal(f.Lying, []int{v.Liar}) {
+			t.Errorf("got %v and %+v", block, f)
+		}
+	})
+}

@@ -1,0 +1,64 @@
+package pirfast
+
+import (
+	"fmt"
+
+	"github.com/rmpir/rmpir/internal/schedule"
+	"github.com/rmpir/rmpir/rmfast"
+)
+
+// Params says what a scheme must withstand. The scheme rounds t+1 and a+2b+1 up
+// to powers of two, and needs 2^r times their product in servers.
+type Params struct {
+	Order        int // r: storage is RM(r, m); 0 is replication
+	Colluding    int // t
+	Unresponsive int // a
+	Byzantine    int // b
+	Servers      int // a power of two up to 256; 0 means the fewest that will do
+}
+
+// A Scheme encodes databases for one set of parameters. It is safe for concurrent use.
+type Scheme struct {
+	params  Params
+	code    schedule.Code
+	storage *rmfast.Code
+	workers workerLimit
+}
+
+// NewScheme returns the scheme for p. If there is none, the error says how many servers p needs.
+func NewScheme(p Params) (*Scheme, error) {
+	code, err := p.code()
+	if err != nil {
+		return nil, fmt.Errorf("pirfast: %w", err)
+	}
+	p.Servers = code.Servers()
+	return &Scheme{params: p, code: code, storage: reedMuller(code.Order, code.M)}, nil
+}
+
+func (p Params) code() (schedule.Code, error) {
+	return schedule.Choose(p.Order, p.Colluding, p.Unresponsive, p.Byzantine, p.Servers)
+}
+
+// reedMuller takes orders from a checked schedule.Code, which are always in range.
+func reedMuller(r, m int) *rmfast.Code {
+	code, err := rmfast.New(r, m)
+	if err != nil {
+		panic(err)
+	}
+	return code
+}
+
+// Servers returns n, the number of shares.
+func (s *Scheme) Servers() int { return s.code.Servers() }
+
+// Stripes returns L, the number of rows that a block takes in each share.
+func (s *Scheme) Stripes() int { return s.code.Stripes() }
+
+// Rounds returns S, the number of symbols in an answer. All rounds travel in one request.
+func (s *Scheme) Rounds() int { return s.code.Rounds() }
+
+// Rate returns the size of a block divided by the size of all the answers.
+func (s *Scheme) Rate() float64 { return s.code.Rate() }
+
+// SetWorkers limits [Scheme.Encode] to n goroutines. The default, 0, is GOMAXPROCS.
+func (s *Scheme) SetWorkers(n int) { s.workers.set(n) }

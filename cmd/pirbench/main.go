@@ -1,0 +1,20 @@
+// Command pirbench measures private information retrieval on this machine.
+package main
+
+import (
+	"os"
+
+	"github.com/rmpir/rmpir/internal/cli"
+)
+
+type commands struct {
+	Run runCommand `cmd:"" default:"withargs" help:"Encode a database and retrieve records under faults (the default)."`
+}
+
+const description = `Measure private information retrieval with Reed–Muller codes on this machine.`
+
+func run(args []string, streams cli.Streams) int {
+	return cli.Main("pirbench", description, new(commands), args, streams)
+}
+
+func main() { os.Exit(run(os.Args[1:], cli.Standard)) }

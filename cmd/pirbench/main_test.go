@@ -1,0 +1,74 @@
+package main
+
+import (
+	"encoding/json"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/rmpir/rmpir/internal/cli"
+	"github.com/rmpir/rmpir/internal/trial"
+	"github.com/rmpir/rmpir/kernel"
+)
+
+func pirbench(args ...string) (code int, stdout, stderr string) {
+	var out, errs strings.Builder
+	code = run(args, cli.Streams{Out: &out, Err: &errs})
+	return code, out.String(), errs.String()
+}
+
+func writeFile(t *testing.T, dir, name, content string) string {
+	t.Helper()
+	path := filepath.Join(dir, name)
+	if err := os.WriteFile(path, []byte(content), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	return path
+}
+
+// refuses checks for one line on standard error, and nothing else.
+func refuses(t *testing.T, wantCode int, want string, args ...string) {
+	t.Helper()
+	code, stdout, stderr := pirbench(args...)
+	if code != wantCode || stdout != "" || !strings.Contains(stderr, want) || strings.Count(stderr, "\n") != 1 {
+		t.Errorf("%q: exit %d, %q, %q; want exit %d and %q", args, code, stdout, stderr, wantCode, want)
+	}
+}
+
+func TestRun(t *testing.T) {
+	dir := t.TempDir()
+	writeFile(t, dir, "empty", "")
+	file := writeFile(t, dir, "text", strings.Repeat("0123456789", 1000))
+	for records, args := range map[int][]string{16: {"--size", "64 KiB"}, 3: {"run", "--input", file}, 2: {"--input", dir}} {
+		code, stdout, stderr := pirbench(append(args, "--json")...)
+		var r trial.Result
+		if err := json.Unmarshal([]byte(stdout), &r); err != nil || code != 0 || stderr != "" {
+			t.Fatalf("%q: exit %d, %v, %s", args, code, err, stderr)
+		}
+		if r.Servers != 16 || r.Stripes != 6 || r.Rounds != 5 || r.Rate != 0.375 || r.Backend != kernel.Backend() ||
+			r.Records != records || r.Retrievals == 0 || r.Verified != r.Retrievals {
+			t.Errorf("%q: %s", args, stdout)
+		}
+		if r.Verified--; r.Err() == nil {
+			t.Error("a mismatch is no error")
+		}
+	}
+	if code, stdout, _ := pirbench("--size=1kb", "-r0", "-a0", "-b0"); code != 0 || !strings.Contains(stdout, "2 servers, 1 stripe, 1 round, rate 0.5") {
+		t.Errorf("exit %d, %s", code, stdout)
+	}
+}
+
+func TestRunRefusals(t *testing.T) {
+	dir := t.TempDir()
+	refuses(t, 1, "no regular files", "--input", dir)
+	refuses(t, 1, "is empty", "--input", writeFile(t, dir, "empty", ""))
+	refuses(t, 1, `no\nsuch`, "--input", filepath.Join(dir, "no\nsuch"))
+	refuses(t, 1, "of memory", "--size", "1PiB")
+	refuses(t, 2, "needs 16 servers", "--servers", "8")
+	refuses(t, 2, "needs 1024 servers", "-t", "100")
+	refuses(t, 2, "not a size", "--record", "0")
+	refuses(t, 2, "--input is empty", "--input", "")
+	refuses(t, 2, "together", "--input", dir, "--size", "1")
+	refuses(t, 2, "unknown flag", "--nonsense")
+}

@@ -1,0 +1,37 @@
+package main
+
+import (
+	"errors"
+
+	"github.com/rmpir/rmpir/internal/cli"
+	"github.com/rmpir/rmpir/internal/trial"
+)
+
+type runCommand struct {
+	cli.SchemeFlags
+	Input  *string  `placeholder:"PATH" xor:"data" help:"A file to cut into records, or a directory with a record for each file."`
+	Size   cli.Size `placeholder:"256MiB" xor:"data" help:"Size of a random database, used when there is no input."`
+	Record cli.Size `default:"4KiB" help:"Size of a record."`
+	JSON   bool     `help:"Print JSON."`
+}
+
+func (c *runCommand) Run(streams cli.Streams) error {
+	params, err := c.Params()
+	if err != nil {
+		return err
+	}
+	config := trial.Config{Params: params, Size: c.Size.Or(256 << 20), Record: int64(c.Record), Progress: streams.Err}
+	if c.Input != nil {
+		if config.Input = *c.Input; config.Input == "" {
+			return cli.Usage(errors.New("--input is empty: give a file or a directory"))
+		}
+	}
+	result, err := trial.Run(config)
+	if err != nil {
+		return err
+	}
+	if err := streams.Print(result, c.JSON); err != nil {
+		return err
+	}
+	return result.Err()
+}

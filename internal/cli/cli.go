@@ -1,0 +1,89 @@
+// Package cli holds what the two commands share: parsing, exit codes and common flags.
+package cli
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"github.com/alecthomas/kong"
+	"github.com/rmpir/rmpir/internal/backend"
+)
+
+// Streams carries a command's output: results to Out, progress and messages to Err.
+type Streams struct{ Out, Err io.Writer }
+
+// Standard is the process's own output.
+var Standard = Streams{os.Stdout, os.Stderr}
+
+// A Report is a result that can be printed for people, or as JSON.
+type Report interface{ Text() string }
+
+// Print writes a report to Out.
+func (s Streams) Print(report Report, asJSON bool) error {
+	if !asJSON {
+		_, err := io.WriteString(s.Out, report.Text())
+		return err
+	}
+	encoder := json.NewEncoder(s.Out)
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(report)
+}
+
+type usageError struct{ error }
+
+// Usage marks err as a fault in the command line.
+func Usage(err error) error { return usageError{err} }
+
+// exit carries kong's request to stop, after --help, out to Main.
+type exit int
+
+// Main parses args into a kong grammar and runs the chosen command. It returns
+// 0 for success, 2 for a wrong command line and 1 for any other failure.
+func Main(name, description string, grammar any, args []string, streams Streams) (code int) {
+	defer func() {
+		switch r := recover().(type) {
+		case nil:
+		case exit:
+			code = int(r)
+		default:
+			panic(r)
+		}
+	}()
+	parser := kong.Must(grammar, kong.Name(name), kong.Description(description),
+		kong.Writers(streams.Out, streams.Err), kong.Exit(func(code int) { panic(exit(code)) }),
+		kong.ConfigureHelp(kong.HelpOptions{Compact: true}))
+	command, err := parser.Parse(args)
+	if err != nil {
+		err = Usage(fmt.Errorf("%w (see %s --help)", err, name))
+	} else if err = backend.EnvError(); err == nil {
+		err = command.Run(streams)
+	}
+	if err == nil {
+		return 0
+	}
+	fmt.Fprintf(streams.Err, "%s: %s\n", name, Printable(strings.ReplaceAll(err.Error(), "pirfast: ", "")))
+	if errors.As(err, new(usageError)) {
+		return 2
+	}
+	return 1
+}
+
+// Printable escapes control characters, so that a file name or a server's reply
+// cannot break a line or steer the terminal.
+func Printable(text string) string {
+	var b strings.Builder
+	for _, r := range text {
+		if unicode.IsGraphic(r) {
+			b.WriteRune(r)
+		} else {
+			b.WriteString(strings.Trim(strconv.QuoteRune(r), "'"))
+		}
+	}
+	return b.String()
+}

@@ -8,3 +8,8 @@ package kernel
 //
 //go:noescape
 func butterflyAVX2(p *byte, stages int, distance int, n int, count int, step int)
+
+// butterflyAVX512 is butterflyRuns for runs of whole vectors.
+//
+//go:noescape
+func butterflyAVX512(p *byte, stages int, distance int, n int, count int, step int)

@@ -102,3 +102,104 @@ vector9:
 	JG      set8
 	VZEROUPPER
 	RET
+
+// func butterflyAVX512(p *byte, stages int, distance int, n int, count int, step int)
+// Requires: AVX, AVX512F
+TEXT ·butterflyAVX512(SB), $0-48
+	MOVQ p+0(FP), AX
+	MOVQ distance+16(FP), CX
+	LEAQ (CX)(CX*2), DX
+	LEAQ (CX)(CX*4), BX
+	LEAQ (DX)(CX*4), SI
+	MOVQ count+32(FP), DI
+	CMPQ stages+8(FP), $+3
+	JNE  fewer10
+
+set11:
+	MOVQ AX, R8
+	MOVQ n+24(FP), R9
+
+vector12:
+	VMOVDQU64 (R8), Z0
+	VMOVDQU64 (R8)(CX*1), Z1
+	VMOVDQU64 (R8)(CX*2), Z2
+	VMOVDQU64 (R8)(DX*1), Z3
+	VMOVDQU64 (R8)(CX*4), Z4
+	VMOVDQU64 (R8)(BX*1), Z5
+	VMOVDQU64 (R8)(DX*2), Z6
+	VMOVDQU64 (R8)(SI*1), Z7
+	VPXORQ    Z0, Z1, Z1
+	VPXORQ    Z2, Z3, Z3
+	VPXORQ    Z4, Z5, Z5
+	VPXORQ    Z6, Z7, Z7
+	VPXORQ    Z0, Z2, Z2
+	VPXORQ    Z1, Z3, Z3
+	VPXORQ    Z4, Z6, Z6
+	VPXORQ    Z5, Z7, Z7
+	VPXORQ    Z0, Z4, Z4
+	VPXORQ    Z1, Z5, Z5
+	VPXORQ    Z2, Z6, Z6
+	VPXORQ    Z3, Z7, Z7
+	VMOVDQU64 Z1, (R8)(CX*1)
+	VMOVDQU64 Z2, (R8)(CX*2)
+	VMOVDQU64 Z3, (R8)(DX*1)
+	VMOVDQU64 Z4, (R8)(CX*4)
+	VMOVDQU64 Z5, (R8)(BX*1)
+	VMOVDQU64 Z6, (R8)(DX*2)
+	VMOVDQU64 Z7, (R8)(SI*1)
+	ADDQ      $+64, R8
+	SUBQ      $+64, R9
+	JG        vector12
+	ADDQ      step+40(FP), AX
+	SUBQ      $+1, DI
+	JG        set11
+	VZEROUPPER
+	RET
+
+fewer10:
+	CMPQ stages+8(FP), $+2
+	JNE  fewer13
+
+set14:
+	MOVQ AX, BX
+	MOVQ n+24(FP), SI
+
+vector15:
+	VMOVDQU64 (BX), Z0
+	VMOVDQU64 (BX)(CX*1), Z1
+	VMOVDQU64 (BX)(CX*2), Z2
+	VMOVDQU64 (BX)(DX*1), Z3
+	VPXORQ    Z0, Z1, Z1
+	VPXORQ    Z2, Z3, Z3
+	VPXORQ    Z0, Z2, Z2
+	VPXORQ    Z1, Z3, Z3
+	VMOVDQU64 Z1, (BX)(CX*1)
+	VMOVDQU64 Z2, (BX)(CX*2)
+	VMOVDQU64 Z3, (BX)(DX*1)
+	ADDQ      $+64, BX
+	SUBQ      $+64, SI
+	JG        vector15
+	ADDQ      step+40(FP), AX
+	SUBQ      $+1, DI
+	JG        set14
+	VZEROUPPER
+	RET
+
+fewer13:
+set17:
+	MOVQ AX, DX
+	MOVQ n+24(FP), BX
+
+vector18:
+	VMOVDQU64 (DX), Z0
+	VMOVDQU64 (DX)(CX*1), Z1
+	VPXORQ    Z0, Z1, Z1
+	VMOVDQU64 Z1, (DX)(CX*1)
+	ADDQ      $+64, DX
+	SUBQ      $+64, BX
+	JG        vector18
+	ADDQ      step+40(FP), AX
+	SUBQ      $+1, DI
+	JG        set17
+	VZEROUPPER
+	RET

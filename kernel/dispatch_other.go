@@ -1,4 +1,4 @@
-//go:build purego || !amd64
+//go:build purego || !(amd64 || arm64)
 
 package kernel
 
@@ -8,10 +8,10 @@ func sumRows(sum, base *byte, offsets *int, count, width, _, _ int) {
 	sumRowsGeneric(sum, base, offsets, count, width)
 }
 
-func prepareSelectors([]byte)                   {}
-func selectorOffset(_ *panelShape, row int) int { return row / 8 }
-func addPanel(p *panel)                         { addPanelGeneric(p) }
-func finishSums([]byte)                         {}
+func prepareSelectors([]byte)    {}
+func selectorOffset(row int) int { return row / 8 }
+func addPanel(p *panel)          { addPanelGeneric(p) }
+func finishSums([]byte)          {}
 
 func butterflyVectors(*byte, int, int, int, int, int) int { return 0 }
 

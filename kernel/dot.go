@@ -16,8 +16,8 @@ func Dot(a, b []byte) byte {
 	race.Read(a)
 	race.Read(b)
 	var sum uint64
-	for len(a) >= line {
-		n := min(len(a)/line*line, callBytes)
+	for len(a) >= 2*line {
+		n := min(len(a)&^(2*line-1), callBytes)
 		sum ^= dotLines(&a[0], &b[0], n)
 		a, b = a[n:], b[n:]
 	}
@@ -27,7 +27,7 @@ func Dot(a, b []byte) byte {
 	return byte(bits.OnesCount64(sum) & 1)
 }
 
-// dotGeneric returns a word with the parity of the product of n bytes, whole lines.
+// dotGeneric returns a word with the parity of the product of n bytes, pairs of lines.
 func dotGeneric(a, b *byte, n int) (sum uint64) {
 	for i := 0; i < n; i += 32 {
 		x, y := at(a, i), at(b, i)

@@ -85,7 +85,7 @@ func (w *mulWork) panelColumns(shape *panelShape, dst, a, b *Matrix, queries, st
 			}
 			p.base = &staged[0]
 		}
-		p.selectors = &selectors[selectorOffset(shape, row%selectorBits)]
+		p.selectors = &selectors[selectorOffset(row%selectorBits)]
 		addPanel(&p)
 	}
 

@@ -8,3 +8,18 @@ package kernel
 //
 //go:noescape
 func addPanelAVX2(sums *byte, selectors *byte, queries int, base *byte, stride int, strips int, last int, prefetch *int32, perStep int)
+
+// addPanelAVX512 takes the fields of a panel.
+//
+//go:noescape
+func addPanelAVX512(sums *byte, selectors *byte, queries int, base *byte, stride int, strips int, last int, prefetch *int32, perStep int)
+
+// prepareSelectorsAVX512 turns each eight queries into 8×8 matrices.
+//
+//go:noescape
+func prepareSelectorsAVX512(p *byte, n int)
+
+// finishSumsAVX512 turns the sums of each eight queries back into rows.
+//
+//go:noescape
+func finishSumsAVX512(p *byte, n int)

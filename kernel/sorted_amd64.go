@@ -8,3 +8,8 @@ package kernel
 //
 //go:noescape
 func sumRowsAVX2(sum *byte, base *byte, offsets *int, count int, width int, leadRows int, leadBytes int)
+
+// sumRowsAVX512 is sumRowsGeneric, prefetching leadRows entries and leadBytes bytes ahead.
+//
+//go:noescape
+func sumRowsAVX512(sum *byte, base *byte, offsets *int, count int, width int, leadRows int, leadBytes int)

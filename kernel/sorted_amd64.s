@@ -320,3 +320,276 @@ lineTest19:
 smaller17:
 	VZEROUPPER
 	RET
+
+// func sumRowsAVX512(sum *byte, base *byte, offsets *int, count int, width int, leadRows int, leadBytes int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·sumRowsAVX512(SB), $64-56
+	MOVQ offsets+16(FP), AX
+
+group21:
+	CMPQ count+24(FP), $+8
+	JL   smaller22
+	MOVQ (AX), CX
+	MOVQ 8(AX), DX
+	MOVQ 16(AX), BX
+	MOVQ 24(AX), SI
+	MOVQ 32(AX), DI
+	MOVQ 40(AX), R8
+	MOVQ 48(AX), R9
+	MOVQ 56(AX), R10
+	MOVQ base+8(FP), R11
+	MOVQ sum+0(FP), R12
+	MOVQ leadBytes+48(FP), R13
+	ADDQ R11, R13
+	MOVQ leadRows+40(FP), R14
+	LEAQ (AX)(R14*8), R14
+	MOVQ width+32(FP), R15
+	ADDQ R11, R15
+	MOVQ R15, (SP)
+	SUBQ $+64, R15
+	MOVQ R15, 8(SP)
+	JMP  lineTest24
+
+line23:
+	VMOVDQU64  (R12), Z0
+	VMOVDQU64  (R11)(DX*1), Z1
+	VPTERNLOGQ $0x96, (R11)(CX*1), Z1, Z0
+	VMOVDQU64  (R11)(SI*1), Z1
+	VPTERNLOGQ $0x96, (R11)(BX*1), Z1, Z0
+	VMOVDQU64  (R11)(R8*1), Z1
+	VPTERNLOGQ $0x96, (R11)(DI*1), Z1, Z0
+	VMOVDQU64  (R11)(R10*1), Z1
+	VPTERNLOGQ $0x96, (R11)(R9*1), Z1, Z0
+	VMOVDQU64  Z0, (R12)
+	MOVQ       (R14), R15
+	PREFETCHT0 (R13)(R15*1)
+	MOVQ       8(R14), R15
+	PREFETCHT0 (R13)(R15*1)
+	MOVQ       16(R14), R15
+	PREFETCHT0 (R13)(R15*1)
+	MOVQ       24(R14), R15
+	PREFETCHT0 (R13)(R15*1)
+	MOVQ       32(R14), R15
+	PREFETCHT0 (R13)(R15*1)
+	MOVQ       40(R14), R15
+	PREFETCHT0 (R13)(R15*1)
+	MOVQ       48(R14), R15
+	PREFETCHT0 (R13)(R15*1)
+	MOVQ       56(R14), R15
+	PREFETCHT0 (R13)(R15*1)
+	ADDQ       $+64, R12
+	ADDQ       $+64, R13
+	CMPQ       R13, (SP)
+	JL         sameRow25
+	MOVQ       base+8(FP), R13
+	ADDQ       $+64, R14
+
+sameRow25:
+	ADDQ $+64, R11
+
+lineTest24:
+	CMPQ       R11, 8(SP)
+	JL         line23
+	MOVQ       8(SP), R11
+	VMOVDQU64  (R12), Z0
+	VMOVDQU64  (R11)(DX*1), Z1
+	VPTERNLOGQ $0x96, (R11)(CX*1), Z1, Z0
+	VMOVDQU64  (R11)(SI*1), Z1
+	VPTERNLOGQ $0x96, (R11)(BX*1), Z1, Z0
+	VMOVDQU64  (R11)(R8*1), Z1
+	VPTERNLOGQ $0x96, (R11)(DI*1), Z1, Z0
+	VMOVDQU64  (R11)(R10*1), Z1
+	VPTERNLOGQ $0x96, (R11)(R9*1), Z1, Z0
+	VMOVDQU64  Z0, (R12)
+	MOVQ       (R14), CX
+	PREFETCHT0 (R13)(CX*1)
+	MOVQ       8(R14), CX
+	PREFETCHT0 (R13)(CX*1)
+	MOVQ       16(R14), CX
+	PREFETCHT0 (R13)(CX*1)
+	MOVQ       24(R14), CX
+	PREFETCHT0 (R13)(CX*1)
+	MOVQ       32(R14), CX
+	PREFETCHT0 (R13)(CX*1)
+	MOVQ       40(R14), CX
+	PREFETCHT0 (R13)(CX*1)
+	MOVQ       48(R14), CX
+	PREFETCHT0 (R13)(CX*1)
+	MOVQ       56(R14), CX
+	PREFETCHT0 (R13)(CX*1)
+	ADDQ       $+64, AX
+	SUBQ       $+8, count+24(FP)
+	JMP        group21
+
+smaller22:
+group26:
+	CMPQ count+24(FP), $+4
+	JL   smaller27
+	MOVQ (AX), CX
+	MOVQ 8(AX), DX
+	MOVQ 16(AX), BX
+	MOVQ 24(AX), SI
+	MOVQ base+8(FP), DI
+	MOVQ sum+0(FP), R8
+	MOVQ leadBytes+48(FP), R9
+	ADDQ DI, R9
+	MOVQ leadRows+40(FP), R10
+	LEAQ (AX)(R10*8), R10
+	MOVQ width+32(FP), R11
+	ADDQ DI, R11
+	MOVQ R11, 16(SP)
+	SUBQ $+64, R11
+	MOVQ R11, 24(SP)
+	JMP  lineTest29
+
+line28:
+	VMOVDQU64  (R8), Z0
+	VMOVDQU64  (DI)(DX*1), Z1
+	VPTERNLOGQ $0x96, (DI)(CX*1), Z1, Z0
+	VMOVDQU64  (DI)(SI*1), Z1
+	VPTERNLOGQ $0x96, (DI)(BX*1), Z1, Z0
+	VMOVDQU64  Z0, (R8)
+	MOVQ       (R10), R11
+	PREFETCHT0 (R9)(R11*1)
+	MOVQ       8(R10), R11
+	PREFETCHT0 (R9)(R11*1)
+	MOVQ       16(R10), R11
+	PREFETCHT0 (R9)(R11*1)
+	MOVQ       24(R10), R11
+	PREFETCHT0 (R9)(R11*1)
+	ADDQ       $+64, R8
+	ADDQ       $+64, R9
+	CMPQ       R9, 16(SP)
+	JL         sameRow30
+	MOVQ       base+8(FP), R9
+	ADDQ       $+64, R10
+
+sameRow30:
+	ADDQ $+64, DI
+
+lineTest29:
+	CMPQ       DI, 24(SP)
+	JL         line28
+	MOVQ       24(SP), DI
+	VMOVDQU64  (R8), Z0
+	VMOVDQU64  (DI)(DX*1), Z1
+	VPTERNLOGQ $0x96, (DI)(CX*1), Z1, Z0
+	VMOVDQU64  (DI)(SI*1), Z1
+	VPTERNLOGQ $0x96, (DI)(BX*1), Z1, Z0
+	VMOVDQU64  Z0, (R8)
+	MOVQ       (R10), CX
+	PREFETCHT0 (R9)(CX*1)
+	MOVQ       8(R10), CX
+	PREFETCHT0 (R9)(CX*1)
+	MOVQ       16(R10), CX
+	PREFETCHT0 (R9)(CX*1)
+	MOVQ       24(R10), CX
+	PREFETCHT0 (R9)(CX*1)
+	ADDQ       $+32, AX
+	SUBQ       $+4, count+24(FP)
+	JMP        group26
+
+smaller27:
+group31:
+	CMPQ count+24(FP), $+2
+	JL   smaller32
+	MOVQ (AX), CX
+	MOVQ 8(AX), DX
+	MOVQ base+8(FP), BX
+	MOVQ sum+0(FP), SI
+	MOVQ leadBytes+48(FP), DI
+	ADDQ BX, DI
+	MOVQ leadRows+40(FP), R8
+	LEAQ (AX)(R8*8), R8
+	MOVQ width+32(FP), R9
+	ADDQ BX, R9
+	MOVQ R9, 32(SP)
+	SUBQ $+64, R9
+	MOVQ R9, 40(SP)
+	JMP  lineTest34
+
+line33:
+	VMOVDQU64  (SI), Z0
+	VMOVDQU64  (BX)(DX*1), Z1
+	VPTERNLOGQ $0x96, (BX)(CX*1), Z1, Z0
+	VMOVDQU64  Z0, (SI)
+	MOVQ       (R8), R9
+	PREFETCHT0 (DI)(R9*1)
+	MOVQ       8(R8), R9
+	PREFETCHT0 (DI)(R9*1)
+	ADDQ       $+64, SI
+	ADDQ       $+64, DI
+	CMPQ       DI, 32(SP)
+	JL         sameRow35
+	MOVQ       base+8(FP), DI
+	ADDQ       $+64, R8
+
+sameRow35:
+	ADDQ $+64, BX
+
+lineTest34:
+	CMPQ       BX, 40(SP)
+	JL         line33
+	MOVQ       40(SP), BX
+	VMOVDQU64  (SI), Z0
+	VMOVDQU64  (BX)(DX*1), Z1
+	VPTERNLOGQ $0x96, (BX)(CX*1), Z1, Z0
+	VMOVDQU64  Z0, (SI)
+	MOVQ       (R8), CX
+	PREFETCHT0 (DI)(CX*1)
+	MOVQ       8(R8), CX
+	PREFETCHT0 (DI)(CX*1)
+	ADDQ       $+16, AX
+	SUBQ       $+2, count+24(FP)
+	JMP        group31
+
+smaller32:
+group36:
+	CMPQ count+24(FP), $+1
+	JL   smaller37
+	MOVQ (AX), CX
+	MOVQ base+8(FP), DX
+	MOVQ sum+0(FP), BX
+	MOVQ leadBytes+48(FP), SI
+	ADDQ DX, SI
+	MOVQ leadRows+40(FP), DI
+	LEAQ (AX)(DI*8), DI
+	MOVQ width+32(FP), R8
+	ADDQ DX, R8
+	MOVQ R8, 48(SP)
+	SUBQ $+64, R8
+	MOVQ R8, 56(SP)
+	JMP  lineTest39
+
+line38:
+	VMOVDQU64  (BX), Z0
+	VPXORQ     (DX)(CX*1), Z0, Z0
+	VMOVDQU64  Z0, (BX)
+	MOVQ       (DI), R8
+	PREFETCHT0 (SI)(R8*1)
+	ADDQ       $+64, BX
+	ADDQ       $+64, SI
+	CMPQ       SI, 48(SP)
+	JL         sameRow40
+	MOVQ       base+8(FP), SI
+	ADDQ       $+64, DI
+
+sameRow40:
+	ADDQ $+64, DX
+
+lineTest39:
+	CMPQ       DX, 56(SP)
+	JL         line38
+	MOVQ       56(SP), DX
+	VMOVDQU64  (BX), Z0
+	VPXORQ     (DX)(CX*1), Z0, Z0
+	VMOVDQU64  Z0, (BX)
+	MOVQ       (DI), CX
+	PREFETCHT0 (SI)(CX*1)
+	ADDQ       $+8, AX
+	SUBQ       $+1, count+24(FP)
+	JMP        group36
+
+smaller37:
+	VZEROUPPER
+	RET

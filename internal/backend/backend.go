@@ -64,3 +64,9 @@ func Use(k Kind) (restore func()) {
 	active = k
 	return func() { active = before }
 }
+
+// Best returns the fastest back end that can run here, whatever the cap.
+func Best() Kind {
+	kinds := supported()
+	return kinds[len(kinds)-1]
+}

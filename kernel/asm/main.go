@@ -17,9 +17,22 @@ import (
 
 // units maps each output, from the repository's root and without its ending, to its generator.
 var units = map[string]func(){
-	"kernel/sorted":    func() { sumRows(avx2) },
-	"kernel/panel":     func() { fourRussians(avx2) },
-	"kernel/butterfly": func() { butterfly(avx2) },
+	"kernel/sorted":    bothWidths(sumRows),
+	"kernel/panel":     func() { fourRussians(avx2); affinePanels() },
+	"kernel/butterfly": bothWidths(butterfly),
+	"kernel/transpose": bothWidths(transposeBand),
+	"kernel/dot":       bothWidths(dot),
+
+	"internal/roofline/read": bothWidths(readStreams),
+}
+
+func bothWidths(generators ...func(isa)) func() {
+	return func() {
+		for _, generate := range generators {
+			generate(avx2)
+			generate(avx512)
+		}
+	}
 }
 
 func main() {

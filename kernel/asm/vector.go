@@ -21,7 +21,10 @@ var (
 
 // Truth tables for VPTERNLOG, whose operands Go lists as c, b, a, with a overwritten.
 const (
-	ternaryXor = U8(0x96) // a ^ b ^ c
+	ternaryXor    = U8(0x96) // a ^ b ^ c
+	ternaryXorAnd = U8(0x78) // a ^ b&c
+	ternaryKeep   = U8(0xe4) // a where c is set, otherwise b
+	ternaryTake   = U8(0xd8) // b where c is set, otherwise a
 )
 
 func (v isa) vector() VecVirtual {
@@ -101,4 +104,38 @@ func (v isa) butterflyAcross(xs []VecVirtual) {
 			}
 		}
 	}
+}
+
+func (v isa) and(a, b, dst Op) {
+	if v == avx512 {
+		VPANDQ(a, b, dst)
+	} else {
+		VPAND(a, b, dst)
+	}
+}
+
+// addProduct XORs a&b into sum.
+func (v isa) addProduct(sum VecVirtual, a Op, b VecVirtual) {
+	if v == avx512 {
+		VPTERNLOGQ(ternaryXorAnd, a, b, sum)
+		return
+	}
+	t := v.vector()
+	VPAND(a, b, t)
+	v.add(sum, t)
+}
+
+// foldWords returns the XOR of a vector's 64-bit lanes. It destroys the vector.
+func (v isa) foldWords(x VecVirtual) GPVirtual {
+	t, word := YMM(), GP64()
+	if v == avx512 {
+		VEXTRACTI64X4(U8(1), x, t)
+		VPXOR(t, x.AsY(), x.AsY())
+	}
+	VEXTRACTI128(U8(1), x.AsY(), t.AsX())
+	VPXOR(t.AsX(), x.AsX(), x.AsX())
+	VPSRLDQ(U8(8), x.AsX(), t.AsX())
+	VPXOR(t.AsX(), x.AsX(), x.AsX())
+	VMOVQ(x.AsX(), word)
+	return word
 }

@@ -1,0 +1,42 @@
+package bench
+
+import (
+	"strings"
+	"testing"
+)
+
+func mustReady(b testing.TB, bm benchmark) workload {
+	b.Helper()
+	w, err := bm.ready()
+	if err != nil {
+		b.Fatalf("%s: %v", bm.name, err)
+	}
+	return w
+}
+
+// runFamily runs the suite's benchmarks that are named as the calling function is.
+func runFamily(b *testing.B) {
+	for _, bm := range suite() {
+		rest, ok := strings.CutPrefix("Benchmark"+bm.name, b.Name()+"/")
+		if !ok {
+			continue
+		}
+		var w workload
+		b.Run(rest, func(b *testing.B) {
+			if w.run == nil {
+				w = mustReady(b, bm)
+			}
+			b.SetBytes(w.bytes)
+			b.ReportAllocs()
+			b.ResetTimer()
+			w.run(b.N)
+		})
+	}
+}
+
+func BenchmarkRead(b *testing.B)      { runFamily(b) }
+func BenchmarkScan(b *testing.B)      { runFamily(b) }
+func BenchmarkMul(b *testing.B)       { runFamily(b) }
+func BenchmarkTranspose(b *testing.B) { runFamily(b) }
+func BenchmarkButterfly(b *testing.B) { runFamily(b) }
+func BenchmarkDot(b *testing.B)       { runFamily(b) }

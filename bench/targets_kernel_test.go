@@ -1,0 +1,79 @@
+//go:build targets
+
+package bench
+
+import (
+	"fmt"
+	"runtime"
+	"runtime/metrics"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/rmpir/rmpir/internal/backend"
+	"github.com/rmpir/rmpir/internal/roofline"
+)
+
+func readOf(size int) func() workload {
+	return func() workload { return repeated(size, func() { roofline.Read(large(size)) }) }
+}
+
+func scanAgainstRead(b *testing.B, size, width int, queries ...int) {
+	for _, q := range queries {
+		name := fmt.Sprintf("size=%dMiB/width=%d/queries=%d", size>>20, width, q)
+		for _, bm := range onEveryBackend(name, mul(q, size/width, width)) {
+			against(b, "of-read", bm, readOf(size/width*width))
+		}
+	}
+}
+
+func BenchmarkTargetScan(b *testing.B) { scanAgainstRead(b, 1<<30, scanWidth, 1, 5, 8, 64, 256) }
+
+func BenchmarkTargetWidths(b *testing.B) {
+	for _, width := range []int{256, 257, 512, 1001, 1024, 4096, 4097, 16384, 65535, 65536} {
+		scanAgainstRead(b, 1<<30, width, 1, 5, 8, 64, 256)
+	}
+}
+
+func BenchmarkTargetSizes(b *testing.B) {
+	for _, size := range []int{100 << 20, 1 << 30, 4 << 30} {
+		scanAgainstRead(b, size, scanWidth, 5, 64)
+	}
+}
+
+// BenchmarkTargetPause stops the world again and again during a 1 GiB product,
+// and reports the runtime's own record of how long that took to take hold.
+func BenchmarkTargetPause(b *testing.B) {
+	for _, queries := range []int{1, 5, 64, 256} {
+		bm := on(backend.Active(), fmt.Sprintf("queries=%d", queries), mul(queries, 1<<30/scanWidth, scanWidth))
+		b.Run(bm.name, func(b *testing.B) {
+			w, before := mustReady(b, bm), stoppingTimes()
+			var done atomic.Bool
+			go func() { w.run(b.N); done.Store(true) }()
+			for stats := new(runtime.MemStats); !done.Load(); time.Sleep(time.Millisecond) {
+				runtime.ReadMemStats(stats)
+			}
+			after := stoppingTimes()
+			var stops, slow uint64
+			var longest float64
+			for i, count := range after.Counts {
+				if count -= before.Counts[i]; count > 0 {
+					stops, longest = stops+count, after.Buckets[i+1]
+					if longest > 1e-3 {
+						slow += count
+					}
+				}
+			}
+			b.ReportMetric(0, "ns/op")
+			b.ReportMetric(longest*1e6, "longest-µs")
+			b.ReportMetric(float64(stops), "stops")
+			b.ReportMetric(float64(slow), "over-1ms")
+		})
+	}
+}
+
+func stoppingTimes() *metrics.Float64Histogram {
+	sample := []metrics.Sample{{Name: "/sched/pauses/stopping/other:seconds"}}
+	metrics.Read(sample)
+	return sample[0].Value.Float64Histogram()
+}

@@ -1,0 +1,23 @@
+package main
+
+import (
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+)
+
+// dot keeps two sums, since one would wait on its own latency.
+func dot(v isa) {
+	function("dot"+v.name, "func(a, b *byte, n int) uint64", "dot"+v.name+" is dotGeneric.")
+	a, b, sum, other := param("a"), param("b"), v.zero(), v.zero()
+	countDown("lines", param("n"), 2*line, func() {
+		for offset := 0; offset < 2*line; offset += v.bytes {
+			v.addProduct(sum, mem(a, offset), v.load(mem(b, offset)))
+			sum, other = other, sum
+		}
+		ADDQ(I32(2*line), a)
+		ADDQ(I32(2*line), b)
+	})
+	v.add(sum, other)
+	Store(v.foldWords(sum), ReturnIndex(0))
+	leave()
+}

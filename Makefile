@@ -1,7 +1,8 @@
 STATICCHECK := honnef.co/go/tools/cmd/staticcheck@v0.8.2
-MODULES := . kernel/asm
+MODULES := . kernel/asm bench/peers
+TARGETS ?= Target
 
-.PHONY: test race purego lint generate check-generated
+.PHONY: test race purego masks cross targets peers lint generate check-generated
 
 test: ## the tests, on every back end that this machine has
 	go test ./...
@@ -12,10 +13,23 @@ race: ## the tests under the race detector
 purego: ## the tests without assembly
 	go test -tags purego ./...
 
+masks: ## the tests with each CPU feature hidden in turn
+	scripts/masks.sh
+
+cross: ## the tests as arm64, s390x and older x86, under qemu-user
+	scripts/cross.sh
+
+targets: ## the figures in docs/performance.md; needs 16 GiB and a quiet machine
+	go test -tags targets -run '^$$' -bench '$(TARGETS)' -benchtime 9x -timeout 2h ./bench
+
+peers: ## other libraries beside ours, on one core; needs libm4ri-dev
+	cd bench/peers && go test -bench . -benchtime 9x -cpu 1 -timeout 1h $(if $(shell command -v taskset),-exec 'taskset -c 0')
+
 lint: ## gofmt, go vet and staticcheck, on every module
 	@unformatted=$$(gofmt -l .) && test -z "$$unformatted" || { echo "run gofmt on: $$unformatted"; exit 1; }
 	set -e; for module in $(MODULES); do (cd $$module && go mod tidy -diff && go vet ./... && go run $(STATICCHECK) ./...); done
-	go vet -tags purego ./... && go run $(STATICCHECK) -tags purego ./...
+	go vet -tags purego,targets,race ./... && go run $(STATICCHECK) -tags purego,targets,race ./...
+	go run -exec "env GOARCH=arm64" $(STATICCHECK) ./kernel ./rmfast ./internal/backend ./internal/roofline
 
 generate: ## rewrite the amd64 assembly
 	cd kernel/asm && go run .

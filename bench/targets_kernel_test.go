@@ -14,30 +14,35 @@ import (
 	"github.com/rmpir/rmpir/internal/roofline"
 )
 
+var best = []backend.Kind{backend.Active()}
+
 func readOf(size int) func() workload {
 	return func() workload { return repeated(size, func() { roofline.Read(large(size)) }) }
 }
 
-func scanAgainstRead(b *testing.B, size, width int, queries ...int) {
+func scanAgainstRead(b *testing.B, kinds []backend.Kind, size, width int, queries ...int) {
 	for _, q := range queries {
 		name := fmt.Sprintf("size=%dMiB/width=%d/queries=%d", size>>20, width, q)
-		for _, bm := range onEveryBackend(name, mul(q, size/width, width)) {
-			against(b, "of-read", bm, readOf(size/width*width))
+		for _, kind := range kinds {
+			against(b, "of-read", on(kind, name, mul(q, size/width, width)), readOf(size/width*width))
 		}
 	}
 }
 
-func BenchmarkTargetScan(b *testing.B) { scanAgainstRead(b, 1<<30, scanWidth, 1, 5, 8, 64, 256) }
+func BenchmarkTargetScan(b *testing.B) {
+	scanAgainstRead(b, backend.Usable(), 1<<30, scanWidth, 1, 5, 8, 64, 256)
+}
 
 func BenchmarkTargetWidths(b *testing.B) {
 	for _, width := range []int{256, 257, 512, 1001, 1024, 4096, 4097, 16384, 65535, 65536} {
-		scanAgainstRead(b, 1<<30, width, 1, 5, 8, 64, 256)
+		scanAgainstRead(b, backend.Usable(), 1<<30, width, 1, 5, 64)
+		scanAgainstRead(b, best, 1<<30, width, 8, 256)
 	}
 }
 
 func BenchmarkTargetSizes(b *testing.B) {
 	for _, size := range []int{100 << 20, 1 << 30, 4 << 30} {
-		scanAgainstRead(b, size, scanWidth, 5, 64)
+		scanAgainstRead(b, best, size, scanWidth, 5, 64)
 	}
 }
 

@@ -9,8 +9,8 @@ import "github.com/rmpir/rmpir/internal/backend"
 // scheduler can preempt a long operation.
 
 var (
-	avx2Panels   = panelShape{rows: 32, strip: 128, queries: 4, sortedUpTo: 16}
-	avx512Panels = panelShape{rows: 64, strip: line, queries: 16, sortedUpTo: 8}
+	avx2Panels   = panelShape{rows: 32, strip: 128, queries: 4, pauses: 1, sortedUpTo: 16}
+	avx512Panels = panelShape{rows: 128, strip: line, queries: 16, pauses: 2, sortedUpTo: 8}
 )
 
 func activePanels() *panelShape {
@@ -43,7 +43,7 @@ func prepareSelectors(selectors []byte) {
 // selectorOffset locates the prepared selectors of the panel that starts at row.
 func selectorOffset(row int) int {
 	if backend.Active() == backend.AVX512 {
-		return row/64%2*4*line + row/128*16 // four vectors for a panel, and a lane for two
+		return row / 128 * 16 // a panel has one lane of eight vectors
 	}
 	return row / 8
 }
@@ -51,9 +51,9 @@ func selectorOffset(row int) int {
 func addPanel(p *panel) {
 	switch backend.Active() {
 	case backend.AVX512:
-		addPanelAVX512(p.sums, p.selectors, p.queries, p.base, p.stride, p.strips, p.last, p.prefetch, p.perStep)
+		addPanelAVX512(p.sums, p.selectors, p.queries, p.base, p.stride, p.strips, p.last, p.lead, p.pace)
 	case backend.AVX2:
-		addPanelAVX2(p.sums, p.selectors, p.queries, p.base, p.stride, p.strips, p.last, p.prefetch, p.perStep)
+		addPanelAVX2(p.sums, p.selectors, p.queries, p.base, p.stride, p.strips, p.last, p.lead, p.pace)
 	default:
 		addPanelGeneric(p)
 	}

@@ -8,10 +8,7 @@ func sumRows(sum, base *byte, offsets *int, count, width, _, _ int) {
 	sumRowsGeneric(sum, base, offsets, count, width)
 }
 
-func prepareSelectors([]byte)    {}
-func selectorOffset(row int) int { return row / 8 }
-func addPanel(p *panel)          { addPanelGeneric(p) }
-func finishSums([]byte)          {}
+func addPanel(p *panel) { addPanelGeneric(p) }
 
 func butterflyVectors(*byte, int, int, int, int, int) int { return 0 }
 

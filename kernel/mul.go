@@ -55,9 +55,8 @@ func Mul(dst, a, b Matrix) {
 
 // mulWork is the working memory of one product.
 type mulWork struct {
-	sums, selectors, staged scratch.Buffer[byte]
-	rowOffsets              scratch.Buffer[int]
-	prefetchOffsets         scratch.Buffer[int32]
+	sums, selectors, staged  scratch.Buffer[byte]
+	rowOffsets, selectedRows scratch.Buffer[int]
 }
 
 var mulPool scratch.Pool[mulWork]

@@ -12,13 +12,14 @@ import (
 // A panel is a few dozen rows of b. The kernel takes it one strip of columns at
 // a time, turns the strip into a form in which one operation applies several
 // rows, and runs every query over that while it is in L1. Meanwhile it
-// prefetches the next panel, so that arithmetic and memory overlap.
+// prefetches a later strip, so that arithmetic and memory overlap.
 //
 // The sums lie strip by strip, and within a strip query by query. A ragged end
 // is covered by a last strip that overlaps the one before.
 
 const (
 	panelQueries = 512      // a strip's sums and selectors should not crowd L1
+	panelLead    = 128      // bytes; over a panel's rows, that is more than memory has under way
 	selectorBits = 8 * line // rows of b whose selectors are fetched together
 )
 
@@ -27,6 +28,7 @@ type panelShape struct {
 	rows       int // in a panel
 	strip      int // bytes
 	queries    int // that the kernel takes in one step
+	pauses     int // to prefetch, in a step
 	sortedUpTo int // queries for which the sorted method is faster
 }
 
@@ -40,19 +42,17 @@ type panel struct {
 	strips    int
 	last      int // offset of the last strip from base
 
-	// Before each step, the kernel prefetches the lines at the next perStep of
-	// these offsets from base. perStep is a multiple of prefetchGroup.
-	prefetch *int32
-	perStep  int
+	// The kernel prefetches the strip that is lead bytes on, pace bytes further
+	// down the panel at each pause. An even pace leaves L2 free to serve the sums.
+	lead, pace int
 }
-
-const prefetchGroup = 2
 
 func (w *mulWork) mulPanels(shape *panelShape, dst, a, b *Matrix) {
 	width := b.width()
 	queries := ceilDiv(a.Rows, shape.queries) * shape.queries
-	// L2 should hold the sums, this panel and the next.
-	fit := backend.L2 * 3 / 4 / (queries + 2*shape.rows) / shape.strip
+	// Short runs of a row waste more than sums that spill from L2 do. This also
+	// bounds the time of one call.
+	fit := 2 * backend.L2 / (queries + shape.rows) / shape.strip
 	step := shape.strip * evenShare(ceilDiv(width, shape.strip), fit)
 	for start := 0; start < width; start += step {
 		from := max(min(start, width-shape.strip), 0)
@@ -67,7 +67,8 @@ func (w *mulWork) panelColumns(shape *panelShape, dst, a, b *Matrix, queries, st
 	clear(sums)
 	p.sums = &sums[0]
 	if b.Rows > backend.L2/2/width {
-		w.planPrefetch(&p, shape, b.Stride)
+		p.lead = min(panelLead, p.last+shape.strip)
+		p.pace = b.Stride * shape.rows / (queries / shape.queries * shape.pauses) // a hint: harmless if it wraps
 	}
 
 	for row := 0; row < b.Rows; row += shape.rows {
@@ -78,7 +79,7 @@ func (w *mulWork) panelColumns(shape *panelShape, dst, a, b *Matrix, queries, st
 		p.base, p.stride = &b.Data[row*b.Stride+start], b.Stride
 		if rows := min(shape.rows, b.Rows-row); rows < shape.rows || width < shape.strip {
 			// What the copy does not overwrite is never selected, or never copied out.
-			p.stride, p.perStep = p.strips*shape.strip, 0
+			p.stride, p.pace = p.strips*shape.strip, 0
 			staged := w.staged.Take(shape.rows * p.stride)
 			for i := range rows {
 				copy(staged[i*p.stride:], b.Data[(row+i)*b.Stride+start:][:width])
@@ -107,25 +108,6 @@ func fetchSelectors(selectors []byte, a *Matrix, first int) {
 		copy(to, a.Data[i*a.Stride+first/8:][:bitvec.Bytes(count)])
 		bitvec.ClearSpare(to, count)
 	}
-}
-
-// planPrefetch lists the next panel's lines in the order that memory serves
-// best: a few rows side by side, each from start to end.
-func (w *mulWork) planPrefetch(p *panel, shape *panelShape, stride int) {
-	steps, lines := p.strips*p.queries/shape.queries, ceilDiv(p.last+shape.strip, line)
-	p.perStep = ceilDiv(shape.rows*lines, steps*prefetchGroup) * prefetchGroup
-	offsets := w.prefetchOffsets.Take(steps * p.perStep)
-	clear(offsets)
-	n := 0
-	for group := shape.rows; group < 2*shape.rows; group += rowGroup {
-		for i := range lines {
-			for row := group; row < group+rowGroup; row++ {
-				offsets[n] = int32(row*stride + i*line) // a hint: harmless if it wraps
-				n++
-			}
-		}
-	}
-	p.prefetch = &offsets[0]
 }
 
 // copyStrips fills row from strips that lie gap bytes apart in sums.

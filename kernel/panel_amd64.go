@@ -7,12 +7,12 @@ package kernel
 // addPanelAVX2 takes the fields of a panel.
 //
 //go:noescape
-func addPanelAVX2(sums *byte, selectors *byte, queries int, base *byte, stride int, strips int, last int, prefetch *int32, perStep int)
+func addPanelAVX2(sums *byte, selectors *byte, queries int, base *byte, stride int, strips int, last int, lead int, pace int)
 
 // addPanelAVX512 takes the fields of a panel.
 //
 //go:noescape
-func addPanelAVX512(sums *byte, selectors *byte, queries int, base *byte, stride int, strips int, last int, prefetch *int32, perStep int)
+func addPanelAVX512(sums *byte, selectors *byte, queries int, base *byte, stride int, strips int, last int, lead int, pace int)
 
 // prepareSelectorsAVX512 turns each eight queries into 8×8 matrices.
 //

@@ -17,12 +17,12 @@ import (
 // however many queries want it, and a row that none wants is never loaded.
 
 const (
-	sortedQueries  = 8    // a pattern is a byte
-	rowsPerPattern = 128  // in a window, on average: enough to fill most groups
-	rowGroup       = 8    // rows that sumRows streams side by side
-	prefetchLead   = 768  // bytes ahead in each row; a group's lead is the memory latency's worth
-	listSlack      = 128  // entries past a list's end that the prefetcher may read
-	leastWindow    = 4096 // rows; each new window restarts the prefetcher
+	sortedQueries  = 8                                  // a pattern is a byte
+	rowsPerPattern = 128                                // in a window, on average: enough to fill most groups
+	rowGroup       = 8                                  // rows that sumRows streams side by side
+	prefetchLead   = 1024                               // bytes ahead in each row; a group's lead is the memory latency's worth
+	listSlack      = (prefetchLead/line + 3) * rowGroup // entries past a list's end that the prefetcher may read
+	leastWindow    = 4096                               // rows; each new window restarts the prefetcher
 )
 
 func (w *mulWork) mulSorted(dst, a, b *Matrix) {
@@ -83,7 +83,10 @@ var onlyRow [listSlack]int
 // order, as byte offsets from the first. ends gives the end of each pattern's run.
 func (w *mulWork) sortRows(offsets []int, ends *[1 << sortedQueries]int32, a *Matrix, first, count, stride int) {
 	if a.Rows == 1 {
-		ends[0], ends[1] = 0, int32(listSelected(offsets, a.Data[first/8:][:bitvec.Bytes(count)], count, stride))
+		inOrder := w.selectedRows.Take(count)
+		n := listSelected(inOrder, a.Data[first/8:][:bitvec.Bytes(count)], count, stride)
+		deal(offsets, inOrder[:n])
+		ends[0], ends[1] = 0, int32(n)
 		return
 	}
 	patterns := w.selectors.Take(count + 7)
@@ -124,6 +127,18 @@ func listSelected(offsets []int, query []byte, count, stride int) (n int) {
 		}
 	}
 	return n
+}
+
+// deal fills each group from eight distant parts of the list. Short rows that
+// are neighbours would form one stream, and memory serves several faster.
+func deal(groups, list []int) {
+	part := len(list) / rowGroup
+	for stream := range rowGroup {
+		for i, offset := range list[stream*part:][:part] {
+			groups[i*rowGroup+stream] = offset
+		}
+	}
+	copy(groups[part*rowGroup:], list[part*rowGroup:])
 }
 
 // transpose8 transposes the 8×8 matrix whose rows are the bytes of x.

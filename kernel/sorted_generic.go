@@ -8,7 +8,11 @@ import "unsafe"
 func sumRowsGeneric(sum, base *byte, offsets *int, count, width int) {
 	rows := unsafe.Slice(offsets, count)
 	body := (width - 1) / line * line
-	for ; len(rows) >= rowGroup; rows = rows[rowGroup:] {
+	for touched := 0; len(rows) >= rowGroup; rows, touched = rows[rowGroup:], touched-rowGroup {
+		if touched <= 0 && width*rowGroup <= touchBytes {
+			touched = min(touchBytes/width&^(rowGroup-1), len(rows))
+			touch(base, rows[:touched], width)
+		}
 		group := (*[rowGroup]int)(rows)
 		sumGroup(sum, base, group, body)
 		sumGroup(at(sum, body), at(base, width-line), group, line)
@@ -34,4 +38,22 @@ func sumRow(sum, row *byte, n int) {
 		storeWord(sum, i, loadWord(sum, i)^loadWord(row, i))
 		storeWord(sum, i+8, loadWord(sum, i+8)^loadWord(row, i+8))
 	}
+}
+
+// touchBytes is how much of short rows to fetch at once: half of a small L1. Longer
+// rows are found by the hardware prefetcher.
+const touchBytes = 16 << 10
+
+// touch stands in for a prefetch, which Go lacks. With so little else in the
+// loop, the processor has many of these loads under way at once.
+//
+//go:noinline
+func touch(base *byte, rows []int, width int) (sum byte) {
+	for ; len(rows) >= 4; rows = rows[4:] {
+		r0, r1, r2, r3 := at(base, rows[0]), at(base, rows[1]), at(base, rows[2]), at(base, rows[3])
+		for i := 0; i < width; i += line {
+			sum ^= *at(r0, i) ^ *at(r1, i) ^ *at(r2, i) ^ *at(r3, i)
+		}
+	}
+	return sum
 }

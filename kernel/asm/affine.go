@@ -21,11 +21,11 @@ const (
 )
 
 func affinePanels() {
-	const v, step = line, 16
+	const v, step, groups = line, 16, 16 // of eight rows, so the packed strip takes 8 KiB
 
 	pack := func(work, rows Register, at eightRows) {
 		to, units := copyOf(work), avx512.words(reversedUnitBytes)
-		countDown("group", copyOf(U32(8)), 1, func() {
+		countDown("group", copyOf(U32(groups)), 1, func() {
 			xs := make([]VecVirtual, 8)
 			for i := range xs {
 				xs[i] = avx512.load(at.at(rows, i))
@@ -35,9 +35,15 @@ func affinePanels() {
 			ADDQ(I32(8*v), to)
 		})
 	}
-	multiply := func(work, sums, selectors Register) {
+	multiply := func(work, sums, selectors Register, prefetchSome func()) {
 		sum := avx512.loadAll(mem(sums, 0), step)
-		for pair := range 4 { // of groups of eight rows
+		for pair := range groups / 2 {
+			if pair%4 == 0 {
+				prefetchSome()
+			}
+			for i := range 2 { // the sums of two steps on, which may be as far as L3
+				PREFETCHT0(mem(sums, (2*step+2*pair+i)*v))
+			}
 			var matrices [step / 8][2]VecVirtual
 			for queries := range matrices {
 				for i := range 2 {
@@ -54,7 +60,7 @@ func affinePanels() {
 		}
 		avx512.storeAll(sum, mem(sums, 0))
 	}
-	panelKernel(avx512, v, step, 64*v, pack, multiply)
+	panelKernel(avx512, 8*groups, v, step, 8*groups*v, pack, multiply)
 
 	inPlace("prepareSelectors", "turns each eight queries into 8×8 matrices", wordsFromRows)
 	inPlace("finishSums", "turns the sums of each eight queries back into rows", func(xs []VecVirtual) []VecVirtual {

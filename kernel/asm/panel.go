@@ -6,39 +6,59 @@ import (
 	. "github.com/mmcloughlin/avo/reg"
 )
 
-const prefetchGroup = 2
-
 // panelKernel emits the loops that every panel method shares: over the strips,
 // and within a strip over the queries, step at a time. prepare reads a strip of
-// the rows into the work area. apply adds it to step sums.
-func panelKernel(v isa, strip, step, workBytes int, prepare func(work, rows Register, at eightRows), apply func(work, sums, selectors Register)) {
+// the rows into the work area. apply adds it to step sums, and calls
+// prefetchSome at even intervals.
+func panelKernel(v isa, rows, strip, step, workBytes int, prepare func(work, rows Register, at eightRows), apply func(work, sums, selectors Register, prefetchSome func())) {
 	function("addPanel"+v.name,
-		"func(sums, selectors *byte, queries int, base *byte, stride, strips, last int, prefetch *int32, perStep int)",
+		"func(sums, selectors *byte, queries int, base *byte, stride, strips, last, lead, pace int)",
 		"addPanel"+v.name+" takes the fields of a panel.")
-	work, sums, prefetch, offset := alignedLocal(workBytes), param("sums"), param("prefetch"), zero()
+	work, sums, offset := alignedLocal(workBytes), param("sums"), zero()
 	countDown("strip", paramSlot("strips"), 1, func() {
 		CMPQ(offset, paramSlot("last"))
 		CMOVQGT(paramSlot("last"), offset)
 		base := param("base")
 		prepare(work, addressOf(indexed(base, offset, 0)), newEightRows(param("stride")))
 
-		selectors := param("selectors")
+		ahead, stride, selectors := prefetchStart(offset, rows, strip), param("stride"), param("selectors")
+		ADDQ(base, ahead)
+		due := copyOf(ahead)
 		countDown("query", param("queries"), step, func() {
-			countUp("prefetch", zero(), paramSlot("perStep"), prefetchGroup, func() {
-				for i := range prefetchGroup {
-					t := GP64()
-					MOVLQSX(mem(prefetch, 4*i), t)
-					PREFETCHT1(indexed(base, t, 0))
+			apply(work, sums, selectors, func() {
+				top, done := newLabel("prefetch"), newLabel("prefetched")
+				ADDQ(paramSlot("pace"), due)
+				CMPQ(ahead, due)
+				JGE(done)
+				place(top)
+				for i := 0; i < strip; i += line {
+					PREFETCHT1(mem(ahead, i))
 				}
-				ADDQ(I8(4*prefetchGroup), prefetch)
+				ADDQ(stride, ahead)
+				CMPQ(ahead, due)
+				JL(top)
+				place(done)
 			})
-			apply(work, sums, selectors)
 			ADDQ(I32(step*strip), sums)
 			ADDQ(I32(step*line), selectors)
 		})
 		ADDQ(I32(strip), offset)
 	})
 	leave()
+}
+
+// prefetchStart returns the offset of the strip that is lead bytes on, which past
+// the last strip is in the next panel.
+func prefetchStart(offset Register, rows, strip int) Register {
+	ahead, beyond, samePanel := param("lead"), GP64(), newLabel("samePanel")
+	ADDQ(offset, ahead)
+	LEAQ(mem(ahead, -strip), beyond)
+	SUBQ(paramSlot("last"), beyond)
+	JL(samePanel)
+	IMUL3Q(U32(rows), paramSlot("stride"), ahead)
+	ADDQ(beyond, ahead)
+	place(samePanel)
+	return ahead
 }
 
 // fourRussians tabulates the 16 sums of every four rows, so that one look-up
@@ -71,7 +91,8 @@ func fourRussians(v isa) {
 			ADDQ(I32(tableBytes), table)
 		})
 	}
-	lookUp := func(work, sums, selectors Register) {
+	lookUp := func(work, sums, selectors Register, prefetchSome func()) {
+		prefetchSome()
 		for query := range step {
 			bits := GP64()
 			MOVL(mem(selectors, query*line), bits.As32())
@@ -88,5 +109,5 @@ func fourRussians(v isa) {
 			v.storeAll(sum, mem(sums, query*strip))
 		}
 	}
-	panelKernel(v, strip, step, tables*tableBytes, tabulate, lookUp)
+	panelKernel(v, 4*tables, strip, step, tables*tableBytes, tabulate, lookUp)
 }

@@ -1,0 +1,33 @@
+// Package peers times other libraries beside ours, on the same operands.
+package peers
+
+/*
+#cgo LDFLAGS: -lm4ri -lm
+#include <m4ri/m4ri.h>
+*/
+import "C"
+
+import (
+	"unsafe"
+
+	"github.com/rmpir/rmpir/kernel"
+)
+
+// An m4riMatrix has our bit order on a little-endian machine.
+type m4riMatrix struct{ m *C.mzd_t }
+
+func newM4RI(from kernel.Matrix) m4riMatrix {
+	m := m4riMatrix{C.mzd_init(C.rci_t(from.Rows), C.rci_t(from.Cols))}
+	for i := range from.Rows {
+		copy(m.row(i), from.Row(i))
+	}
+	return m
+}
+
+func (m m4riMatrix) row(i int) []byte {
+	return unsafe.Slice((*byte)(unsafe.Pointer(C.mzd_row(m.m, C.rci_t(i)))), (m.m.ncols+7)/8)
+}
+
+func (m m4riMatrix) free()                    { C.mzd_free(m.m) }
+func (m m4riMatrix) mul(a, b m4riMatrix)      { C.mzd_mul(m.m, a.m, b.m, 0) }
+func (m m4riMatrix) transpose(src m4riMatrix) { C.mzd_transpose(m.m, src.m) }

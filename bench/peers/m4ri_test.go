@@ -1,0 +1,54 @@
+package peers
+
+import (
+	"bytes"
+	"fmt"
+	"testing"
+
+	"github.com/rmpir/rmpir/kernel"
+)
+
+func copyToM4RI(t testing.TB, from kernel.Matrix) m4riMatrix {
+	m := newM4RI(from)
+	t.Cleanup(m.free)
+	return m
+}
+
+func checked(t testing.TB, c contest, ours kernel.Matrix, theirs m4riMatrix) contest {
+	c.ours()
+	c.theirs()
+	for i := range ours.Rows {
+		if !bytes.Equal(ours.Row(i), theirs.row(i)) {
+			t.Fatalf("row %d differs from M4RI's", i)
+		}
+	}
+	return c
+}
+
+func mulContest(t testing.TB, queries int, b kernel.Matrix) contest {
+	dst, a := kernel.NewMatrix(queries, b.Cols), randomMatrix(queries, b.Rows)
+	z, x, y := copyToM4RI(t, dst), copyToM4RI(t, a), copyToM4RI(t, b)
+	return checked(t, contest{func() { kernel.Mul(dst, a, b) }, func() { z.mul(x, y) }, len(b.Data)}, dst, z)
+}
+
+func transposeContest(t testing.TB, src kernel.Matrix) contest {
+	dst := kernel.NewMatrix(src.Cols, src.Rows)
+	y, x := copyToM4RI(t, dst), copyToM4RI(t, src)
+	return checked(t, contest{func() { kernel.Transpose(dst, src) }, func() { y.transpose(x) }, len(src.Data)}, dst, y)
+}
+
+func TestM4RIAgrees(t *testing.T) {
+	b := randomMatrix(1001, 2003)
+	mulContest(t, 5, b)
+	mulContest(t, 700, b)
+	transposeContest(t, b)
+}
+
+func BenchmarkM4RI(b *testing.B) {
+	square, share := randomMatrix(4096, 4096), randomMatrix(1<<30/5184, 8*5184)
+	b.Run("op=Mul/n=4096", func(b *testing.B) { mulContest(b, 4096, square).run(b) })
+	b.Run("op=Transpose/n=4096", func(b *testing.B) { transposeContest(b, square).run(b) })
+	for _, queries := range []int{1, 5, 8, 64, 256} {
+		b.Run(fmt.Sprintf("op=Scan/size=1GiB/queries=%d", queries), func(b *testing.B) { mulContest(b, queries, share).run(b) })
+	}
+}

@@ -49,8 +49,14 @@ func BenchmarkTargetSizes(b *testing.B) {
 // BenchmarkTargetPause stops the world again and again during a 1 GiB product,
 // and reports the runtime's own record of how long that took to take hold.
 func BenchmarkTargetPause(b *testing.B) {
+	// The control is plain Go, so its waits are the machine's and not the assembly's.
+	all := []benchmark{baseline("control", "queries=0", func() (workload, error) {
+		return repeated(0, func() { roofline.Multiply(3, 3e7) }), nil
+	})}
 	for _, queries := range []int{1, 5, 64, 256} {
-		bm := on(backend.Active(), fmt.Sprintf("queries=%d", queries), mul(queries, 1<<30/scanWidth, scanWidth))
+		all = append(all, on(backend.Active(), fmt.Sprintf("queries=%d", queries), mul(queries, 1<<30/scanWidth, scanWidth)))
+	}
+	for _, bm := range all {
 		b.Run(bm.name, func(b *testing.B) {
 			w, before := mustReady(b, bm), stoppingTimes()
 			var done atomic.Bool
@@ -59,8 +65,8 @@ func BenchmarkTargetPause(b *testing.B) {
 				runtime.ReadMemStats(stats)
 			}
 			after := stoppingTimes()
-			var stops, slow uint64
-			var longest float64
+			var stops, slow, seen uint64
+			var longest, typical float64
 			for i, count := range after.Counts {
 				if count -= before.Counts[i]; count > 0 {
 					stops, longest = stops+count, after.Buckets[i+1]
@@ -69,7 +75,11 @@ func BenchmarkTargetPause(b *testing.B) {
 					}
 				}
 			}
+			for i := 0; seen < stops*99/100; i++ {
+				seen, typical = seen+after.Counts[i]-before.Counts[i], after.Buckets[i+1]
+			}
 			b.ReportMetric(0, "ns/op")
+			b.ReportMetric(typical*1e6, "p99-µs")
 			b.ReportMetric(longest*1e6, "longest-µs")
 			b.ReportMetric(float64(stops), "stops")
 			b.ReportMetric(float64(slow), "over-1ms")

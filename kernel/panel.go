@@ -19,8 +19,11 @@ import (
 
 const (
 	panelQueries = 512      // a strip's sums and selectors should not crowd L1
-	panelLead    = 128      // bytes; over a panel's rows, that is more than memory has under way
 	selectorBits = 8 * line // rows of b whose selectors are fetched together
+
+	// Two lines in each of a panel's rows are more than memory has under way. The
+	// lead counts from a strip's last byte, which may lie in the next line.
+	panelLead = 3*line - 1
 )
 
 // panelShape describes one back end's panel kernel.

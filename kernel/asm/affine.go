@@ -23,19 +23,47 @@ const (
 func affinePanels() {
 	const v, step, groups = line, 16, 16 // of eight rows, so the packed strip takes 8 KiB
 
-	pack := func(work, rows Register, at eightRows) {
+	const packed = 8 * groups * v
+	var current GPVirtual // the packed strip in use
+
+	// Two strips are packed at a time. Where a stride is near a power of two, the
+	// rows share a cache set, and a line that both strips touch would not last.
+	pack := func(work, offset Register) {
+		current = GP64()
+		done, first := newLabel("packed"), newLabel("first")
+		LEAQ(mem(offset, v-1), current)
+		ANDQ(I8(v), current)
+		JEQ(first)
+		LEAQ(mem(work, packed), current)
+		JMP(done)
+		place(first)
+		second := addressOf(mem(offset, v))
+		CMPQ(second, paramSlot("last"))
+		CMOVQGT(paramSlot("last"), second)
+		ADDQ(paramSlot("base"), second)
+		strips, at := []Register{addressOf(indexed(param("base"), offset, 0)), second}, newEightRows(param("stride"))
 		to, units := copyOf(work), avx512.words(reversedUnitBytes)
 		countDown("group", copyOf(U32(groups)), 1, func() {
-			xs := make([]VecVirtual, 8)
-			for i := range xs {
-				xs[i] = avx512.load(at.at(rows, i))
+			alone := newLabel("alone")
+			for half, rows := range strips {
+				if half == 1 {
+					CMPQ(paramSlot("strips"), I8(1))
+					JE(alone)
+				}
+				xs := make([]VecVirtual, 8)
+				for i := range xs {
+					xs[i] = avx512.load(at.at(rows, i))
+				}
+				avx512.storeAll(transposeWords(wordsFromRows(xs), units), mem(to, half*packed))
+				at.skip(rows, 8)
 			}
-			avx512.storeAll(transposeWords(wordsFromRows(xs), units), mem(to, 0))
-			at.skip(rows, 8)
+			place(alone)
 			ADDQ(I32(8*v), to)
 		})
+		MOVQ(work, current)
+		place(done)
 	}
-	multiply := func(work, sums, selectors Register, prefetchSome func()) {
+	multiply := func(_, sums, selectors Register, prefetchSome func()) {
 		sum := avx512.loadAll(mem(sums, 0), step)
 		for pair := range groups / 2 {
 			if pair%4 == 0 {
@@ -52,7 +80,7 @@ func affinePanels() {
 				}
 			}
 			for j := range 8 {
-				first, second := avx512.load(mem(work, (16*pair+j)*v)), avx512.load(mem(work, (16*pair+8+j)*v))
+				first, second := avx512.load(mem(current, (16*pair+j)*v)), avx512.load(mem(current, (16*pair+8+j)*v))
 				for queries, m := range matrices {
 					avx512.add(sum[8*queries+j], affine(m[0], first), affine(m[1], second))
 				}
@@ -60,7 +88,7 @@ func affinePanels() {
 		}
 		avx512.storeAll(sum, mem(sums, 0))
 	}
-	panelKernel(avx512, 8*groups, v, step, 8*groups*v, pack, multiply)
+	panelKernel(avx512, 8*groups, v, step, 2*packed, pack, multiply)
 
 	inPlace("prepareSelectors", "turns each eight queries into 8×8 matrices", wordsFromRows)
 	inPlace("finishSums", "turns the sums of each eight queries back into rows", func(xs []VecVirtual) []VecVirtual {

@@ -7,10 +7,10 @@ import (
 )
 
 // panelKernel emits the loops that every panel method shares: over the strips,
-// and within a strip over the queries, step at a time. prepare reads a strip of
-// the rows into the work area. apply adds it to step sums, and calls
+// and within a strip over the queries, step at a time. prepare reads the strip
+// at an offset into the work area. apply adds it to step sums, and calls
 // prefetchSome at even intervals.
-func panelKernel(v isa, rows, strip, step, workBytes int, prepare func(work, rows Register, at eightRows), apply func(work, sums, selectors Register, prefetchSome func())) {
+func panelKernel(v isa, rows, strip, step, workBytes int, prepare func(work, offset Register), apply func(work, sums, selectors Register, prefetchSome func())) {
 	function("addPanel"+v.name,
 		"func(sums, selectors *byte, queries int, base *byte, stride, strips, last, lead, pace int)",
 		"addPanel"+v.name+" takes the fields of a panel.")
@@ -18,11 +18,10 @@ func panelKernel(v isa, rows, strip, step, workBytes int, prepare func(work, row
 	countDown("strip", paramSlot("strips"), 1, func() {
 		CMPQ(offset, paramSlot("last"))
 		CMOVQGT(paramSlot("last"), offset)
-		base := param("base")
-		prepare(work, addressOf(indexed(base, offset, 0)), newEightRows(param("stride")))
+		prepare(work, offset)
 
 		ahead, stride, selectors := prefetchStart(offset, rows, strip), param("stride"), param("selectors")
-		ADDQ(base, ahead)
+		ADDQ(paramSlot("base"), ahead)
 		due := copyOf(ahead)
 		countDown("query", param("queries"), step, func() {
 			apply(work, sums, selectors, func() {
@@ -55,7 +54,7 @@ func prefetchStart(offset Register, rows, strip int) Register {
 	LEAQ(mem(ahead, -strip), beyond)
 	SUBQ(paramSlot("last"), beyond)
 	JL(samePanel)
-	IMUL3Q(U32(rows), paramSlot("stride"), ahead)
+	IMUL3Q(U32(rows), param("stride"), ahead)
 	ADDQ(beyond, ahead)
 	place(samePanel)
 	return ahead
@@ -67,8 +66,8 @@ func fourRussians(v isa) {
 	const tables, strip, stripShift, step = 8, 128, 7, 4
 	const tableBytes = 16 * strip
 
-	tabulate := func(work, rows Register, at eightRows) {
-		table := copyOf(work)
+	tabulate := func(work, offset Register) {
+		table, rows, at := copyOf(work), addressOf(indexed(param("base"), offset, 0)), newEightRows(param("stride"))
 		countDown("table", copyOf(U32(tables)), 1, func() {
 			for offset := 0; offset < strip; offset += v.bytes {
 				var four [4]VecVirtual

@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/rmpir/rmpir/internal/backend"
 )
@@ -105,4 +106,4 @@ func large(n int) []byte {
 	return largeData[:n]
 }
 
-func suite() []benchmark { return kernelBenchmarks() }
+func suite() []benchmark { return slices.Concat(kernelBenchmarks(), rmfastBenchmarks()) }

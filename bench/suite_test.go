@@ -34,9 +34,18 @@ func runFamily(b *testing.B) {
 	}
 }
 
-func BenchmarkRead(b *testing.B)      { runFamily(b) }
-func BenchmarkScan(b *testing.B)      { runFamily(b) }
-func BenchmarkMul(b *testing.B)       { runFamily(b) }
-func BenchmarkTranspose(b *testing.B) { runFamily(b) }
-func BenchmarkButterfly(b *testing.B) { runFamily(b) }
-func BenchmarkDot(b *testing.B)       { runFamily(b) }
+func BenchmarkRead(b *testing.B)           { runFamily(b) }
+func BenchmarkScan(b *testing.B)           { runFamily(b) }
+func BenchmarkMul(b *testing.B)            { runFamily(b) }
+func BenchmarkTranspose(b *testing.B)      { runFamily(b) }
+func BenchmarkButterfly(b *testing.B)      { runFamily(b) }
+func BenchmarkDot(b *testing.B)            { runFamily(b) }
+func BenchmarkEncode(b *testing.B)         { runFamily(b) }
+func BenchmarkDecode(b *testing.B)         { runFamily(b) }
+func BenchmarkSoft(b *testing.B)           { runFamily(b) }
+func BenchmarkDecodeErasures(b *testing.B) { runFamily(b) }
+func BenchmarkEncodeBatch(b *testing.B)    { runFamily(b) }
+func BenchmarkDecodeBatch(b *testing.B)    { runFamily(b) }
+func BenchmarkEncodeShards(b *testing.B)   { runFamily(b) }
+func BenchmarkDecodeShards(b *testing.B)   { runFamily(b) }
+func BenchmarkNew(b *testing.B)            { runFamily(b) }

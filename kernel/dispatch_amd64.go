@@ -78,6 +78,20 @@ func butterflyVectors(p *byte, stages, distance, n, count, step int) int {
 	return 0
 }
 
+// gatherTile does all of a tile's gatherWords, if its rows divide into whole lines.
+func gatherTile(bands *byte, m *Matrix) bool {
+	width, kind := m.width(), backend.Active()
+	if kind == backend.Generic || m.Rows < tileBits || width < 8 || line%width != 0 || width < line && m.Stride != width {
+		return false
+	}
+	if kind == backend.AVX512 {
+		gatherTileAVX512(bands, &m.Data[0], m.Stride, width/8)
+	} else {
+		gatherTileAVX2(bands, &m.Data[0], m.Stride, width/8)
+	}
+	return true
+}
+
 func transposeBand(dst *byte, dstStride int, src *byte, srcStride int, tmp *byte, width int) {
 	switch backend.Active() {
 	case backend.AVX512:

@@ -69,3 +69,5 @@ func dotLines(a, b *byte, n int) uint64 {
 	}
 	return dotGeneric(a, b, n)
 }
+
+func gatherTile(*byte, *Matrix) bool { return false }

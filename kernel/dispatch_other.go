@@ -17,3 +17,5 @@ func transposeBand(dst *byte, dstStride int, src *byte, srcStride int, tmp *byte
 }
 
 func dotLines(a, b *byte, n int) uint64 { return dotGeneric(a, b, n) }
+
+func gatherTile(*byte, *Matrix) bool { return false }

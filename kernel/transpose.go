@@ -47,7 +47,6 @@ func Transpose(dst, src Matrix) {
 		}
 	}
 	tilePool.Put(buffer)
-	dst.clearSpareBits() // they hold whatever the bands did
 }
 
 func (m *Matrix) tile(row, col int) Matrix {
@@ -55,9 +54,10 @@ func (m *Matrix) tile(row, col int) Matrix {
 }
 
 func transposeTall(dst, src *Matrix, bands []byte) {
-	for first := 0; first < src.Rows; first += 64 {
-		part := src.rowRange(first, 64)
-		gatherWords(&bands[first/8], &part)
+	if !gatherTile(&bands[0], src) {
+		for first := 0; first < src.Rows; first += 64 {
+			gatherWords(&bands[first/8], src, first)
+		}
 	}
 	width := dst.width()
 	for first := 0; first < dst.Rows; first += 64 {
@@ -71,6 +71,7 @@ func transposeTall(dst, src *Matrix, bands []byte) {
 			copy(part.Data[i*part.Stride:][:width], band[i*line:])
 		}
 	}
+	dst.clearSpareBits() // they hold whatever the bands did
 }
 
 func transposeWide(dst, src *Matrix, bands []byte) {
@@ -84,65 +85,72 @@ func transposeWide(dst, src *Matrix, bands []byte) {
 		for i := range part.Rows {
 			copy(band[i*line:], part.Data[i*part.Stride:][:width])
 		}
+		clear(band[part.Rows*line : (part.Rows+7)&^7*line]) // these become the spare bits
 		transposeBand(&band[0], line, &band[0], line, &band[0], width)
 	}
 	for first := 0; first < dst.Rows; first += 64 {
-		part := dst.rowRange(first, 64)
-		scatterWords(&part, &bands[first/8])
+		scatterWords(dst, first, &bands[first/8])
 	}
 }
 
-// gatherWords puts word w of row i at the start of line i of band w.
-func gatherWords(bands *byte, m *Matrix) {
-	width, rows := m.width(), &m.Data[0]
+// gatherWords takes up to 64 rows, and puts word w of row first+i at the start of line i of band w.
+func gatherWords(bands *byte, m *Matrix, first int) {
+	width, count, rows := m.width(), min(64, m.Rows-first), m.Data[first*m.Stride:]
 	if width == line {
-		for i := range m.Rows {
-			spreadLine(at(bands, i*line), at(rows, i*m.Stride))
+		for i := range count {
+			spreadLine(at(bands, i*line), at(&rows[0], i*m.Stride))
 		}
 		return
 	}
 	for start := 0; start < width; start += 8 {
-		band, whole := at(bands, start/8*bandBytes), m.wholeWords(start)
-		moveWords(band, line, at(rows, start), m.Stride, whole)
-		for i := whole; i < m.Rows; i++ {
-			storeWord(band, i*line, bitvec.Load(m.Data[i*m.Stride:][start:width]))
+		band, whole := at(bands, start/8*bandBytes), m.wholeWords(start, first)
+		moveWords(band, line, &rows[start], m.Stride, whole)
+		for i := whole; i < count; i++ {
+			storeWord(band, i*line, bitvec.Load(rows[i*m.Stride:][start:width]))
 		}
 	}
 }
 
 // scatterWords undoes gatherWords. It goes from the last word to the first,
 // because a ragged last word may spill into the next row.
-func scatterWords(m *Matrix, bands *byte) {
-	width, rows := m.width(), &m.Data[0]
+func scatterWords(m *Matrix, first int, bands *byte) {
+	width, count, rows := m.width(), min(64, m.Rows-first), m.Data[first*m.Stride:]
 	for start := (width - 1) &^ 7; start >= 0; start -= 8 {
-		band, whole := at(bands, start/8*bandBytes), m.wholeWords(start)
-		moveWords(at(rows, start), m.Stride, band, line, whole)
-		for i := whole; i < m.Rows; i++ {
-			bitvec.Store(m.Data[i*m.Stride:][start:width], loadWord(band, i*line))
+		band, whole := at(bands, start/8*bandBytes), m.wholeWords(start, first)
+		moveWords(&rows[start], m.Stride, band, line, whole)
+		for i := whole; i < count; i++ {
+			bitvec.Store(rows[i*m.Stride:][start:width], loadWord(band, i*line))
 		}
 	}
 }
 
-// wholeWords counts the rows in which a word at byte start stays within m's own bytes.
-func (m *Matrix) wholeWords(start int) int {
-	switch width := m.width(); {
-	case start+8 <= width:
-		return m.Rows
-	case m.Stride == width:
-		return max(m.Rows-ceilDiv(start+8-width, width), 0)
+// wholeWords counts the rows, of 64 from first, in which a word at byte start stays within m's own bytes.
+func (m *Matrix) wholeWords(start, first int) int {
+	rows := m.Rows - first
+	if width := m.width(); start+8 > width {
+		if m.Stride != width {
+			return 0
+		}
+		if rows < 64+8 {
+			rows = max(rows-ceilDiv(start+8-width, width), 0)
+		}
 	}
-	return 0
+	return min(rows, 64)
 }
 
 func moveWords(to *byte, toStride int, from *byte, fromStride, count int) {
 	i, j := 0, 0
-	for ; count >= 2; count -= 2 {
-		storeWord(to, i, loadWord(from, j))
-		storeWord(to, i+toStride, loadWord(from, j+fromStride))
-		i, j = i+2*toStride, j+2*fromStride
+	for ; count >= 4; count -= 4 {
+		p, q := at(to, i), at(from, j)
+		storeWord(p, 0, loadWord(q, 0))
+		storeWord(p, toStride, loadWord(q, fromStride))
+		storeWord(p, 2*toStride, loadWord(q, 2*fromStride))
+		storeWord(p, 3*toStride, loadWord(q, 3*fromStride))
+		i, j = i+4*toStride, j+4*fromStride
 	}
-	if count > 0 {
+	for ; count > 0; count-- {
 		storeWord(to, i, loadWord(from, j))
+		i, j = i+toStride, j+fromStride
 	}
 }
 

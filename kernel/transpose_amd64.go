@@ -13,3 +13,13 @@ func transposeBandAVX2(dst *byte, dstStride int, src *byte, srcStride int, tmp *
 //
 //go:noescape
 func transposeBandAVX512(dst *byte, dstStride int, src *byte, srcStride int, tmp *byte)
+
+// gatherTileAVX2 is gatherWords for all 512 rows, of 8 words each, or of 1, 2 or 4 with no gaps.
+//
+//go:noescape
+func gatherTileAVX2(bands *byte, src *byte, stride int, words int)
+
+// gatherTileAVX512 is gatherWords for all 512 rows, of 8 words each, or of 1, 2 or 4 with no gaps.
+//
+//go:noescape
+func gatherTileAVX512(bands *byte, src *byte, stride int, words int)

@@ -21,7 +21,11 @@ type Code struct {
 	words               int     // 64-bit words in a codeword
 	monomials           []int   // in message order
 	fields              []field // in message order
+	degrees             [maxM + 2]degreeStarts
 }
+
+// degreeStarts says where one degree begins in the monomials and in the fields.
+type degreeStarts struct{ monomial, field int }
 
 // A field is a run of the message: the coefficients of one degree that fall in
 // one 64-bit word when they are indexed by mask.
@@ -46,6 +50,7 @@ func New(r, m int) (*Code, error) {
 		width := monomial.Count(min(m, 6), degree, degree)
 		c.fields = append(c.fields, field{uint32(i), uint16(x >> 6), uint8(degree), uint8(width)})
 		i += width
+		c.degrees[bits.OnesCount(uint(x))+1] = degreeStarts{i, len(c.fields)}
 	}
 	return c, nil
 }

@@ -14,7 +14,7 @@ func (c *Code) Decode(msg, word []byte) (corrected int, err error) {
 	if !c.fits(msg, word) {
 		return 0, c.lengthError(len(msg), len(word))
 	}
-	if corrected = c.decodeAny(msg, word); 2*corrected >= c.D() {
+	if corrected = c.decodeWord(msg, word); 2*corrected >= c.D() {
 		return 0, ErrUncorrectable
 	}
 	return corrected, nil

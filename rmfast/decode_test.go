@@ -3,6 +3,7 @@ package rmfast
 import (
 	"bytes"
 	"errors"
+	"math/bits"
 	"testing"
 
 	"github.com/rmpir/rmpir/internal/backend"
@@ -74,7 +75,126 @@ func checkAtTheRadius(t *testing.T, c *Code, rng backendtest.Rand, trials int) {
 }
 
 func TestEveryCodeAtItsRadius(t *testing.T) {
-	eachCode(t, 0, 10, func(t *testing.T, c *Code, rng backendtest.Rand) {
+	eachCode(t, 0, longest(10), func(t *testing.T, c *Code, rng backendtest.Rand) {
 		checkAtTheRadius(t, c, rng, max(2048/c.N(), 2))
+	})
+}
+
+// The reference's generator matrix limits the dimension here.
+func TestLongCodesAtTheirRadius(t *testing.T) {
+	if testing.Short() {
+		t.Skip("the reference is slow at these lengths")
+	}
+	for _, rm := range [][2]int{{5, 11}, {9, 11}, {7, 12}, {3, 13}, {2, 14}, {2, 15}, {0, 16}, {1, 16}, {2, 16}} {
+		checkAtTheRadius(t, mustNew(t, rm[0], rm[1]), backendtest.NewRand(1), 1)
+	}
+}
+
+// Past the reference's reach, a codeword is checked at some points and then recovered.
+func TestLongestCodes(t *testing.T) {
+	backendtest.Each(t, func(t *testing.T) {
+		for _, r := range []int{3, 8, 14, 15, 16}[:longest(11)-6] {
+			c, rng := mustNew(t, r, 16), backendtest.NewRand(1)
+			msg, word := randomCodeword(t, c, rng)
+			for _, p := range append(rng.Perm(c.N())[:20], c.N()-1) {
+				var want byte
+				for i, x := range c.monomials {
+					if p&x == x {
+						want ^= bitvec.Get(msg, i)
+					}
+				}
+				if bitvec.Get(word, p) != want {
+					t.Fatalf("RM(%d,16) is wrong at point %d", r, p)
+				}
+			}
+			got, past, radius := make([]byte, len(msg)), bytes.Clone(word), (c.D()-1)/2
+			damage(word, c.N(), radius, 0, rng)
+			if n, err := c.Decode(got, word); n != radius || err != nil || !bytes.Equal(got, msg) {
+				t.Errorf("RM(%d,16) at its radius: %d, %v", r, n, err)
+			}
+			damage(past, c.N(), radius+1, 0, rng)
+			if _, err := c.Decode(got, past); r < 16 && !errors.Is(err, ErrUncorrectable) {
+				t.Errorf("RM(%d,16) past its radius: %v", r, err)
+			}
+		}
+	})
+}
+
+// The oracle here is the definition: a ball around each codeword, and failure elsewhere.
+func TestEveryReceivedWord(t *testing.T) {
+	backendtest.Each(t, func(t *testing.T) {
+		eachCode(t, 0, 4, func(t *testing.T, c *Code, _ backendtest.Rand) {
+			type outcome struct {
+				msg       uint64
+				corrected int
+				ok        bool
+			}
+			var patterns []uint64
+			for e := range uint64(1) << c.N() {
+				if 2*bits.OnesCount64(e) < c.D() {
+					patterns = append(patterns, e)
+				}
+			}
+			want, reference := make([]outcome, 1<<c.N()), naive.NewCode(c.r, c.m)
+			msg, word := make([]byte, c.msgBytes), make([]byte, c.wordBytes)
+			for x := range uint64(1) << c.K() {
+				bitvec.Store(msg, x)
+				codeword := bitvec.Load(naive.Pack(reference.Encode(naive.Unpack(msg, c.K()))))
+				for _, e := range patterns {
+					want[codeword^e] = outcome{x, bits.OnesCount64(e), true}
+				}
+			}
+			for received := range want {
+				bitvec.Store(word, uint64(received))
+				var got outcome
+				if n, err := c.Decode(msg, word); !errors.Is(err, ErrUncorrectable) {
+					got = outcome{bitvec.Load(msg), n, err == nil}
+				}
+				if got != want[received] {
+					t.Fatalf("%x gave %+v, want %+v", word, got, want[received])
+				}
+			}
+		})
+	})
+}
+
+func TestEveryErasurePattern(t *testing.T) {
+	eachCode(t, 0, 3, func(t *testing.T, c *Code, _ backendtest.Rand) {
+		reference := naive.NewCode(c.r, c.m)
+		for both := range 1 << (2 * c.N()) {
+			if word, erased := byte(both>>c.N()), byte(both); c.m < 3 || bits.OnesCount8(erased) <= c.D() && word&erased == erased&0x55 {
+				agrees(t, c, reference, []byte{word}, []byte{erased})
+			}
+		}
+	})
+}
+
+func TestWithoutFastDeposit(t *testing.T) {
+	defer func(was bool) { backend.FastDeposit = was }(backend.FastDeposit)
+	backend.FastDeposit = false
+	eachCode(t, 3, 8, func(t *testing.T, c *Code, rng backendtest.Rand) { checkAtTheRadius(t, c, rng, 4) })
+}
+
+// Buffers end at an unreadable page, may overlap, and have garbage in their spare bits.
+func TestBuffers(t *testing.T) {
+	first, second := backendtest.Guarded(t, 128), backendtest.Guarded(t, 128)
+	backendtest.Each(t, func(t *testing.T) {
+		eachCode(t, 0, longest(10), func(t *testing.T, c *Code, rng backendtest.Rand) {
+			wantMsg, wantWord := randomCodeword(t, c, rng)
+			for _, region := range [][]byte{first, second} {
+				word, msg := first[len(first)-c.wordBytes:], region[len(region)-c.msgBytes:]
+				for _, flips := range []int{0, (c.D() - 1) / 2} {
+					copy(msg, wantMsg)
+					msg[len(msg)-1] |= 0xfe << ((c.K() - 1) % 8)
+					if err := c.Encode(word, msg); err != nil || !bytes.Equal(word, wantWord) {
+						t.Fatalf("encoded %x, %v; want %x", word, err, wantWord)
+					}
+					damage(word, c.N(), flips, 0, rng)
+					if n, err := c.Decode(msg, word); n != flips || err != nil || !bytes.Equal(msg, wantMsg) {
+						t.Fatalf("decoded %x, %d, %v; want %x", msg, n, err, wantMsg)
+					}
+				}
+			}
+		})
 	})
 }

@@ -1,6 +1,10 @@
 package rmfast
 
-import "github.com/rmpir/rmpir/internal/bitvec"
+import (
+	"encoding/binary"
+
+	"github.com/rmpir/rmpir/internal/bitvec"
+)
 
 // Encode writes the codeword of msg to word. msg has (K+7)/8 bytes and word has
 // (N+7)/8. They may overlap.
@@ -8,8 +12,30 @@ func (c *Code) Encode(word, msg []byte) error {
 	if !c.fits(msg, word) {
 		return c.lengthError(len(msg), len(word))
 	}
-	c.encodeAny(word, msg)
+	if c.r != 1 || len(word) < 16 {
+		c.encodeWord(word, msg)
+		return nil
+	}
+	// A first-order word is one 64-bit pattern and its complement, which is less
+	// work than a call into assembly. Each further variable doubles it.
+	first := uint64(msg[0])
+	pattern := fieldValues[1][0][first>>1&63] ^ -(first & 1)
+	if len(word) > 16 {
+		doubleFirstOrder(word, pattern, bitvec.Load(msg)>>7)
+		return nil
+	}
+	binary.LittleEndian.PutUint64(word, pattern)
+	binary.LittleEndian.PutUint64(word[8:], pattern^-(first>>7))
 	return nil
+}
+
+func doubleFirstOrder(word []byte, pattern, coefficients uint64) {
+	binary.LittleEndian.PutUint64(word, pattern)
+	for done := 8; done < len(word); done, coefficients = 2*done, coefficients>>1 {
+		for i := 0; i < done; i += 8 {
+			binary.LittleEndian.PutUint64(word[done+i:], binary.LittleEndian.Uint64(word[i:])^-(coefficients&1))
+		}
+	}
 }
 
 func (c *Code) encodeAny(word, msg []byte) {

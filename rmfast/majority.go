@@ -42,14 +42,8 @@ func (c *Code) decodeIn(work []uint64, msg, word []byte) (distance int) {
 		if c.D() <= 2 {
 			return c.D()
 		}
-		end := len(c.fields)
 		for degree := c.r; degree >= 0; degree-- {
-			start := end
-			for start > 0 && int(c.fields[start-1].degree)+bits.OnesCount16(c.fields[start-1].word) == degree {
-				start--
-			}
-			d.findDegree(c.fields[start:end], degree, work[2*w:3*w])
-			end = start
+			d.findDegree(c.fields[c.degrees[degree].field:], degree, work[2*w:3*w])
 		}
 		for _, x := range d.rest {
 			distance += bits.OnesCount64(x)
@@ -144,5 +138,3 @@ func voteGeneric(folded []uint64, degree int) (contents uint64) {
 	}
 	return contents
 }
-
-func vote(folded []uint64, degree int) uint64 { return voteGeneric(folded, degree) }

@@ -19,6 +19,9 @@ func (c *Code) EncodeShards(shards, data [][]byte) error {
 	}
 	work := shardPool.Get()
 	defer shardPool.Put(work)
+	if c.encodeDirect(shards, data, work) {
+		return nil
+	}
 	for start, step := 0, c.tileBytes(); start < size; start += step {
 		tile := work.newTile(c.N(), min(step, size-start))
 		clear(tile.Data)

@@ -2,10 +2,12 @@ package rmfast
 
 import (
 	"bytes"
+	"crypto/subtle"
 	"errors"
 	"slices"
 	"testing"
 
+	"github.com/rmpir/rmpir/internal/backend"
 	"github.com/rmpir/rmpir/internal/backendtest"
 	"github.com/rmpir/rmpir/internal/naive"
 )
@@ -89,5 +91,89 @@ func TestDecodeShardsPastTheBudget(t *testing.T) {
 	}
 	if _, err := c.DecodeShards(data, shards); !errors.Is(err, ErrUncorrectable) {
 		t.Errorf("D/2 corrupt shards gave %v", err)
+	}
+}
+
+func TestShardsOfLongCodes(t *testing.T) {
+	for _, rm := range [][2]int{{1, 9}, {4, 11}, {5, 13}, {8, 16}}[:longest(12)-8] {
+		checkShardsAtTheBudget(t, mustNew(t, rm[0], rm[1]), 130, backendtest.NewRand(1))
+	}
+}
+
+// Large shards are written past the cache if they are aligned, and normally if not.
+func TestLargeShards(t *testing.T) {
+	backendtest.Each(t, func(t *testing.T) {
+		c, rng := mustNew(t, 1, 5), backendtest.NewRand(1)
+		size := backend.L2/2 + 100
+		data, shards := randomShards(t, c, size, rng)
+		shifted := make([][]byte, c.N())
+		for p := range shifted {
+			guarded := backendtest.Guarded(t, size)
+			shifted[p] = guarded[len(guarded)-size:]
+		}
+		if err := c.EncodeShards(shifted, data); err != nil || !slices.EqualFunc(shifted, shards, bytes.Equal) {
+			t.Fatalf("alignment changes the shards: %v", err)
+		}
+		got := randomSlices(c.K(), size, rng)
+		if corrupt, err := c.DecodeShards(got, shards); corrupt != nil || err != nil || !slices.EqualFunc(got, data, bytes.Equal) {
+			t.Fatalf("got %v, %v", corrupt, err)
+		}
+	})
+}
+
+func rank(rows [][]byte) (n int) {
+	var basis [][]byte
+	for _, row := range rows {
+		row = bytes.Clone(row)
+		for _, b := range basis {
+			if row[bytes.IndexByte(b, 1)] == 1 {
+				subtle.XORBytes(row, row, b)
+			}
+		}
+		if bytes.IndexByte(row, 1) >= 0 {
+			basis = append(basis, row)
+		}
+	}
+	return len(basis)
+}
+
+func TestRecoveryFromManyMissingShards(t *testing.T) {
+	var recovered, refused, noticed int
+	eachCode(t, 1, longest(10), func(t *testing.T, c *Code, rng backendtest.Rand) {
+		byPoint := naive.Transpose(naive.NewCode(c.r, c.m).Generator, c.N())
+		for range max(256/c.N(), 1) {
+			data, shards := randomShards(t, c, 70, rng)
+			order := rng.Perm(c.N())
+			kept := min(c.K()+rng.IntN(12), c.N()-c.D())
+			var rest [][]byte
+			for i, p := range order {
+				if i < kept {
+					rest = append(rest, byPoint[p])
+				} else {
+					shards[p] = nil
+				}
+			}
+			got := randomSlices(c.K(), 70, rng)
+			corrupt, err := c.DecodeShards(got, shards)
+			if rank(rest) < c.K() {
+				if refused++; !errors.Is(err, ErrUncorrectable) {
+					t.Fatalf("%d shards that do not determine the data gave %v", kept, err)
+				}
+				continue
+			}
+			if recovered++; corrupt != nil || err != nil || !slices.EqualFunc(got, data, bytes.Equal) {
+				t.Fatalf("%d shards that determine the data gave %v, %v", kept, corrupt, err)
+			}
+			if rank(rest[1:]) == c.K() {
+				shards[order[0]][69] ^= 4
+				_, err := c.DecodeShards(got, shards)
+				if noticed++; !errors.Is(err, ErrUncorrectable) {
+					t.Fatalf("an inconsistency gave %v", err)
+				}
+			}
+		}
+	})
+	if recovered == 0 || refused == 0 || noticed == 0 {
+		t.Errorf("the cases are lopsided: %d, %d and %d", recovered, refused, noticed)
 	}
 }

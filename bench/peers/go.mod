@@ -2,7 +2,10 @@ module github.com/rmpir/rmpir/bench/peers
 
 go 1.26.0
 
-require github.com/rmpir/rmpir v0.0.0
+require (
+	github.com/klauspost/reedsolomon v1.14.2
+	github.com/rmpir/rmpir v0.0.0
+)
 
 require (
 	github.com/klauspost/cpuid/v2 v2.4.2 // indirect

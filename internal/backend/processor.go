@@ -28,3 +28,7 @@ func Processor() string {
 	}
 	return runtime.GOARCH
 }
+
+// FastDeposit reports whether PDEP and PEXT, if present, are fast. Before Zen 3,
+// AMD's take hundreds of cycles.
+var FastDeposit = cpuid.CPU.VendorID != cpuid.AMD && cpuid.CPU.VendorID != cpuid.Hygon || cpuid.CPU.Family >= 0x19

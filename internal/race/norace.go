@@ -10,4 +10,4 @@ const Enabled = false
 func Read[T any](s []T) {}
 
 // Write records a write of s.
-func Write(s []byte) {}
+func Write[T any](s []T) {}

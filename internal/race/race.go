@@ -19,8 +19,8 @@ func Read[T any](s []T) {
 }
 
 // Write records a write of s.
-func Write(s []byte) {
+func Write[T any](s []T) {
 	if len(s) > 0 {
-		runtime.RaceWriteRange(unsafe.Pointer(&s[0]), len(s))
+		runtime.RaceWriteRange(unsafe.Pointer(&s[0]), len(s)*int(unsafe.Sizeof(s[0])))
 	}
 }

@@ -92,7 +92,9 @@ func countUp(name string, index Register, end Op, step int, body func()) {
 	JMP(test)
 	place(top)
 	body()
-	ADDQ(I32(step), index)
+	if step != 0 {
+		ADDQ(I32(step), index)
+	}
 	place(test)
 	CMPQ(index, end)
 	JL(top)
@@ -130,4 +132,40 @@ func constant(name string, words ...uint64) Mem {
 		DATA(8*i, U64(w))
 	}
 	return constants[name]
+}
+
+// goVariable returns the address of a table that the Go package fills in.
+func goVariable(name string) GPVirtual {
+	return addressOf(NewDataAddr(Symbol{Name: "·" + name}, 0))
+}
+
+// cases emits body for each value that selector may hold. The bodies must not fall through.
+func cases(selector Op, values []int, body func(value int)) {
+	starts := make([]LabelRef, len(values))
+	for i, value := range values[1:] {
+		starts[i+1] = newLabel("case")
+		CMPQ(selector, I8(value))
+		JE(starts[i+1])
+	}
+	for i, value := range values {
+		if i > 0 {
+			place(starts[i])
+		}
+		body(value)
+	}
+}
+
+// downFrom lists the numbers from high down to low.
+func downFrom(high, low int) (values []int) {
+	for ; high >= low; high-- {
+		values = append(values, high)
+	}
+	return values
+}
+
+func wordConstant(word uint64) Mem { return constant(fmt.Sprintf("word%x", word), word) }
+
+// everyWord is a whole line of one word, for use as an operand where registers are short.
+func everyWord(word uint64) Mem {
+	return constant(fmt.Sprintf("every%x", word), word, word, word, word, word, word, word, word)
 }

@@ -20,8 +20,15 @@ var units = map[string]func(){
 	"kernel/sorted":    bothWidths(sumRows),
 	"kernel/panel":     func() { fourRussians(avx2); affinePanels() },
 	"kernel/butterfly": bothWidths(butterfly),
-	"kernel/transpose": bothWidths(transposeBand),
+	"kernel/transpose": bothWidths(transposeBand, gatherTile),
 	"kernel/dot":       bothWidths(dot),
+
+	"rmfast/short":    shortCodes,
+	"rmfast/majority": bothWidths(voteWords, voteShort),
+	"rmfast/planes":   bothWidths(foldPlanes, countPlanes, readCounts),
+	"rmfast/shards":   func() { bothWidths(butterflyShards)(); fence() },
+	"rmfast/softnode": bothWidths(softNode, softPeak),
+	"rmfast/softrows": bothWidths(softRows),
 
 	"internal/roofline/read": bothWidths(readStreams),
 }

@@ -10,10 +10,10 @@ func readStreams(v isa) {
 	function("read"+v.name, "func(p *byte, distance, n int) uint64", "read"+v.name+" is readGeneric.")
 	p, streams, sum, other := param("p"), newEightRows(param("distance")), v.zero(), v.zero()
 	countDown("line", param("n"), line, func() {
-		for offset := 0; offset < line; offset += v.bytes {
+		v.eachPart(func(offset int) {
 			v.add(sum, streams.at(p, 0).Offset(offset), streams.at(p, 1).Offset(offset))
 			v.add(other, streams.at(p, 2).Offset(offset), streams.at(p, 3).Offset(offset))
-		}
+		})
 		ADDQ(I8(line), p)
 	})
 	v.add(sum, other)

@@ -41,7 +41,7 @@ func sumGroup(v isa, list Register, group int) {
 	LEAQ(Mem{Base: list, Index: aheadList, Scale: 8}, aheadList)
 
 	addLine := func() {
-		for offset := 0; offset < line; offset += v.bytes {
+		v.eachPart(func(offset int) {
 			var terms []Op
 			for _, row := range rows {
 				terms = append(terms, indexed(from, row, offset))
@@ -49,7 +49,7 @@ func sumGroup(v isa, list Register, group int) {
 			sum := v.load(mem(to, offset))
 			v.add(sum, terms...)
 			v.move(sum, mem(to, offset))
-		}
+		})
 		for i := range rows {
 			PREFETCHT0(indexed(ahead, copyOf(mem(aheadList, 8*i)), 0))
 		}

@@ -34,7 +34,7 @@ func transposeBand(v isa) {
 func swapPass(v isa, size int, from, to func(int) Mem, nextSet func()) {
 	masks := []VecVirtual{v.words(lowerBlocks(size)), v.words(lowerBlocks(2 * size)), v.words(lowerBlocks(4 * size))}
 	countDown("set", copyOf(U32(8)), 1, func() {
-		for offset := 0; offset < line; offset += v.bytes {
+		v.eachPart(func(offset int) {
 			var xs [8]VecVirtual
 			for i := range xs {
 				xs[i] = v.load(from(i).Offset(offset))
@@ -49,7 +49,7 @@ func swapPass(v isa, size int, from, to func(int) Mem, nextSet func()) {
 			for i, x := range xs {
 				v.move(x, to(i).Offset(offset))
 			}
-		}
+		})
 		nextSet()
 	})
 }
@@ -70,4 +70,62 @@ func swapBlocks(v isa, a, b VecVirtual, size U8, lower VecVirtual) {
 	v.add(b, t)
 	VPSLLQ(size, t, t)
 	v.add(a, t)
+}
+
+const bandBytes = 65 * line
+
+// gatherTile takes a line from each of a tile's eight parts, and transposes their words.
+func gatherTile(v isa) {
+	function("gatherTile"+v.name, "func(bands, src *byte, stride, words int)",
+		"gatherTile"+v.name+" is gatherWords for all 512 rows, of 8 words each, or of 1, 2 or 4 with no gaps.")
+	bands, src, step, partStride := param("bands"), param("src"), param("stride"), param("stride")
+	SHLQ(U8(6), partStride)
+	parts, lanes := newEightRows(partStride), v.bytes/8
+	cases(param("words"), []int{8, 4, 2, 1}, func(words int) {
+		if words < 8 {
+			MOVQ(U32(line), step)
+		}
+		countDown("line", copyOf(U32(64)), 8/words, func() {
+			for part := 0; part < 8; part += lanes {
+				v.eachPart(func(offset int) {
+					xs := make([]VecVirtual, lanes)
+					for i := range xs {
+						xs[i] = v.load(parts.at(src, part+i).Offset(offset))
+					}
+					for i, x := range transposeLanes(v, xs) {
+						word := offset/8 + i
+						v.move(x, mem(bands, word%words*bandBytes+word/words*line+8*part))
+					}
+				})
+			}
+			ADDQ(step, src)
+			ADDQ(I32(8/words*line), bands)
+		})
+		leave()
+	})
+}
+
+// transposeLanes transposes a square of 64-bit words.
+func transposeLanes(v isa, xs []VecVirtual) []VecVirtual {
+	for half := 1; half < len(xs); half *= 2 {
+		for i, a := range xs {
+			if i&half != 0 {
+				continue
+			}
+			b, low, high := xs[i+half], v.vector(), v.vector()
+			switch {
+			case half == 1:
+				VPUNPCKLQDQ(b, a, low)
+				VPUNPCKHQDQ(b, a, high)
+			case v == avx2:
+				VPERM2I128(U8(0x20), b, a, low)
+				VPERM2I128(U8(0x31), b, a, high)
+			default:
+				VSHUFI64X2(U8(0x88), b, a, low)
+				VSHUFI64X2(U8(0xdd), b, a, high)
+			}
+			xs[i], xs[i+half] = low, high
+		}
+	}
+	return xs
 }

@@ -1,8 +1,6 @@
 package main
 
 import (
-	"fmt"
-
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	. "github.com/mmcloughlin/avo/reg"
@@ -69,7 +67,7 @@ func (v isa) zero() VecVirtual { return v.words(0) }
 // words returns a vector with word in every 64-bit lane.
 func (v isa) words(word uint64) VecVirtual {
 	x := v.vector()
-	VPBROADCASTQ(constant(fmt.Sprintf("word%x", word), word), x)
+	VPBROADCASTQ(wordConstant(word), x)
 	return x
 }
 
@@ -138,4 +136,37 @@ func (v isa) foldWords(x VecVirtual) GPVirtual {
 	VPXOR(t.AsX(), x.AsX(), x.AsX())
 	VMOVQ(x.AsX(), word)
 	return word
+}
+
+// broadcast returns a vector with a register's value in every 64-bit lane.
+func (v isa) broadcast(word Register) VecVirtual {
+	x := v.vector()
+	if v == avx512 {
+		VPBROADCASTQ(word, x)
+	} else {
+		VMOVQ(word, x.AsX())
+		VPBROADCASTQ(x.AsX(), x)
+	}
+	return x
+}
+
+// xorOf returns a^b in a new vector. Only a may be in memory.
+func (v isa) xorOf(a, b Op) VecVirtual {
+	x := v.vector()
+	v.xor(a, b, x)
+	return x
+}
+
+// andOf returns a&b in a new vector. Only a may be in memory.
+func (v isa) andOf(a, b Op) VecVirtual {
+	x := v.vector()
+	v.and(a, b, x)
+	return x
+}
+
+// eachPart runs body on the vectors that make up a line, with their offsets.
+func (v isa) eachPart(body func(offset int)) {
+	for offset := 0; offset < line; offset += v.bytes {
+		body(offset)
+	}
 }

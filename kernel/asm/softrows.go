@@ -1,0 +1,192 @@
+package main
+
+import (
+	"strings"
+
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+	. "github.com/mmcloughlin/avo/reg"
+)
+
+// softRows emits the soft decoder's loops over rows of sixteen floats. Each has a
+// portable twin in Go that says what it does. n counts bytes.
+func softRows(v isa) {
+	elementwise(v, "minSum", "a, b", func(x []VecVirtual) VecVirtual { return v.minSum(x[0], x[1]) })
+	elementwise(v, "addSigned", "a, b, signs", func(x []VecVirtual) VecVirtual { return v.addSigned(x[0], x[1], x[2]) })
+	elementwise(v, "xorSigns", "a, b", func(x []VecVirtual) VecVirtual { return v.xorOf(x[0], x[1]) })
+	elementwise(v, "signsOf", "a", func(x []VecVirtual) VecVirtual { return v.andOf(signBits(), x[0]) })
+	for _, generate := range []func(isa){hadamardBlocks, hadamardStage, scanRows, expandRows, disagreement, permuteRows, packSigns, magnitudeRange} {
+		generate(v)
+	}
+}
+
+func rowFunction(v isa, name, signature string) {
+	function(name+v.name, signature, name+v.name+" is the vector form of "+name+".")
+}
+
+func elementwise(v isa, name, sources string, op func([]VecVirtual) VecVirtual) {
+	rowFunction(v, name, "func(dst, "+sources+" *float32, n int)")
+	var from []Register
+	for source := range strings.SplitSeq(sources, ", ") {
+		from = append(from, param(source))
+	}
+	dst, i := param("dst"), zero()
+	countUp("vector", i, param("n"), v.bytes, func() {
+		var xs []VecVirtual
+		for _, p := range from {
+			xs = append(xs, v.load(indexed(p, i, 0)))
+		}
+		v.move(op(xs), indexed(dst, i, 0))
+	})
+	leave()
+}
+
+func hadamardBlocks(v isa) {
+	rowFunction(v, "hadamardBlocks", "func(dst, src *float32, n int)")
+	dst, src, i := param("dst"), param("src"), zero()
+	countUp("block", i, param("n"), 8*v.bytes, func() {
+		v.storeAll(v.hadamard(v.loadAll(indexed(src, i, 0), 8)), indexed(dst, i, 0))
+	})
+	leave()
+}
+
+func hadamardStage(v isa) {
+	rowFunction(v, "hadamardStage", "func(x *float32, half, n int)")
+	low, half, i := param("x"), param("half"), zero()
+	high := addressOf(indexed(low, half, 0))
+	countUp("row", i, param("n"), 0, func() {
+		v.eachPart(func(offset int) {
+			a, b := indexed(low, i, offset), indexed(high, i, offset)
+			sum, difference := v.sumAndDifference(v.load(a), v.load(b))
+			v.move(sum, a)
+			v.move(difference, b)
+		})
+		ADDQ(I8(line), i)
+		skip := copyOf(i) // over the upper half, on reaching it
+		ANDQ(half, skip)
+		ADDQ(skip, i)
+	})
+	leave()
+}
+
+func scanRows(v isa) {
+	rowFunction(v, "scanRows", "func(found, x *float32, n int, flip uint64)")
+	found, x, flip := param("found"), param("x"), v.broadcast(param("flip"))
+	v.eachPart(func(offset int) {
+		bestKey, best, bestRow := v.words(^uint64(0)), v.zero(), v.zero()
+		row, parity, i := v.zero(), v.zero(), zero()
+		countUp("row", i, param("n"), line, func() {
+			value := v.load(indexed(x, i, offset))
+			key := v.xorOf(flip, v.magnitude(value))
+			if v == avx512 {
+				better := K()
+				VPCMPGTD(bestKey, key, better)
+				VMOVAPS(value, better, best)
+				VMOVAPS(row, better, bestRow)
+			} else {
+				better := YMM()
+				VPCMPGTD(bestKey, key, better)
+				VBLENDVPS(better, value, best, best)
+				VBLENDVPS(better, row, bestRow, bestRow)
+			}
+			VPMAXSD(key, bestKey, bestKey)
+			v.add(parity, value)
+			VPADDD(everyWord(0x100000001), row, row)
+		})
+		for field, result := range []VecVirtual{best, parity, bestRow} {
+			v.move(result, mem(found, field*line+offset))
+		}
+	})
+	leave()
+}
+
+func expandRows(v isa) {
+	rowFunction(v, "expandRows", "func(signs *float32, n int, index *uint32)")
+	signs, n := param("signs"), param("n")
+	v.eachPart(func(offset int) {
+		index, done := v.load(mem(param("index"), offset)), copyOf(U32(line))
+		countUp("double", done, n, 0, func() {
+			flip, upper, i := v.vector(), addressOf(indexed(signs, done, 0)), zero()
+			VPSLLD(U8(31), index, flip)
+			VPSRLD(U8(1), index, index)
+			countUp("row", i, done, line, func() { v.move(v.xorOf(indexed(signs, i, offset), flip), indexed(upper, i, offset)) })
+			ADDQ(done, done)
+		})
+	})
+	leave()
+}
+
+func disagreement(v isa) {
+	rowFunction(v, "disagreement", "func(sums, llr, signs *float32, n int)")
+	llr, signs, zeros := param("llr"), param("signs"), v.zero()
+	v.eachPart(func(offset int) {
+		sum, i := v.zero(), zero()
+		countUp("row", i, param("n"), line, func() {
+			x := v.xorOf(indexed(signs, i, offset), v.load(indexed(llr, i, offset)))
+			VPMINSD(zeros, x, x)
+			VSUBPS(x, sum, sum)
+		})
+		v.move(sum, mem(param("sums"), offset))
+	})
+	leave()
+}
+
+func permuteRows(v isa) {
+	rowFunction(v, "permuteRows", "func(dst, llr *float32, steps *uint32, n int)")
+	dst, llr, steps := param("dst"), param("llr"), param("steps")
+	v.eachPart(func(offset int) {
+		points, i := v.zero(), zero()
+		countUp("row", i, param("n"), 0, func() {
+			x, from := v.zero(), Mem{Base: llr, Index: points, Scale: 4}
+			if v == avx512 {
+				all := K()
+				KMOVW(wordConstant(0xffff), all)
+				VGATHERDPS(from, all, x)
+			} else {
+				VGATHERDPS(v.words(^uint64(0)), from, x)
+			}
+			v.move(x, indexed(dst, i, offset))
+			ADDQ(I8(line), i)
+			step := GP64()
+			TZCNTQ(i, step)
+			SHLQ(U8(6), step)
+			v.add(points, indexed(steps, step, offset-6*line))
+		})
+	})
+	leave()
+}
+
+func packSigns(v isa) {
+	rowFunction(v, "packSigns", "func(word *byte, signs *float32, n int)")
+	word, signs, i := param("word"), param("signs"), zero()
+	// Whole words, since a wide load stalls on many narrow stores.
+	countUp("word", i, param("n"), 4*64, func() {
+		packed := zero()
+		for j := range 64 / v.lanes() {
+			more := v.signMask(v.load(indexed(signs, i, j*v.bytes)))
+			SHLQ(U8(j*v.lanes()), more)
+			ORQ(more, packed)
+		}
+		MOVQ(packed, mem(word, 0))
+		ADDQ(I8(8), word)
+	})
+	leave()
+}
+
+func magnitudeRange(v isa) {
+	rowFunction(v, "magnitudeRange", "func(llr *float32, n int) (belowLeast, most uint32)")
+	llr, i, minusOne := param("llr"), zero(), v.words(^uint64(0))
+	least, most := v.load(minusOne), v.zero()
+	countUp("vector", i, param("n"), v.bytes, func() {
+		x := v.magnitude(v.load(indexed(llr, i, 0)))
+		VPMAXUD(x, most, most)
+		VPADDD(minusOne, x, x)
+		VPMINUD(x, least, least)
+	})
+	for i, x := range []VecVirtual{v.spread(least, VPMINUD), v.spread(most, VPMAXUD)} {
+		result := GP32()
+		VMOVD(x.AsX(), result)
+		Store(result, ReturnIndex(i))
+	}
+	leave()
+}

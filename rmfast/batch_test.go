@@ -1,0 +1,62 @@
+package rmfast
+
+import (
+	"bytes"
+	"errors"
+	"slices"
+	"testing"
+
+	"github.com/rmpir/rmpir/internal/backendtest"
+)
+
+// checkBatch compares a batch with single calls, which other tests compare with the reference.
+func checkBatch(t *testing.T, c *Code, count int, flips func(i int) int, rng backendtest.Rand) {
+	msgs, words := rng.Bytes(count*c.msgBytes), rng.Bytes(count*c.wordBytes)
+	if err := c.EncodeBatch(words, msgs); err != nil {
+		t.Fatal(err)
+	}
+	word, msg := make([]byte, c.wordBytes), make([]byte, c.msgBytes)
+	for i := range count {
+		got := words[i*c.wordBytes:][:c.wordBytes]
+		if c.Encode(word, msgs[i*c.msgBytes:][:c.msgBytes]); !bytes.Equal(got, word) {
+			t.Fatalf("word %d of %d is %x, want %x", i, count, got, word)
+		}
+		damage(got, c.N(), flips(i), 0, rng)
+	}
+
+	corrected := slices.Repeat([]int{99}, count)
+	err := c.DecodeBatch(rng.Fill(msgs), words, corrected)
+	for i, got := range corrected {
+		want, err := c.Decode(msg, words[i*c.wordBytes:][:c.wordBytes])
+		if err != nil {
+			want = -1
+		}
+		if got != want || err == nil && !bytes.Equal(msg, msgs[i*c.msgBytes:][:c.msgBytes]) {
+			t.Fatalf("word %d of %d: corrected %d, want %d and %x", i, count, got, want, msg)
+		}
+	}
+	if failed := slices.Contains(corrected, -1); failed != errors.Is(err, ErrUncorrectable) || !failed && err != nil {
+		t.Fatalf("%d words gave %v", count, err)
+	}
+}
+
+func TestBatches(t *testing.T) {
+	backendtest.Each(t, func(t *testing.T) {
+		eachCode(t, 0, longest(9), func(t *testing.T, c *Code, rng backendtest.Rand) {
+			radius := (c.D() - 1) / 2
+			for _, count := range []int{0, 1, leastDecodeLanes, leastEncodeLanes + 1, planeLanes + 3} {
+				checkBatch(t, c, count, func(int) int { return rng.IntN(radius + 3) }, rng)
+			}
+			checkBatch(t, c, planeLanes+leastEncodeLanes+5, func(int) int { return radius }, rng)
+			checkBatch(t, c, 300, func(int) int { return 0 }, rng)
+			checkBatch(t, c, 300, func(i int) int { return i / 299 }, rng)
+		})
+	})
+}
+
+func TestBatchesOfLongCodes(t *testing.T) {
+	for _, rm := range [][2]int{{0, 16}, {2, 13}, {10, 12}} {
+		c, rng := mustNew(t, rm[0], rm[1]), backendtest.NewRand(1)
+		checkBatch(t, c, leastEncodeLanes, func(i int) int { return c.D()/2 - i%2 }, rng)
+	}
+}

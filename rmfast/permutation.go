@@ -1,0 +1,68 @@
+package rmfast
+
+import (
+	"math"
+	"math/bits"
+	"math/rand/v2"
+)
+
+// Linear maps of the points take the code to itself, but show the recursion a
+// different split, so it fails on different words. Unlike a list decoder, running
+// them side by side needs no sorting or copying.
+
+// A permutationGroup holds a map for each lane. Entry j is how a point's image
+// changes when counting up flips its bits 0 to j. The last is read but not used.
+type permutationGroup [maxM + 1][rowLanes]uint32
+
+// drawPermutations returns the identity and then random maps, the same every
+// time, so that a higher effort tries all that a lower one does.
+func drawPermutations(m, count int) []permutationGroup {
+	rng := rand.NewPCG(uint64(m), 0)
+	groups := make([]permutationGroup, (count+rowLanes-1)/rowLanes)
+	for i := range count {
+		var basis [maxM + 1]uint32 // of the images so far, by length
+		var step uint32
+		for j := 0; j < m; {
+			image := uint32(rng.Uint64()) & (1<<m - 1)
+			if i == 0 {
+				image = 1 << j
+			}
+			rest := image
+			for basis[bits.Len32(rest)] != 0 {
+				rest ^= basis[bits.Len32(rest)]
+			}
+			if rest != 0 {
+				basis[bits.Len32(rest)], step = rest, step^image
+				groups[i/rowLanes][j][i%rowLanes] = step
+				j++
+			}
+		}
+	}
+	return groups
+}
+
+// decodePermuted leaves in d.word the result that disagrees least with llr.
+func (d *SoftDecoder) decodePermuted(llr []float32) {
+	least := float32(math.Inf(1))
+	for g := range d.permutations {
+		group := &d.permutations[g]
+		permuteRows(d.permuted, llr, group)
+		decodeNode(d.signs, d.permuted, d.spare, d.code.r, d.code.m)
+		var costs row
+		disagreement(&costs, d.permuted, d.signs)
+		best := -1
+		for lane, cost := range costs[:min(d.effort-g*rowLanes, rowLanes)] {
+			if cost < least {
+				least, best = cost, lane
+			}
+		}
+		if best >= 0 {
+			restored, point := d.spare[:len(llr)], uint32(0)
+			for p := range restored {
+				restored[point] = d.signs[p*rowLanes+best]
+				point ^= group[bits.TrailingZeros32(uint32(p+1))][best]
+			}
+			packSigns(d.word, restored)
+		}
+	}
+}

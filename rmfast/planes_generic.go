@@ -1,0 +1,63 @@
+package rmfast
+
+import (
+	"encoding/binary"
+	"unsafe"
+
+	"github.com/rmpir/rmpir/kernel"
+)
+
+type plane [planeBytes / 8]uint64
+
+// planeAt needs memory that is aligned, as scratch buffers are.
+func planeAt(memory []byte, i int) *plane {
+	return (*plane)(unsafe.Pointer((*[planeBytes]byte)(memory[i*planeBytes:])))
+}
+
+func orPlanes(dst, a, b *plane) {
+	dst[0], dst[1], dst[2], dst[3] = a[0]|b[0], a[1]|b[1], a[2]|b[2], a[3]|b[3]
+	dst[4], dst[5], dst[6], dst[7] = a[4]|b[4], a[5]|b[5], a[6]|b[6], a[7]|b[7]
+}
+
+// foldPlanesGeneric sums the pairs of planes of src that are half apart.
+func foldPlanesGeneric(dst, src []byte, half int) {
+	for i := range len(dst) / planeBytes {
+		low := i + i&-half
+		sum, a, b := planeAt(dst, i), planeAt(src, low), planeAt(src, low+half)
+		sum[0], sum[1], sum[2], sum[3] = a[0]^b[0], a[1]^b[1], a[2]^b[2], a[3]^b[3]
+		sum[4], sum[5], sum[6], sum[7] = a[4]^b[4], a[5]^b[5], a[6]^b[6], a[7]^b[7]
+	}
+}
+
+// countPlanesGeneric counts the ones of a power of two planes, in binary, after
+// folding them if half is not 0. Each digit takes a pass of full adders, whose
+// carries are the next one's input.
+func countPlanesGeneric(digits, src, carries []byte, half int) {
+	if half != 0 {
+		foldPlanes(carries[:len(src)/2], src, half)
+		src = carries[:len(src)/2]
+	}
+	for n := len(src) / planeBytes; n > 1; n /= 2 {
+		var sum plane
+		for i := range n / 2 {
+			x, y, carry := planeAt(src, 2*i), planeAt(src, 2*i+1), planeAt(carries, i)
+			for j := range sum {
+				differ := x[j] ^ y[j]
+				carry[j], sum[j] = x[j]&y[j]|differ&sum[j], sum[j]^differ
+			}
+		}
+		*planeAt(digits, 0) = sum
+		digits, src = digits[planeBytes:], carries
+	}
+	*planeAt(digits, 0) = *planeAt(src, 0)
+}
+
+// readCountsGeneric gives each lane the number in planes 1 to n, less its bit of plane 0.
+func readCountsGeneric(counts []int, digits []byte, n int) {
+	var pairs [2 * planeLanes]byte
+	kernel.Transpose(itemsOf(pairs[:], len(counts), 1+n, 2), planesOf(digits, 1+n, len(counts)))
+	for i := range counts {
+		x := int(binary.LittleEndian.Uint16(pairs[2*i:]))
+		counts[i] = x>>1 - x&1
+	}
+}

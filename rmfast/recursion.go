@@ -1,0 +1,154 @@
+package rmfast
+
+import (
+	"math"
+	"math/bits"
+	"unsafe"
+)
+
+// The soft decoder splits a word into (u, u+v). It decodes v, a code of lower
+// order, from both halves by min-sum, and then u from their sum. It stops at
+// first-order codes, which a Hadamard transform decodes exactly, and at
+// single-parity codes. A codeword is held as the sign bits of floats.
+//
+// The same recursion serves one word, with a vector across its points, and
+// sixteen permuted words, with a row of sixteen lanes for each point.
+
+const (
+	rowLanes = 16
+	signBit  = 1 << 31
+)
+
+type row = [rowLanes]float32
+
+// Tables that the assembly reads too.
+var (
+	// firstOrderRows[msg] is a codeword of RM(1,4).
+	firstOrderRows [2 * rowLanes]row
+	// loneSign has a sign in the middle, which an offset moves to any lane.
+	//lint:ignore U1000 only the assembly reads it
+	loneSign = [2 * 64]uint32{64: signBit}
+)
+
+func init() {
+	for msg := range firstOrderRows {
+		for p := range rowLanes {
+			firstOrderRows[msg][p] = signOf(bits.OnesCount(uint(msg & (2*p + 1))))
+		}
+	}
+}
+
+// signOf returns a zero whose sign is the lowest bit of x.
+func signOf(x int) float32 { return math.Float32frombits(uint32(x) << 31) }
+
+// decodeNode finds a codeword of RM(r, m), for 0 < r < m, in each lane. It keeps
+// llr, and needs twice as much spare.
+func decodeNode(signs, llr, spare []float32, r, m int) {
+	oneLane := len(llr) == 1<<m
+	switch {
+	case oneLane && decodeInRegisters(signs, llr, r, m):
+	case oneLane && r == 1:
+		encodeFirstOrder(signs, likeliest(llr, spare, m))
+	case r == 1:
+		firstOrderLanes(signs, llr, spare)
+	case r == m-1:
+		singleParity(signs, llr, oneLane)
+	default:
+		half := len(llr) / 2
+		u, v, inner := signs[:half], signs[half:], spare[:half]
+		minSum(inner, llr[:half], llr[half:])
+		decodeNode(v, inner, spare[half:], r-1, m-1)
+		addSigned(inner, llr[:half], llr[half:], v)
+		decodeNode(u, inner, spare[half:], r, m-1)
+		xorSigns(v, u, v)
+	}
+}
+
+// likeliest returns the best message of RM(1, m): the place of the Hadamard
+// transform's peak, above its sign.
+func likeliest(llr, spare []float32, m int) int {
+	if msg, ok := peakInRegisters(llr, m); ok {
+		return msg
+	}
+	x := spare[:len(llr)]
+	for half := hadamardBlocks(x, llr); half < len(x); half *= 2 {
+		hadamardStage(x, half)
+	}
+	peak, _ := extreme(x, largest)
+	return peak<<1 | int(math.Float32bits(x[peak])>>31)
+}
+
+func encodeFirstOrder(signs []float32, msg int) {
+	if copy(signs, firstOrderRows[msg%len(firstOrderRows)][:]) < len(signs) {
+		var index [rowLanes]uint32
+		for lane := range index {
+			index[lane] = uint32(msg / len(firstOrderRows))
+		}
+		expandRows(signs, &index)
+	}
+}
+
+func firstOrderLanes(signs, llr, spare []float32) {
+	x := spare[:copy(spare, llr)]
+	for half := rowLanes; half < len(x); half *= 2 {
+		hadamardStage(x, half)
+	}
+	var peaks scan
+	scanRows(&peaks, x, largest)
+	signsOf(signs[:rowLanes], peaks.value[:])
+	expandRows(signs, &peaks.index)
+}
+
+// singleParity takes the signs as they are, and flips the weakest if their parity is odd.
+func singleParity(signs, llr []float32, oneLane bool) {
+	signsOf(signs, llr)
+	if oneLane {
+		weakest, parity := extreme(llr, smallest)
+		asBits(signs)[weakest] ^= parity & signBit
+		return
+	}
+	var weakest scan
+	scanRows(&weakest, llr, smallest)
+	for lane, index := range weakest.index {
+		asBits(signs)[int(index)*rowLanes+lane] ^= weakest.parity[lane] & signBit
+	}
+}
+
+// A preference, XORed into the bits of magnitudes, makes the wanted one largest.
+type preference uint32
+
+const (
+	largest  preference = 0
+	smallest preference = signBit - 1
+)
+
+// A scan holds each lane's first extreme. The assembly relies on the order of the fields.
+type scan struct {
+	value  row
+	parity [rowLanes]uint32 // the XOR of the whole lane
+	index  [rowLanes]uint32
+}
+
+// extreme returns the first place of the preferred magnitude in x, and the XOR of all of x.
+func extreme(x []float32, want preference) (place int, parity uint32) {
+	var best uint64
+	rank := func(value uint32, place int) uint64 {
+		return uint64(value&^signBit^uint32(want))<<32 | uint64(^uint32(place))
+	}
+	if !vectorRows(x) {
+		for i, value := range asBits(x) {
+			best, parity = max(best, rank(value, i)), parity^value
+		}
+		return int(^uint32(best)), parity
+	}
+	var lanes scan
+	scanRows(&lanes, x, want)
+	for lane, value := range asBits(lanes.value[:]) {
+		best, parity = max(best, rank(value, int(lanes.index[lane])*rowLanes+lane)), parity^lanes.parity[lane]
+	}
+	return int(^uint32(best)), parity
+}
+
+func asBits(x []float32) []uint32 {
+	return unsafe.Slice((*uint32)(unsafe.Pointer(unsafe.SliceData(x))), len(x))
+}

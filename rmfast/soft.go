@@ -1,0 +1,85 @@
+package rmfast
+
+import (
+	"math"
+
+	"github.com/rmpir/rmpir/internal/bitvec"
+	"github.com/rmpir/rmpir/internal/race"
+	"github.com/rmpir/rmpir/internal/scratch"
+)
+
+const maxEffort = 1024
+
+// A SoftDecoder decodes from likelihoods. It holds working memory, so each
+// goroutine needs its own.
+type SoftDecoder struct {
+	code         *Code
+	effort       int
+	permutations []permutationGroup // nil where one pass is all that is needed
+
+	signs, spare, permuted []float32
+	tamed                  []float32
+	sizes                  []float64
+	word                   []byte
+}
+
+// NewSoftDecoder returns a recursive (u, u+v) decoder. An effort above 1, up to
+// 1024, decodes that many fixed permutations of the word and keeps the likeliest
+// result. They run sixteen at a time, so multiples of 16 are the best value.
+// For r <= 1 and r >= m-1 the decoder is maximum-likelihood, and ignores effort.
+func (c *Code) NewSoftDecoder(effort int) (*SoftDecoder, error) {
+	if effort < 1 || effort > maxEffort {
+		return nil, c.errorf("needs an effort from 1 to %d, not %d", maxEffort, effort)
+	}
+	floats := func(n int) []float32 { return new(scratch.Buffer[float32]).Take(n) }
+	n := c.N()
+	d := &SoftDecoder{code: c, effort: effort, tamed: floats(n), sizes: make([]float64, n), word: make([]byte, c.wordBytes)}
+	if effort > 1 && c.r > 1 && c.r < c.m-1 {
+		n *= rowLanes
+		d.permutations, d.permuted = drawPermutations(c.m, effort), floats(n)
+	}
+	d.signs, d.spare = floats(n), floats(2*n)
+	return d, nil
+}
+
+// Decode writes to msg the message that it finds likeliest. llr has a
+// log-likelihood ratio for each of the N bits, on any scale: positive means 0,
+// negative 1, and zero erased. An infinity counts as a value that outweighs all
+// the finite ones together, and NaN is an error. llr is not changed.
+//
+// There is always a likeliest message, so Decode cannot tell when it is wrong.
+func (d *SoftDecoder) Decode(msg []byte, llr []float32) error {
+	c := d.code
+	if len(msg) != c.msgBytes || len(llr) != c.N() {
+		return c.errorf("needs a message of %d bytes and %d likelihoods, not %d and %d", c.msgBytes, c.N(), len(msg), len(llr))
+	}
+	race.Read(llr)
+	if !isTame(magnitudeRange(llr)) {
+		if err := d.tame(llr); err != nil {
+			return err
+		}
+		llr = d.tamed
+	}
+
+	switch {
+	case c.r == 0:
+		var sum float64
+		for _, x := range llr {
+			sum += float64(x)
+		}
+		msg[0] = byte(math.Float64bits(sum) >> 63)
+		return nil
+	case c.r == 1:
+		bitvec.Store(msg, uint64(likeliest(llr, d.spare, c.m)))
+		return nil
+	case c.r == c.m:
+		packSigns(d.word, llr)
+	case d.permutations == nil:
+		decodeNode(d.signs, llr, d.spare, c.r, c.m)
+		packSigns(d.word, d.signs)
+	default:
+		d.decodePermuted(llr)
+	}
+	_, err := c.Decode(msg, d.word)
+	return err
+}

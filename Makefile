@@ -2,10 +2,13 @@ STATICCHECK := honnef.co/go/tools/cmd/staticcheck@v0.8.2
 MODULES := . kernel/asm bench/peers
 TARGETS ?= Target
 
-.PHONY: test race purego masks cross targets peers lint generate check-generated
+.PHONY: test all-schemes race purego masks cross targets peers lint generate check-generated
 
 test: ## the tests, on every back end that this machine has
 	go test ./...
+
+all-schemes: ## retrieve with all 330 parameter sets; make test stops at 64 servers
+	go test ./pirfast -run TestEverySet -servers 256
 
 race: ## the tests under the race detector
 	go test -race ./...

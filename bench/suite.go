@@ -73,8 +73,10 @@ func (p pairing) naive() (workload, error) {
 	return w, check(agree)
 }
 
-func besideNaive(name string, p pairing) []benchmark {
-	return append([]benchmark{baseline("naive", name, p.naive)}, onEveryBackend(name, p.fast)...)
+func besideNaive(name string, p pairing) []benchmark { return withNaive(name, p.fast, p.naive) }
+
+func withNaive(name string, fast, naive preparer) []benchmark {
+	return append([]benchmark{baseline("naive", name, naive)}, onEveryBackend(name, fast)...)
 }
 
 var errWrong = errors.New("the result is wrong")
@@ -106,4 +108,6 @@ func large(n int) []byte {
 	return largeData[:n]
 }
 
-func suite() []benchmark { return slices.Concat(kernelBenchmarks(), rmfastBenchmarks()) }
+func suite() []benchmark {
+	return slices.Concat(kernelBenchmarks(), rmfastBenchmarks(), pirBenchmarks())
+}

@@ -49,3 +49,8 @@ func BenchmarkDecodeBatch(b *testing.B)    { runFamily(b) }
 func BenchmarkEncodeShards(b *testing.B)   { runFamily(b) }
 func BenchmarkDecodeShards(b *testing.B)   { runFamily(b) }
 func BenchmarkNew(b *testing.B)            { runFamily(b) }
+func BenchmarkPlan(b *testing.B)           { runFamily(b) }
+func BenchmarkStore(b *testing.B)          { runFamily(b) }
+func BenchmarkQuery(b *testing.B)          { runFamily(b) }
+func BenchmarkAnswer(b *testing.B)         { runFamily(b) }
+func BenchmarkRecover(b *testing.B)        { runFamily(b) }

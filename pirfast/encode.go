@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/rmpir/rmpir/internal/hugepage"
 	"github.com/rmpir/rmpir/internal/layout"
 )
 
@@ -40,7 +41,7 @@ func (s *Scheme) Encode(records [][]byte) (*Manifest, []*Share, error) {
 	shares := make([]*Share, shape.Servers())
 	inParts(workers, len(shares), func(_, from, to int) {
 		for p := from; p < to; p++ {
-			shares[p] = &Share{shape: shape, server: p, rows: make([]byte, shape.ShareBytes())}
+			shares[p] = &Share{shape: shape, server: p, rows: hugepage.Make(int(shape.ShareBytes()))}
 		}
 	})
 	inParts(min(workers, shape.Blocks), shape.Blocks, func(_, from, to int) { s.encodeBlocks(m, shares, records, from, to) })

@@ -8,7 +8,9 @@ import (
 )
 
 type commands struct {
-	Run runCommand `cmd:"" default:"withargs" help:"Encode a database and retrieve records under faults (the default)."`
+	Run  runCommand  `cmd:"" default:"withargs" help:"Encode a database and retrieve records under faults (the default)."`
+	Plan planCommand `cmd:"" help:"Show what a scheme will cost, without encoding anything."`
+	Plot plotCommand `cmd:"" help:"Draw a figure."`
 }
 
 const description = `Measure private information retrieval with Reed–Muller codes on this machine.`

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/rmpir/rmpir/internal/cli"
+	"github.com/rmpir/rmpir/internal/planning"
 	"github.com/rmpir/rmpir/internal/trial"
 	"github.com/rmpir/rmpir/kernel"
 )
@@ -71,4 +72,33 @@ func TestRunRefusals(t *testing.T) {
 	refuses(t, 2, "--input is empty", "--input", "")
 	refuses(t, 2, "together", "--input", dir, "--size", "1")
 	refuses(t, 2, "unknown flag", "--nonsense")
+}
+
+func TestPlan(t *testing.T) {
+	code, stdout, stderr := pirbench("plan", "-t", "2", "-a", "2", "-b", "0", "--size", "2GiB", "--json")
+	var p planning.Plan
+	if err := json.Unmarshal([]byte(stdout), &p); err != nil || code != 0 {
+		t.Fatalf("exit %d, %v, %s", code, err, stderr)
+	}
+	if p.Servers != 32 || p.Stripes != 5 || p.Rounds != 3 || p.Rate != 10.0/32 || p.ReedSolomonRate != 23.0/32 ||
+		p.ToleratedColluding != 3 || p.FaultBudget != 3 || len(p.Nearby) != 6 || p.Collusion[0].Blind != 1 || p.Collusion[1].Blind >= 1 {
+		t.Error(stdout)
+	}
+	if _, stdout, _ := pirbench("plan"); !strings.Contains(stdout, "0.375; the Reed–Solomon scheme's is 0.5") {
+		t.Error(stdout)
+	}
+	refuses(t, 2, "needs 512 servers", "plan", "-r", "6")
+	refuses(t, 1, "limit", "plan", "--size", "1EiB", "--record", "1GiB")
+}
+
+func TestPlotRates(t *testing.T) {
+	dir := t.TempDir()
+	for name, start := range map[string]string{"rates.svg": "<?xml", "rates.PNG": "\x89PNG"} {
+		code, _, stderr := pirbench("plot", "rates", "--out", filepath.Join(dir, name))
+		if picture, _ := os.ReadFile(filepath.Join(dir, name)); code != 0 || !strings.HasPrefix(string(picture), start) {
+			t.Errorf("%s: exit %d, %s", name, code, stderr)
+		}
+	}
+	refuses(t, 2, ".svg or .png", "plot", "rates", "--out", filepath.Join(dir, "rates.gif"))
+	refuses(t, 1, "no directory", "plot", "rates", "--out", filepath.Join(dir, "missing", "rates.svg"))
 }

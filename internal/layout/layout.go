@@ -51,8 +51,11 @@ func traffic(c schedule.Code, symbol, blocks int64) float64 {
 
 // NewShape checks the sizes against the limits, so that no method of the shape can overflow.
 func NewShape(c schedule.Code, symbol, blocks int64) (Shape, error) {
-	if symbol < 1 || blocks < 1 || blocks > MaxBlocks {
-		return Shape{}, fmt.Errorf("%d blocks of %d-byte symbols: need 1 to %d blocks, and at least a byte", blocks, symbol, MaxBlocks)
+	if symbol < 1 || blocks < 1 {
+		return Shape{}, fmt.Errorf("%d blocks of %d-byte symbols hold nothing", blocks, symbol)
+	}
+	if blocks > MaxBlocks {
+		return Shape{}, fmt.Errorf("the database would have %d blocks, and the limit is %d: use less data", blocks, MaxBlocks)
 	}
 	if total := traffic(c, symbol, blocks); total > MaxTraffic {
 		return Shape{}, fmt.Errorf("one retrieval would move %.0f bytes, and the limit is %d: use smaller records, less data or a higher rate",

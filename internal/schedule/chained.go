@@ -19,8 +19,8 @@ func (e *Polynomial) addProduct(f, g *Polynomial) {
 	}
 }
 
-// truthTables evaluates the monomials in m variables up to a degree.
-func truthTables(m, degree int) []Polynomial {
+// TruthTables evaluates the monomials in m variables up to a degree.
+func TruthTables(m, degree int) []Polynomial {
 	masks := monomial.List(m, 0, degree)
 	tables := make([]Polynomial, len(masks))
 	for i, x := range masks {
@@ -58,7 +58,7 @@ func Chained(c Code) (*Plan, error) {
 	if c.Top == c.M {
 		freshDegree = c.M // nothing lies above the window, and some codes need the freedom
 	}
-	fresh, factors := truthTables(c.M, freshDegree), truthTables(c.M, c.Top-c.Bottom()+1)
+	fresh, factors := TruthTables(c.M, freshDegree), TruthTables(c.M, c.Top-c.Bottom()+1)
 	rng := rand.NewPCG(1, 2)
 	for range attempts {
 		k := newCompiler(c)

@@ -106,3 +106,9 @@ func (c Code) Stripes() int { return c.Rounds() * c.Window() / c.Dimension() }
 
 // Symbols returns the symbols in a block, L·k = S·rho.
 func (c Code) Symbols() int { return c.Rounds() * c.Window() }
+
+// ReedSolomonRate returns the rate of the scheme with a Reed–Solomon code of the
+// same length and dimension, or 0 if there is none.
+func ReedSolomonRate(n, k, t, a, b int) float64 {
+	return float64(max(n-k-t-2*b-a+1, 0)) / float64(n)
+}

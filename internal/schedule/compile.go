@@ -68,7 +68,7 @@ func newCompiler(c Code) *compiler {
 	k := &compiler{
 		plan:          Plan{Above: monomial.List(c.M, c.Top+1, c.M)},
 		window:        monomial.List(c.M, c.Bottom(), c.Top),
-		message:       truthTables(c.M, c.Order),
+		message:       TruthTables(c.M, c.Order),
 		free:          make([]byte, bitvec.Bytes(size)),
 		substitutions: kernel.NewMatrix(size, size),
 		products:      kernel.NewMatrix(size, c.Servers()),

@@ -5,6 +5,7 @@ import (
 	"io"
 	"math/rand/v2"
 
+	"github.com/rmpir/rmpir/internal/hugepage"
 	"github.com/rmpir/rmpir/internal/input"
 	"github.com/rmpir/rmpir/internal/layout"
 	"github.com/rmpir/rmpir/internal/memory"
@@ -39,7 +40,7 @@ func loadRecords(config Config, code schedule.Code) (records [][]byte, shape lay
 
 	bar := progress.Start(config.Progress, "loading records", in.Bytes)
 	defer bar.Finish()
-	room := make([]byte, in.Bytes)
+	room := hugepage.Make(int(in.Bytes))
 	records = make([][]byte, 0, count)
 	err = in.Walk(func(size int64, content io.Reader) error {
 		records, room = append(records, room[:size]), room[size:]

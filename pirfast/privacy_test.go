@@ -1,0 +1,194 @@
+package pirfast
+
+import (
+	"bytes"
+	"iter"
+	"maps"
+	"math/big"
+	"math/bits"
+	"slices"
+	"testing"
+
+	"github.com/rmpir/rmpir/internal/backendtest"
+	"github.com/rmpir/rmpir/internal/bitvec"
+	"github.com/rmpir/rmpir/internal/collusion"
+	"github.com/rmpir/rmpir/internal/layout"
+	"github.com/rmpir/rmpir/internal/vectors"
+)
+
+// clientFor returns a client for so many blocks, which is all that queries depend on.
+func clientFor(p Params, blocks int) *Client {
+	return must(NewClient(&Manifest{records: blocks, shape: layout.Shape{Code: must(p.code()), Symbol: 1, Blocks: blocks}}))
+}
+
+func secretSize(c *Client) int { return c.masks.K() * c.manifest.QuerySize() }
+
+func subsets(n, size int) iter.Seq[[]int] {
+	return func(yield func([]int) bool) {
+		for mask := range uint(1) << n {
+			var set []int
+			for p := 0; p < n && bits.OnesCount(mask) == size; p++ {
+				if mask>>p&1 == 1 {
+					set = append(set, p)
+				}
+			}
+			if set != nil && !yield(set) {
+				return
+			}
+		}
+	}
+}
+
+func view(queries [][]byte, servers []int) (seen []byte) {
+	for _, p := range servers {
+		seen = append(seen, queries[p]...)
+	}
+	return seen
+}
+
+// An experiment probes the real query code, which is affine in the secret: each
+// block's queries are its offset plus any sum of the directions.
+type experiment struct{ offsets, directions [][][]byte }
+
+func probe(t *testing.T, c *Client) (e experiment) {
+	zero, rng := make([]byte, secretSize(c)), backendtest.NewRand(1)
+	for block := range c.manifest.shape.Blocks {
+		e.offsets = append(e.offsets, c.queries(block, zero))
+	}
+	secret, sum := rng.Bytes(len(zero)), new(big.Int)
+	for i := range 8 * len(zero) {
+		unit := bytes.Clone(zero)
+		bitvec.Xor(unit, i, 1)
+		direction := c.queries(0, unit)
+		for p := range direction {
+			for j := range direction[p] {
+				direction[p][j] ^= e.offsets[0][p][j]
+			}
+		}
+		if e.directions = append(e.directions, direction); bitvec.Get(secret, i) == 1 {
+			sum.Xor(sum, number(slices.Concat(direction...)))
+		}
+	}
+	for block, offset := range e.offsets {
+		got := number(slices.Concat(c.queries(block, secret)...))
+		if got.Xor(got, number(slices.Concat(offset...))).Cmp(sum) != 0 {
+			t.Fatalf("block %d's queries are not affine in the secret", block)
+		}
+	}
+	return e
+}
+
+func number(b []byte) *big.Int { return new(big.Int).SetBytes(b) }
+
+// blind reports whether the servers' view is uniform over the same coset for every block.
+func (e experiment) blind(servers []int) bool {
+	basis := map[int]*big.Int{}
+	reduce := func(x *big.Int) *big.Int {
+		for basis[x.BitLen()] != nil {
+			x.Xor(x, basis[x.BitLen()])
+		}
+		return x
+	}
+	for _, direction := range e.directions {
+		if x := reduce(number(view(direction, servers))); x.Sign() != 0 {
+			basis[x.BitLen()] = x
+		}
+	}
+	return !slices.ContainsFunc(e.offsets, func(offset [][]byte) bool {
+		x := number(view(offset, servers))
+		return reduce(x.Xor(x, number(view(e.offsets[0], servers)))).Sign() != 0
+	})
+}
+
+func TestPrivacyByRank(t *testing.T) {
+	for _, set := range vectors.ParameterSets() {
+		if set.M > 4 || testing.Short() && set.M == 4 && set.T == 7 {
+			continue
+		}
+		t.Run(set.String(), func(t *testing.T) {
+			c := clientFor(paramsOf(set), 2)
+			e, analysis := probe(t, c), collusion.New(c.manifest.shape.Code, c.plan.Schedule)
+			for servers := range subsets(1<<set.M, set.T) {
+				if !e.blind(servers) {
+					t.Fatalf("servers %v can tell blocks apart", servers)
+				}
+			}
+			// One more server must sometimes be enough, and the planner must know when.
+			leaks := 0
+			for servers := range subsets(1<<set.M, set.T+1) {
+				blind := e.blind(servers)
+				if blind != analysis.Blind(servers) {
+					t.Fatalf("the analysis is wrong about %v", servers)
+				}
+				if !blind {
+					if leaks++; leaks == 10 {
+						break
+					}
+				}
+			}
+			if leaks == 0 {
+				t.Errorf("no %d servers can tell blocks apart", set.T+1)
+			}
+		})
+	}
+}
+
+// With every secret tried, this assumes nothing about the code.
+func TestPrivacyByEnumeration(t *testing.T) {
+	c := clientFor(Params{Colluding: 3}, 3) // four servers and a secret of three bytes, of which three bits each count
+	views := func(block int, servers []int) map[string]int {
+		counts := map[string]int{}
+		for x := range 1 << 12 {
+			counts[string(view(c.queries(block, []byte{byte(x & 15), byte(x >> 4 & 15), byte(x >> 8)}), servers))]++
+		}
+		return counts
+	}
+	for size, private := range map[int]bool{3: true, 4: false} {
+		for servers := range subsets(4, size) {
+			for block := 1; block < 3; block++ {
+				if maps.Equal(views(0, servers), views(block, servers)) != private {
+					t.Errorf("servers %v, block %d: want private=%v", servers, block, private)
+				}
+			}
+		}
+	}
+}
+
+func TestMasksAreFresh(t *testing.T) {
+	d := deploy(t, Params{Order: 1, Colluding: 3, Unresponsive: 1}, slices.Repeat([][]byte{make([]byte, 100)}, 20_000))
+	rows := d.manifest.shape.Rows()
+	seen, ones := map[string]bool{}, make([]int, rows)
+	const retrievals = 200
+	for range retrievals {
+		queries := must(d.client.Query(7)).Queries()
+		// Far from the wanted block, these five are the masks' five independent parts.
+		for _, p := range []int{0, 1, 2, 4, 8} {
+			for row := range slices.Chunk(queries[p], bitvec.Bytes(rows)) {
+				if seen[string(row[8:])] {
+					t.Fatal("a mask served twice")
+				}
+				seen[string(row[8:])] = true
+			}
+		}
+		for i := range ones {
+			ones[i] += int(bitvec.Get(queries[3], i))
+		}
+	}
+	// Eight standard deviations: a fair coin is never this far out.
+	if low, high := slices.Min(ones), slices.Max(ones); low < 43 || high > 157 {
+		t.Errorf("a query's bits are set %d to %d times in %d", low, high, retrievals)
+	}
+}
+
+func TestSizesDoNotDependOnTheRecord(t *testing.T) {
+	rng := backendtest.NewRand(1)
+	d := deploy(t, example1, append(randomRecords(100, 50, rng), nil, rng.Bytes(3000)))
+	for record := range d.records {
+		r, answers := d.ask(record)
+		for p, query := range r.Queries() {
+			if len(query) != d.manifest.QuerySize() || cap(query) != len(query) || len(answers[p]) != d.manifest.AnswerSize() {
+				t.Fatalf("record %d, server %d: %d bytes up and %d down", record, p, len(query), len(answers[p]))
+			}
+		}
+	}
+}

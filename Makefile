@@ -1,11 +1,20 @@
 STATICCHECK := honnef.co/go/tools/cmd/staticcheck@v0.8.2
 MODULES := . kernel/asm bench/peers
 TARGETS ?= Target
+FUZZTIME ?= 3m
 
-.PHONY: test all-schemes race purego masks cross targets peers lint generate check-generated
+.PHONY: test demo fuzz all-schemes race purego masks cross targets peers lint generate check-generated
 
 test: ## the tests, on every back end that this machine has
 	go test ./...
+
+demo: ## sixteen real servers on loopback, of which one hangs and one lies
+	@scripts/demo.sh
+
+fuzz: ## fuzz the share, manifest and request parsers, for FUZZTIME each
+	go test ./pirfast -run '^$$' -fuzz FuzzShare -fuzztime $(FUZZTIME)
+	go test ./pirfast -run '^$$' -fuzz FuzzManifest -fuzztime $(FUZZTIME)
+	go test ./pirfast/pirhttp -run '^$$' -fuzz FuzzRequest -fuzztime $(FUZZTIME)
 
 all-schemes: ## retrieve with all 330 parameter sets; make test stops at 64 servers
 	go test ./pirfast -run TestEverySet -servers 256
@@ -22,7 +31,7 @@ masks: ## the tests with each CPU feature hidden in turn
 cross: ## the tests as arm64, s390x and older x86, under qemu-user
 	scripts/cross.sh
 
-targets: ## the figures in docs/performance.md; needs 16 GiB and a quiet machine
+targets: ## the figures in docs/performance.md; needs 16 GiB each of memory and disk, and a quiet machine
 	go test -tags targets -run '^$$' -bench '$(TARGETS)' -benchtime 9x -timeout 2h ./bench
 
 peers: ## other libraries beside ours, on one core; needs libm4ri-dev

@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"hash"
+	"io"
 	"slices"
 
 	"github.com/rmpir/rmpir/internal/layout"
@@ -37,6 +38,19 @@ func (w *blockWriter) write(b []byte) {
 		b = b[n:]
 		w.advance(n)
 	}
+}
+
+func (w *blockWriter) copyFrom(r io.Reader, length int64) error {
+	for length > 0 {
+		room := w.stripe[w.used:]
+		n, err := io.ReadFull(r, room[:min(int64(len(room)), length)])
+		if err != nil {
+			return err
+		}
+		length -= int64(n)
+		w.advance(n)
+	}
+	return nil
 }
 
 func (w *blockWriter) advance(n int) {

@@ -2,7 +2,6 @@ package pirfast
 
 import (
 	"crypto/rand"
-	"errors"
 	"fmt"
 
 	"github.com/rmpir/rmpir/internal/bitvec"
@@ -24,7 +23,7 @@ type Client struct {
 // servers and can take seconds for 256, so keep the client.
 func NewClient(m *Manifest) (*Client, error) {
 	if m == nil || m.records == 0 {
-		return nil, errors.New("pirfast: the manifest is empty")
+		return nil, errEmptyManifest
 	}
 	plan, err := schedule.Chained(m.shape.Code)
 	if err != nil {

@@ -41,10 +41,14 @@ func (s *Scheme) Encode(records [][]byte) (*Manifest, []*Share, error) {
 	shares := make([]*Share, shape.Servers())
 	inParts(workers, len(shares), func(_, from, to int) {
 		for p := from; p < to; p++ {
-			shares[p] = &Share{shape: shape, server: p, rows: hugepage.Make(int(shape.ShareBytes()))}
+			shares[p] = &Share{header: header{shape: shape, server: p}, rows: hugepage.Make(int(shape.ShareBytes()))}
 		}
 	})
 	inParts(min(workers, shape.Blocks), shape.Blocks, func(_, from, to int) { s.encodeBlocks(m, shares, records, from, to) })
+	m.id = m.identify()
+	for _, share := range shares {
+		share.database = m.id
+	}
 	return m, shares, nil
 }
 

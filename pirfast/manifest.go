@@ -2,6 +2,9 @@ package pirfast
 
 import (
 	"crypto/sha256"
+	"encoding/binary"
+	"encoding/hex"
+	"slices"
 	"sort"
 
 	"github.com/rmpir/rmpir/internal/layout"
@@ -17,11 +20,45 @@ type Manifest struct {
 	shape   layout.Shape
 	records int
 	blocks  []block
+	names   []string // in byte order, or nil
+	id      digest
 }
 
 type block struct {
 	first int // the number of its first record
 	hash  digest
+}
+
+// ID returns the database's identity: a hash, in hexadecimal, of all that the manifest says.
+func (m *Manifest) ID() string { return hex.EncodeToString(m.id[:]) }
+
+func (m *Manifest) identify() digest {
+	h := sha256.New()
+	numbers := func(values ...int) {
+		for _, value := range values {
+			h.Write(binary.LittleEndian.AppendUint64(nil, uint64(value)))
+		}
+	}
+	p := m.params
+	h.Write([]byte("rmpir database 1"))
+	numbers(p.Order, p.Colluding, p.Unresponsive, p.Byzantine, p.Servers, m.shape.Symbol, m.records, len(m.blocks), len(m.names))
+	for _, b := range m.blocks {
+		numbers(b.first)
+		h.Write(b.hash[:])
+	}
+	for _, name := range m.names {
+		numbers(len(name))
+		h.Write([]byte(name))
+	}
+	return digest(h.Sum(nil))
+}
+
+// Names returns the records' names in order, or nil if they have none.
+func (m *Manifest) Names() []string { return slices.Clone(m.names) }
+
+// Lookup returns the number of the record with the given name.
+func (m *Manifest) Lookup(name string) (record int, ok bool) {
+	return slices.BinarySearch(m.names, name)
 }
 
 // Params returns the parameters of the scheme, with Servers filled in.

@@ -49,7 +49,7 @@ func TestPaperExample1(t *testing.T) {
 		// Every e is zero at point 0, so that server's query is the mask.
 		queries, received := client.queries(v.Index, query(0)), make([][]byte, 16)
 		for p := range queries {
-			share := &Share{shape: shape, rows: column(stripes, p)}
+			share := &Share{header: header{shape: shape}, rows: column(stripes, p)}
 			if !bytes.Equal(share.rows, v.Shares[p]) || !bytes.Equal(queries[p], query(p)) {
 				t.Fatalf("server %d has the share %v and the query %v", p, share.rows, queries[p])
 			}

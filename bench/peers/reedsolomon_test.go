@@ -17,12 +17,15 @@ func must[T any](value T, err error) T {
 	return value
 }
 
+// Pinned to one core, the library would choose one goroutine, and then drop GFNI
+// above ten shards. This is its default on more cores.
+var manyGoroutines = reedsolomon.WithMaxGoroutines(384)
+
 // shardContest encodes k slices into n. Reed–Solomon is systematic, so it writes only n-k of them.
-func shardContest(t testing.TB, r, m, size int) contest {
+func shardContest(t testing.TB, r, m, size int, options ...reedsolomon.Option) contest {
 	code := must(rmfast.New(r, m))
 	n, k := code.N(), code.K()
-	// The defaults are kept: with one goroutine asked for, the library drops GFNI above ten shards.
-	peer, theirs, ours := must(reedsolomon.New(k, n-k)), reedsolomon.AllocAligned(n, size), reedsolomon.AllocAligned(n, size)
+	peer, theirs, ours := must(reedsolomon.New(k, n-k, options...)), reedsolomon.AllocAligned(n, size), reedsolomon.AllocAligned(n, size)
 	data := theirs[:k]
 	for _, d := range data {
 		random.Read(d)
@@ -44,6 +47,9 @@ func TestShardsSurviveALoss(t *testing.T) { shardContest(t, 2, 4, 4096) }
 
 func BenchmarkReedSolomonShards(b *testing.B) {
 	for _, rm := range [][2]int{{1, 4}, {2, 4}, {3, 7}} {
-		b.Run(fmt.Sprintf("r=%d/m=%d", rm[0], rm[1]), func(b *testing.B) { shardContest(b, rm[0], rm[1], 1<<20).run(b) })
+		for i, option := range []reedsolomon.Option{manyGoroutines, reedsolomon.WithLeopardGF(true)} {
+			name := fmt.Sprintf("r=%d/m=%d/peer=%s", rm[0], rm[1], []string{"matrix", "leopard"}[i])
+			b.Run(name, func(b *testing.B) { shardContest(b, rm[0], rm[1], 1<<20, option).run(b) })
+		}
 	}
 }

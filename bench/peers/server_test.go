@@ -35,29 +35,35 @@ func bySlices(sums, queries, share [][]byte) func() {
 
 // byMatrices reaches the library's wider kernels through an encoder for each
 // panel of rows. Building those depends on the query, but is left out of the time.
-func byMatrices(panel int) serverStep {
+func byMatrices(panel int, option reedsolomon.Option) serverStep {
 	return func(sums, queries, share [][]byte) func() {
+		const widest = 10 // outputs of the library's largest kernel
 		parts := reedsolomon.AllocAligned(len(sums), len(share[0]))
 		var encoders []reedsolomon.Encoder
 		var shards [][][]byte
 		for first := 0; first < len(share); first += panel {
 			end := min(first+panel, len(share))
-			var matrix [][]byte
-			for _, query := range queries {
-				matrix = append(matrix, query[first:end])
+			for group := range slices.Chunk(queries, widest) {
+				var matrix [][]byte
+				for _, query := range group {
+					matrix = append(matrix, query[first:end])
+				}
+				encoders = append(encoders, must(reedsolomon.New(end-first, len(group), reedsolomon.WithCustomMatrix(matrix), option)))
+				shards = append(shards, slices.Concat(share[first:end], parts[:len(group)]))
 			}
-			encoders = append(encoders, must(reedsolomon.New(end-first, len(sums), reedsolomon.WithCustomMatrix(matrix))))
-			shards = append(shards, slices.Concat(share[first:end], parts))
 		}
 		return func() {
 			for _, sum := range sums {
 				clear(sum)
 			}
+			next := 0
 			for i, encoder := range encoders {
 				must(0, encoder.Encode(shards[i]))
-				for j, sum := range sums {
-					subtle.XORBytes(sum, sum, parts[j])
+				for _, part := range parts[:min(widest, len(sums)-next)] {
+					subtle.XORBytes(sums[next], sums[next], part)
+					next++
 				}
+				next %= len(sums)
 			}
 		}
 	}
@@ -94,13 +100,13 @@ func serverContest(t testing.TB, step serverStep, clients int, share kernel.Matr
 
 func TestServerSteps(t *testing.T) {
 	serverContest(t, bySlices, 2, randomMatrix(100, 8*1024))
-	serverContest(t, byMatrices(30), 2, randomMatrix(100, 8*1024))
+	serverContest(t, byMatrices(30, manyGoroutines), 3, randomMatrix(100, 8*1024))
 }
 
 func BenchmarkReedSolomonServer(b *testing.B) {
 	share := randomMatrix(58_368, 8*7_360) // about one share of 2 GiB under Example 1
 	for _, clients := range []int{1, 12} {
-		for i, step := range []serverStep{bySlices, byMatrices(10), byMatrices(60)} {
+		for i, step := range []serverStep{bySlices, byMatrices(10, reedsolomon.WithMaxGoroutines(1)), byMatrices(60, manyGoroutines)} {
 			name := fmt.Sprintf("clients=%d/peer=%s", clients, []string{"slices", "panels-of-10", "panels-of-60"}[i])
 			b.Run(name, func(b *testing.B) { serverContest(b, step, clients, share).run(b) })
 		}

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"reflect"
 	"strconv"
 	"strings"
 	"unicode"
@@ -57,7 +58,7 @@ func Main(name, description string, grammar any, args []string, streams Streams)
 	}()
 	parser := kong.Must(grammar, kong.Name(name), kong.Description(description),
 		kong.Writers(streams.Out, streams.Err), kong.Exit(func(code int) { panic(exit(code)) }),
-		kong.ConfigureHelp(kong.HelpOptions{Compact: true}))
+		kong.KindMapper(reflect.String, kong.MapperFunc(rawString)), kong.ConfigureHelp(kong.HelpOptions{Compact: true}))
 	command, err := parser.Parse(args)
 	if err != nil {
 		err = Usage(fmt.Errorf("%w (see %s --help)", err, name))
@@ -67,11 +68,22 @@ func Main(name, description string, grammar any, args []string, streams Streams)
 	if err == nil {
 		return 0
 	}
-	fmt.Fprintf(streams.Err, "%s: %s\n", name, Printable(strings.ReplaceAll(err.Error(), "pirfast: ", "")))
+	fmt.Fprintf(streams.Err, "%s: %s\n", name, Printable(withoutPackage(err.Error())))
 	if errors.As(err, new(usageError)) {
 		return 2
 	}
 	return 1
+}
+
+func withoutPackage(message string) string {
+	return strings.TrimPrefix(strings.TrimPrefix(message, "pirhttp: "), "pirfast: ")
+}
+
+// rawString keeps names that are not UTF-8, which kong's own mapper would change.
+func rawString(ctx *kong.DecodeContext, target reflect.Value) error {
+	token, err := ctx.Scan.PopValue("string")
+	target.SetString(fmt.Sprint(token.Value))
+	return err
 }
 
 // Printable escapes control characters, so that a file name or a server's reply

@@ -2,7 +2,6 @@
 package input
 
 import (
-	"bufio"
 	"fmt"
 	"io"
 	"os"
@@ -16,9 +15,9 @@ type Visit = func(size int64, content io.Reader) error
 // An Input is a sequence of records that can be walked many times.
 type Input struct {
 	Bytes   int64
-	Names   []string // for a directory: slash-separated, in byte order
-	Skipped int      // a directory's entries that are not regular files
-	Lengths layout.Lengths
+	Names   []string       // for a directory: slash-separated, in byte order
+	Skipped int            // a directory's entries that are not regular files
+	Lengths layout.Lengths // nil for lines, which must be read to be measured
 	Walk    func(Visit) error
 }
 
@@ -36,44 +35,51 @@ func Open(path string, record int64) (*Input, error) {
 	}
 	size := info.Size()
 	return &Input{Bytes: size, Lengths: layout.Uniform(size, record), Walk: func(visit Visit) error {
-		return withFile(path, func(f *os.File) error { return cutFile(f, size, record, visit) })
+		return withFile(path, size, func(f *cachedFile) (err error) {
+			for start := int64(0); start < size && err == nil; start += record {
+				err = f.visit(visit, start, min(start+record, size))
+			}
+			return err
+		})
+	}}, nil
+}
+
+// OpenLines returns a file's lines. It splits at LF and keeps every other byte.
+func OpenLines(path string) (*Input, error) {
+	info, err := os.Stat(path)
+	if err != nil {
+		return nil, err
+	}
+	if err := checkFile(path, info); err != nil {
+		return nil, err
+	}
+	size := info.Size()
+	return &Input{Bytes: size, Walk: func(visit Visit) error {
+		return withFile(path, size, func(f *cachedFile) error {
+			for start := int64(0); start < size; {
+				end, err := f.lineEnd(start)
+				if err != nil {
+					return err
+				}
+				if err := f.visit(visit, start, end); err != nil {
+					return err
+				}
+				start = end + 1
+			}
+			return nil
+		})
 	}}, nil
 }
 
 func checkFile(path string, info os.FileInfo) error {
+	if info.IsDir() {
+		return fmt.Errorf("%q is a directory, not a file", path)
+	}
 	if !info.Mode().IsRegular() {
 		return fmt.Errorf("%q is not a regular file, and the input is read more than once: save it to a file first", path)
 	}
 	if info.Size() == 0 {
 		return fmt.Errorf("%q is empty", path)
-	}
-	return nil
-}
-
-func withFile(path string, use func(*os.File) error) error {
-	f, err := os.Open(path)
-	if err != nil {
-		return err
-	}
-	defer f.Close()
-	return use(f)
-}
-
-const bufferBytes = 1 << 20
-
-// cutFile seeks past the records that are not read, so that counting them reads nothing.
-func cutFile(f *os.File, size, record int64, visit Visit) error {
-	buffered := bufio.NewReaderSize(f, bufferBytes)
-	content := &io.LimitedReader{R: buffered}
-	for start := int64(0); start < size; start += record {
-		length := min(record, size-start)
-		content.N = length
-		if err := visit(length, content); err != nil {
-			return err
-		}
-		if content.N > 0 {
-			buffered.Reset(io.NewSectionReader(f, start+length, size))
-		}
 	}
 	return nil
 }

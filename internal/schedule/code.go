@@ -68,6 +68,11 @@ func powerOfTwo(m int) string {
 	return fmt.Sprint(1 << m)
 }
 
+// Valid reports whether c is one of the parameter sets.
+func (c Code) Valid() bool {
+	return c.M <= MaxM && c.Top <= c.M && min(c.Order, c.Mask) >= 0 && max(c.Order, c.Mask) < c.Top && c.Bottom() <= c.Top
+}
+
 // Servers returns n.
 func (c Code) Servers() int { return 1 << c.M }
 

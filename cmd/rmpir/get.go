@@ -1,0 +1,136 @@
+package main
+
+import (
+	"context"
+	"crypto/x509"
+	"fmt"
+	"io"
+	"regexp"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/rmpir/rmpir/internal/atomicfile"
+	"github.com/rmpir/rmpir/internal/cli"
+	"github.com/rmpir/rmpir/internal/textfile"
+	"github.com/rmpir/rmpir/pirfast"
+	"github.com/rmpir/rmpir/pirfast/pirhttp"
+)
+
+type getCommand struct {
+	Key       string        `arg:"" help:"A file's slash-separated path if the database has names, and otherwise a record number from 0."`
+	Manifest  string        `required:"" placeholder:"FILE" help:"The database's manifest.json, from someone you trust."`
+	Servers   string        `name:"urls" required:"" placeholder:"FILE" help:"One URL a line, in server order."`
+	Output    string        `placeholder:"FILE" help:"Write the record here, not to standard output."`
+	Timeout   time.Duration `default:"30s" help:"How long to wait for the servers."`
+	CA        string        `placeholder:"FILE" help:"A certificate authority to trust besides the system's, in PEM."`
+	AllowHTTP bool          `help:"Allow plain HTTP beyond loopback. Whoever reads the traffic learns the record."`
+}
+
+// maxListBytes limits the --urls and --ca files.
+const maxListBytes = 1 << 20
+
+func (c *getCommand) Run(streams cli.Streams) error {
+	if c.Timeout <= 0 {
+		return cli.Usage(fmt.Errorf("--timeout must be positive, not %v", c.Timeout))
+	}
+	m, err := pirfast.OpenManifest(c.Manifest)
+	if err != nil {
+		return err
+	}
+	record, err := recordNumber(m, c.Key)
+	if err != nil {
+		return err
+	}
+	urls, err := readURLs(c.Servers)
+	if err != nil {
+		return err
+	}
+	options := pirhttp.ClientOptions{AllowHTTP: c.AllowHTTP}
+	if c.CA != "" {
+		if options.RootCAs, err = withAuthority(c.CA); err != nil {
+			return err
+		}
+	}
+	if c.Output != "" {
+		if err := atomicfile.CheckTarget(c.Output); err != nil {
+			return err
+		}
+	}
+	client, err := pirhttp.NewClient(m, urls, options)
+	if err != nil {
+		return fmt.Errorf("%w (in %q)", err, c.Servers)
+	}
+
+	interrupted, stop := untilStopped()
+	defer stop()
+	ctx, cancel := context.WithTimeout(interrupted, c.Timeout)
+	defer cancel()
+	content, report, err := client.Get(ctx, record)
+	printReport(streams.Err, report, urls, err != nil)
+	switch {
+	case err != nil:
+		return err
+	case c.Output != "":
+		return atomicfile.Write(c.Output, content)
+	}
+	_, err = streams.Out.Write(content)
+	return err
+}
+
+func recordNumber(m *pirfast.Manifest, key string) (int, error) {
+	if record, ok := m.Lookup(key); ok {
+		return record, nil
+	}
+	if names := m.Names(); names != nil {
+		return 0, fmt.Errorf("the database has no file %q: its names are slash-separated relative paths, such as %q", key, names[0])
+	}
+	record, err := strconv.Atoi(key)
+	if err != nil || record < 0 || record >= m.Records() {
+		return 0, fmt.Errorf("the database has no record %q: its records are numbered 0 to %d", key, m.Records()-1)
+	}
+	return record, nil
+}
+
+var comment = regexp.MustCompile(`(^|[\s\pZ])#.*`)
+
+func readURLs(path string) (urls []string, err error) {
+	text, err := textfile.Read(path, maxListBytes)
+	for line := range strings.Lines(string(text)) {
+		if line = textfile.Trim(comment.ReplaceAllString(textfile.Trim(line), "")); line != "" {
+			urls = append(urls, strings.TrimRight(line, "/"))
+		}
+	}
+	return urls, err
+}
+
+func withAuthority(path string) (*x509.CertPool, error) {
+	text, err := textfile.Read(path, maxListBytes)
+	if err != nil {
+		return nil, err
+	}
+	var pem []byte
+	for line := range strings.Lines(string(text)) {
+		pem = append(append(pem, textfile.Trim(line)...), '\n')
+	}
+	pool, err := x509.SystemCertPool()
+	if err != nil {
+		pool = x509.NewCertPool()
+	}
+	if !pool.AppendCertsFromPEM(pem) {
+		return nil, fmt.Errorf("%q holds no PEM certificate", path)
+	}
+	return pool, nil
+}
+
+func printReport(w io.Writer, report pirhttp.Report, urls []string, failed bool) {
+	for _, p := range report.Silent {
+		fmt.Fprintln(w, cli.Printable(fmt.Sprintf("rmpir: server %d (%s) was silent: %.300v", p, urls[p], report.Causes[p])))
+	}
+	for _, p := range report.Lying {
+		fmt.Fprintln(w, cli.Printable(fmt.Sprintf("rmpir: server %d (%s) was lying", p, urls[p])))
+	}
+	if failed || len(report.Silent)+len(report.Lying) > 0 {
+		fmt.Fprintln(w, "rmpir: keep this report from the servers' operators: it can reveal which record you asked for")
+	}
+}

@@ -1,0 +1,33 @@
+// Command rmpir encodes a database into shares, serves one, and retrieves records privately.
+package main
+
+import (
+	"context"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/rmpir/rmpir/internal/cli"
+)
+
+type commands struct {
+	Encode encodeCommand `cmd:"" help:"Encode a directory or a file into a manifest and a share for each server."`
+	Serve  serveCommand  `cmd:"" help:"Answer queries from one share."`
+	Get    getCommand    `cmd:"" help:"Retrieve one record privately."`
+	Repair repairCommand `cmd:"" help:"Rebuild missing and damaged shares from the others."`
+}
+
+const description = `Private information retrieval from servers that may collude, stay silent or lie.`
+
+// untilStopped ends at the first interrupt, so that work can be cleaned up. A second one kills the process.
+func untilStopped() (context.Context, func()) {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop)
+	return ctx, stop
+}
+
+func run(args []string, streams cli.Streams) int {
+	return cli.Main("rmpir", description, new(commands), args, streams)
+}
+
+func main() { os.Exit(run(os.Args[1:], cli.Standard)) }

@@ -1,0 +1,97 @@
+package main
+
+import (
+	"net/http"
+	"net/http/httptest"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/rmpir/rmpir/internal/cli"
+)
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func writeFile(dir, name, content string) string {
+	must(0, os.WriteFile(filepath.Join(dir, name), []byte(content), 0o666))
+	return filepath.Join(dir, name)
+}
+
+func exits(t *testing.T, want int, args []string) (stdout, stderr string) {
+	t.Helper()
+	var out, errs strings.Builder
+	if code := run(args, cli.Streams{Out: &out, Err: &errs}); code != want {
+		t.Fatalf("%q: exit %d, want %d: %s", args, code, want, &errs)
+	}
+	return out.String(), errs.String()
+}
+
+func succeeds(t *testing.T, args ...string) (stdout, stderr string) {
+	t.Helper()
+	return exits(t, 0, args)
+}
+
+func fails(t *testing.T, code int, want string, args ...string) {
+	t.Helper()
+	if stdout, stderr := exits(t, code, args); stdout != "" || !strings.Contains(stderr, want) {
+		t.Errorf("%q: got %q and %q, want only %q", args, stdout, stderr, want)
+	}
+}
+
+func TestRefusals(t *testing.T) {
+	dir, database := t.TempDir(), t.TempDir()
+	file := writeFile(dir, "file", "0123456789")
+	if stdout, _ := succeeds(t, "encode", file, "--record", "4", "--out", database, "-r0", "-a0", "-b0"); !strings.Contains(stdout, "3 records") {
+		t.Error(stdout)
+	}
+	fails(t, 1, "already holds", "encode", file, "--out", database)
+	fails(t, 1, "is empty", "encode", writeFile(dir, "empty", ""), "--lines", "--out", dir)
+	fails(t, 1, "missing", "encode", filepath.Join(dir, "missing"), "--out", dir)
+	fails(t, 2, "cut a file", "encode", dir, "--lines", "--out", dir)
+	fails(t, 2, "together", "encode", file, "--lines", "--record", "4", "--out", dir)
+	fails(t, 2, "needs 16 servers", "encode", file, "--servers", "4", "--out", dir)
+	fails(t, 1, "not an rmpir share", "serve", file, "--listen", "127.0.0.1:0")
+	fails(t, 2, "host and port", "serve", file, "--listen", "8000")
+	fails(t, 2, "together", "serve", file, "--listen", "127.0.0.1:0", "--cert", file)
+	fails(t, 1, "manifest.json", "repair", dir)
+	fails(t, 2, "expected one of")
+
+	// Each of these must fail before anything is sent.
+	server := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) { t.Error("a query was sent") }))
+	defer server.Close()
+	other := httptest.NewServer(server.Config.Handler)
+	defer other.Close()
+	get := func(key, manifest, urls string, flags ...string) []string {
+		return append([]string{"get", key, "--manifest", manifest, "--urls", writeFile(dir, "urls", urls)}, flags...)
+	}
+	manifest, both := filepath.Join(database, "manifest.json"), server.URL+"\n"+other.URL
+	fails(t, 1, "numbered 0 to 2", get("3", manifest, both)...)
+	fails(t, 1, "numbered 0 to 2", get("file", manifest, both)...)
+	fails(t, 1, `no file "0"`, get("0", "../../testdata/database-v1/manifest.json", both)...)
+	fails(t, 1, "not an rmpir manifest", get("0", file, both)...)
+	fails(t, 1, "has 1 URLs", get("0", manifest, server.URL)...)
+	fails(t, 1, "one host", get("0", manifest, server.URL+"\n"+server.URL+"/")...)
+	fails(t, 1, "no directory", get("0", manifest, both, "--output", filepath.Join(dir, "missing", "out"))...)
+	fails(t, 2, "positive", get("0", manifest, both, "--timeout", "0s")...)
+}
+
+func TestURLFileAsPeopleSaveIt(t *testing.T) {
+	messy := "\ufeff# the servers\r\n\r\n  https://a.example/ # first\r\n\t\r\n\u00a0https://b.example:8443//\u200b"
+	var wide string
+	for _, r := range messy {
+		wide += string([]byte{byte(r), byte(r >> 8)})
+	}
+	for _, content := range []string{messy, wide} {
+		got, err := readURLs(writeFile(t.TempDir(), "urls", content))
+		if err != nil || !slices.Equal(got, []string{"https://a.example", "https://b.example:8443"}) {
+			t.Errorf("got %q, %v", got, err)
+		}
+	}
+}

@@ -1,0 +1,33 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/rmpir/rmpir/internal/cli"
+	"github.com/rmpir/rmpir/internal/progress"
+	"github.com/rmpir/rmpir/internal/units"
+	"github.com/rmpir/rmpir/pirfast"
+)
+
+type repairCommand struct {
+	Dir string `arg:"" help:"A directory with manifest.json and the shares that remain."`
+}
+
+func (c *repairCommand) Run(streams cli.Streams) error {
+	ctx, stop := untilStopped()
+	defer stop()
+	bar := progress.Start(streams.Err, "checking and rebuilding", -1)
+	rebuilt, err := pirfast.Repair(ctx, c.Dir)
+	bar.Finish()
+	for _, share := range rebuilt {
+		fmt.Fprintf(streams.Out, "%s %s: rebuilt\n", cli.Printable(share.Path), share.Cause)
+	}
+	if err != nil {
+		if len(rebuilt) == 0 {
+			err = fmt.Errorf("%w; nothing was changed", err)
+		}
+		return err
+	}
+	_, err = fmt.Fprintf(streams.Out, "%s rebuilt; every share now matches the manifest\n", units.Count(len(rebuilt), "share"))
+	return err
+}

@@ -1,0 +1,80 @@
+package main
+
+import (
+	"context"
+	"crypto/tls"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/http"
+	"time"
+
+	"github.com/rmpir/rmpir/internal/cli"
+	"github.com/rmpir/rmpir/pirfast"
+	"github.com/rmpir/rmpir/pirfast/pirhttp"
+)
+
+type serveCommand struct {
+	Share  string  `arg:"" help:"A share file, such as share-000.bin."`
+	Listen string  `required:"" placeholder:"ADDRESS" help:"Host and port, such as :8443 or 127.0.0.1:0."`
+	Cert   *string `and:"tls" placeholder:"FILE" help:"TLS certificate chain, in PEM."`
+	Key    *string `and:"tls" placeholder:"FILE" help:"TLS private key, in PEM."`
+}
+
+// drainTime is how long requests in progress get at shutdown.
+const drainTime = 10 * time.Second
+
+func (c *serveCommand) Run(streams cli.Streams) error {
+	if _, _, err := net.SplitHostPort(c.Listen); err != nil {
+		return cli.Usage(fmt.Errorf("--listen takes a host and port, such as :8443 or 127.0.0.1:8000: %w", err))
+	}
+	ctx, stop := untilStopped()
+	defer stop()
+	log := slog.New(slog.NewTextHandler(streams.Err, nil))
+	server := &http.Server{
+		ReadHeaderTimeout: 10 * time.Second, ReadTimeout: time.Minute, WriteTimeout: time.Minute, IdleTimeout: time.Minute,
+		MaxHeaderBytes: 8 << 10, ErrorLog: slog.NewLogLogger(log.Handler(), slog.LevelInfo),
+		Protocols: new(http.Protocols),
+	}
+	server.Protocols.SetHTTP1(true) // clients make one request a connection, and HTTP/2's errors can quote what was sent
+	serve, scheme := server.Serve, "http"
+	if c.Cert != nil {
+		pair, err := tls.LoadX509KeyPair(*c.Cert, *c.Key)
+		if err != nil {
+			return fmt.Errorf("cannot use the certificate %q with the key %q: %w", *c.Cert, *c.Key, err)
+		}
+		server.TLSConfig = &tls.Config{Certificates: []tls.Certificate{pair}}
+		serve, scheme = func(l net.Listener) error { return server.ServeTLS(l, "", "") }, "https"
+	}
+
+	share, err := pirfast.OpenShare(c.Share)
+	if err != nil {
+		return err
+	}
+	defer share.Close()
+	server.Handler = pirhttp.NewHandler(share, pirhttp.HandlerOptions{Logger: log})
+	listener, err := net.Listen("tcp", c.Listen)
+	if err != nil {
+		return err
+	}
+	log.Info("listening", "url", scheme+"://"+listener.Addr().String(), "server", share.Server(), "database", share.Database())
+	if c.Cert == nil && !listener.Addr().(*net.TCPAddr).IP.IsLoopback() {
+		log.Warn("serving plain HTTP beyond loopback: use --cert and --key, unless your own proxy adds TLS for this share alone")
+	}
+
+	failed := make(chan error, 1)
+	go func() { failed <- serve(listener) }()
+	select {
+	case err := <-failed:
+		return err
+	case <-ctx.Done():
+	}
+	draining, cancel := context.WithTimeout(context.Background(), drainTime)
+	defer cancel()
+	if server.Shutdown(draining) != nil {
+		log.Warn("closing connections that did not finish in time")
+		server.Close()
+	}
+	log.Info("stopped")
+	return nil
+}

@@ -1,0 +1,40 @@
+package progress
+
+import "io"
+
+// A Meter shows a spinner until the first byte is read, and then a bar for the bytes.
+type Meter struct {
+	out     io.Writer
+	bar     *Bar
+	reading string // the bar's label, until it starts
+	total   int64
+	unshown int64
+	source  io.Reader
+}
+
+// NewMeter starts the spinner.
+func NewMeter(w io.Writer, before, reading string, total int64) *Meter {
+	return &Meter{out: w, bar: Start(w, before, -1), reading: reading, total: total}
+}
+
+// Watch returns r, counted. It is valid until the next call.
+func (m *Meter) Watch(r io.Reader) io.Reader {
+	m.source = r
+	return m
+}
+
+func (m *Meter) Read(b []byte) (int, error) {
+	if m.reading != "" {
+		m.bar.Finish()
+		m.bar, m.reading = Start(m.out, m.reading, m.total), ""
+	}
+	n, err := m.source.Read(b)
+	if m.unshown += int64(n); m.unshown >= 1<<20 { // the bar is too slow for every short record
+		m.bar.Add(m.unshown)
+		m.unshown = 0
+	}
+	return n, err
+}
+
+// Finish removes the bar.
+func (m *Meter) Finish() { m.bar.Finish() }

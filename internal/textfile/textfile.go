@@ -1,0 +1,69 @@
+// Package textfile reads text the way people and their editors save it.
+package textfile
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+	"unicode"
+
+	"golang.org/x/text/encoding"
+	utf "golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+)
+
+// Read returns a file of at most limit bytes as UTF-8, with LF line ends and no byte-order mark.
+func Read(path string, limit int64) ([]byte, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer f.Close()
+	tooLarge := fmt.Errorf("%q is larger than the limit of %d bytes", path, limit)
+	if info, err := f.Stat(); err == nil && info.Size() > limit {
+		return nil, tooLarge
+	}
+	raw, err := io.ReadAll(io.LimitReader(f, limit+1)) // a pipe has no size
+	if err != nil {
+		return nil, err
+	}
+	if int64(len(raw)) > limit {
+		return nil, tooLarge
+	}
+	return Decode(raw), nil
+}
+
+// Decode is Read for bytes in memory.
+func Decode(text []byte) []byte {
+	if wide := detect(text); wide != nil {
+		text, _ = wide.NewDecoder().Bytes(text) // bad sequences become U+FFFD, not errors
+	}
+	text = bytes.TrimRight(bytes.TrimLeft(text, "\ufeff"), "\x1a\x00") // DOS ends a file with Ctrl-Z
+	if bytes.IndexByte(text, '\r') >= 0 {
+		text = bytes.ReplaceAll(bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n"))
+	}
+	return text
+}
+
+// detect knows UTF-16 by its mark, or by the zero byte of a first character in ASCII.
+func detect(text []byte) encoding.Encoding {
+	starts := func(prefix string) bool { return bytes.HasPrefix(text, []byte(prefix)) }
+	switch {
+	case len(text) < 2:
+		return nil
+	case starts("\xff\xfe\x00\x00"), starts("\x00\x00\xfe\xff"):
+		return utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)
+	case starts("\xff\xfe"), starts("\xfe\xff"), text[1] == 0:
+		return utf.UTF16(utf.LittleEndian, utf.UseBOM)
+	case text[0] == 0:
+		return utf.UTF16(utf.BigEndian, utf.UseBOM)
+	}
+	return nil
+}
+
+// Trim removes spaces, and the invisible characters that pasting leaves, from both ends.
+func Trim(line string) string {
+	return strings.TrimFunc(line, func(r rune) bool { return unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) })
+}

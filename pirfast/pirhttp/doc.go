@@ -1,0 +1,14 @@
+// Package pirhttp carries pirfast's queries and answers over HTTP.
+//
+// [NewHandler] serves one share. A [Client] asks all the servers at once, in a
+// way that shows them nothing of what the answers contain. The protocol is in
+// docs/formats.md, and who must run what is in docs/deploy.md.
+package pirhttp
+
+const (
+	answerPath     = "/v1/answer"
+	healthPath     = "/healthz"
+	databaseHeader = "Rmpir-Database"
+	serverHeader   = "Rmpir-Server"
+	contentType    = "application/octet-stream"
+)

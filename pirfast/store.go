@@ -1,0 +1,192 @@
+package pirfast
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"runtime/debug"
+	"slices"
+
+	"github.com/rmpir/rmpir/internal/layout"
+)
+
+// A Source supplies records that need not fit in memory.
+type Source struct {
+	// Walk calls visit for each record in order, and returns visit's first error.
+	// It is called several times and must give the same records each time. visit
+	// may leave content unread, and does not keep it.
+	Walk func(visit func(size int64, content io.Reader) error) error
+
+	// Names is nil, or has a name for each record, in strictly ascending byte order.
+	Names []string
+}
+
+// EncodeTo is [Scheme.Encode] for a stream. It writes manifest.json and
+// share-000.bin onward to dir, which it creates if need be, and which must not
+// hold a database. It keeps one stripe and about 32 MiB in memory. If it fails or
+// ctx ends, it leaves nothing behind.
+func (s *Scheme) EncodeTo(ctx context.Context, dir string, source Source) (*Manifest, error) {
+	m, err := s.encodeTo(ctx, dir, source)
+	if err != nil {
+		return nil, fmt.Errorf("pirfast: cannot encode to %q: %w", dir, err)
+	}
+	return m, nil
+}
+
+func (s *Scheme) encodeTo(ctx context.Context, dir string, source Source) (*Manifest, error) {
+	if err := checkVacant(dir); err != nil {
+		return nil, err
+	}
+	m, err := s.measure(ctx, source)
+	if err != nil {
+		return nil, err
+	}
+	area, err := stage(dir, m.shape, allServers(m))
+	if err != nil {
+		return nil, err
+	}
+	defer area.discard()
+	if err := streamBlocks(ctx, m, source, area); err != nil {
+		return nil, err
+	}
+	m.id = m.identify()
+	return m, area.publish(m)
+}
+
+func allServers(m *Manifest) []int {
+	servers := make([]int, m.params.Servers)
+	for p := range servers {
+		servers[p] = p
+	}
+	return servers
+}
+
+// measure returns a manifest that lacks only its blocks.
+func (s *Scheme) measure(ctx context.Context, source Source) (m *Manifest, err error) {
+	if source.Walk == nil {
+		return nil, errors.New("the source has no Walk")
+	}
+	m = &Manifest{params: s.params}
+	m.shape, err = layout.Choose(s.code, func(visit func(length, count int64)) error {
+		m.records = 0
+		return source.Walk(func(size int64, _ io.Reader) error {
+			if size < 0 || size > layout.MaxRecord || m.records == math.MaxInt {
+				return fmt.Errorf("%s has %d bytes, and the limit is %d", source.describe(m.records), size, layout.MaxRecord)
+			}
+			visit(size, 1)
+			if m.records++; m.records%1024 == 0 {
+				return context.Cause(ctx)
+			}
+			return nil
+		})
+	})
+	if err != nil || source.Names == nil {
+		return m, err
+	}
+
+	if m.names = slices.Clone(source.Names); len(m.names) != m.records {
+		return nil, fmt.Errorf("there are %d names for %d records", len(m.names), m.records)
+	}
+	for i := 1; i < len(m.names); i++ {
+		if m.names[i-1] >= m.names[i] {
+			return nil, fmt.Errorf("the name %q does not sort after %q", m.names[i], m.names[i-1])
+		}
+	}
+	_, err = m.MarshalJSON() // to refuse too many names before the work
+	return m, err
+}
+
+func (source Source) describe(record int) string {
+	if record < len(source.Names) {
+		return fmt.Sprintf("%q", source.Names[record])
+	}
+	return fmt.Sprint("record ", record)
+}
+
+// streamBlocks writes the rows and fills in the manifest's blocks.
+func streamBlocks(ctx context.Context, m *Manifest, source Source, area *staging) error {
+	var failure error
+	w := newBlockWriter(m.shape, func(symbols [][]byte) {
+		if failure == nil {
+			failure = context.Cause(ctx)
+		}
+		if failure == nil {
+			failure = area.writeStripe(symbols)
+		}
+	})
+	endBlock := func() {
+		if len(m.blocks) > 0 {
+			m.blocks[len(m.blocks)-1].hash = w.endBlock()
+		}
+	}
+	changed := errors.New("the records changed while they were being read")
+	packer, record := layout.Packer{Capacity: int64(m.shape.BlockBytes())}, 0
+	err := source.Walk(func(size int64, content io.Reader) error {
+		if size < 0 || size > layout.MaxRecord || layout.Footprint(size) > packer.Capacity || record == m.records {
+			return changed
+		}
+		if packer.Add(size, 1) {
+			endBlock()
+			m.blocks = append(m.blocks, block{first: record})
+		}
+		w.beginRecord(size)
+		if err := w.copyFrom(content, size); err != nil && failure == nil {
+			failure = fmt.Errorf("reading %s: %w", source.describe(record), err)
+		}
+		record++
+		return failure
+	})
+	if endBlock(); err != nil {
+		return err
+	}
+	if failure == nil && (record != m.records || len(m.blocks) != m.shape.Blocks) {
+		return changed
+	}
+	return failure
+}
+
+// Save writes what [Scheme.Encode] returned to dir, as [Scheme.EncodeTo] would.
+func Save(dir string, m *Manifest, shares []*Share) error {
+	if m == nil || m.records == 0 {
+		return errEmptyManifest
+	}
+	if err := save(dir, m, shares); err != nil {
+		return fmt.Errorf("pirfast: cannot save to %q: %w", dir, err)
+	}
+	return nil
+}
+
+func save(dir string, m *Manifest, shares []*Share) error {
+	if len(shares) != m.params.Servers {
+		return fmt.Errorf("there are %d shares for %d servers", len(shares), m.params.Servers)
+	}
+	if err := checkVacant(dir); err != nil {
+		return err
+	}
+	area, err := stage(dir, m.shape, allServers(m))
+	if err != nil {
+		return err
+	}
+	defer area.discard()
+	for p, share := range shares {
+		if share == nil || share.header != (header{m.id, p, m.shape}) {
+			return fmt.Errorf("share %d is not this database's share for server %d", p, p)
+		}
+		if err := share.writeRows(area.writers[p]); err != nil {
+			return err
+		}
+	}
+	return area.publish(m)
+}
+
+func (s *Share) writeRows(w *shareWriter) (err error) {
+	s.inUse.RLock()
+	defer s.inUse.RUnlock()
+	defer catchFault(&err, debug.SetPanicOnFault(true))
+	if s.rows == nil {
+		return errNotOpen
+	}
+	return w.write(s.rows)
+}

@@ -1,0 +1,169 @@
+package pirfast
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"io"
+	"io/fs"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/rmpir/rmpir/internal/backendtest"
+)
+
+func sourceOf(records [][]byte, names ...string) Source {
+	return Source{Names: names, Walk: func(visit func(int64, io.Reader) error) error {
+		for _, record := range records {
+			if err := visit(int64(len(record)), bytes.NewReader(record)); err != nil {
+				return err
+			}
+		}
+		return nil
+	}}
+}
+
+// contents returns everything below dir, hidden entries included.
+func contents(dir string) map[string]string {
+	all := map[string]string{}
+	filepath.WalkDir(dir, func(path string, _ fs.DirEntry, _ error) error {
+		content, _ := os.ReadFile(path)
+		all[strings.TrimPrefix(path, dir)] = string(content)
+		return nil
+	})
+	return all
+}
+
+func open(t *testing.T, dir string, records [][]byte) *deployment {
+	d := &deployment{T: t, records: records, manifest: must(OpenManifest(filepath.Join(dir, manifestName)))}
+	for p := range d.manifest.Params().Servers {
+		share := must(OpenShare(filepath.Join(dir, shareName(p))))
+		t.Cleanup(func() { share.Close() })
+		if d.shares = append(d.shares, share); share.Server() != p || share.Database() != d.manifest.ID() {
+			t.Fatalf("share %d says it is share %d of %s", p, share.Server(), share.Database())
+		}
+	}
+	d.client = must(NewClient(d.manifest))
+	return d
+}
+
+func (d *deployment) expectAll() {
+	for record := range d.records {
+		r, answers := d.ask(record)
+		d.expect(r, answers, nil, nil)
+	}
+}
+
+func TestStreamingMatchesEncode(t *testing.T) {
+	rng := backendtest.NewRand(1)
+	for _, records := range [][][]byte{{nil}, randomRecords(200, 900, rng), {{1}, rng.Bytes(31*pieceBytes + 5), nil}} {
+		d, saved, streamed := deploy(t, example1, records), t.TempDir(), filepath.Join(t.TempDir(), "new", "database")
+		must(0, Save(saved, d.manifest, d.shares))
+		if m := must(d.scheme.EncodeTo(t.Context(), streamed+"/", sourceOf(records))); m.ID() != d.manifest.ID() {
+			t.Error("the manifests differ")
+		}
+		if got := contents(streamed); len(got) != 18 || !maps.Equal(got, contents(saved)) {
+			t.Errorf("the files differ: %v", slices.Sorted(maps.Keys(got)))
+		}
+		open(t, streamed, records).expectAll()
+	}
+}
+
+// The golden database was written by the first release. It must never be regenerated.
+const golden = "../testdata/database-v1"
+
+var (
+	goldenNames   = []string{"empty", "greeting.txt", "lines/100.txt", "not-utf8-\xff", "zeros <é>"}
+	goldenRecords = [][]byte{nil, []byte("hello, world\n"), bytes.Repeat([]byte("line\n"), 100), {0xff, 0xfe, 0, 1}, make([]byte, 200)}
+)
+
+func TestGoldenDatabase(t *testing.T) {
+	d := open(t, golden, goldenRecords)
+	if d.expectAll(); !slices.Equal(d.manifest.Names(), goldenNames) || d.manifest.Params() != (Params{1, 1, 1, 1, 16}) {
+		t.Errorf("got %q and %+v", d.manifest.Names(), d.manifest.Params())
+	}
+	for want, name := range goldenNames {
+		if got, ok := d.manifest.Lookup(name); got != want || !ok {
+			t.Errorf("%q is record %d, %v", name, got, ok)
+		}
+	}
+	if _, ok := d.manifest.Lookup("not-utf8-\ufffd"); ok {
+		t.Error("found a name that is not there")
+	}
+}
+
+func TestFailedEncodingLeavesNothing(t *testing.T) {
+	records := randomRecords(100, 900, backendtest.NewRand(1))
+	scheme := must(NewScheme(example1))
+	// thirdWalk is the one that writes.
+	thirdWalk := func(instead func(visit func(int64, io.Reader) error) error) Source {
+		walks := 0
+		return Source{Walk: func(visit func(int64, io.Reader) error) error {
+			if walks++; walks%3 == 0 {
+				return instead(visit)
+			}
+			return sourceOf(records).Walk(visit)
+		}}
+	}
+	var cancel func()
+	for want, source := range map[string]Source{
+		"no Walk":           {},
+		"no records":        sourceOf(nil),
+		"1 names for 100":   sourceOf(records, "a"),
+		"does not sort":     sourceOf(records[:2], "a", "a"),
+		"limit is":          {Walk: func(visit func(int64, io.Reader) error) error { return visit(1<<30+1, nil) }},
+		"changed while the": thirdWalk(sourceOf(records[1:]).Walk),
+		"changed while":     thirdWalk(sourceOf(append(records[:50:50], make([]byte, 1<<20))).Walk),
+		"reading record 0":  thirdWalk(func(visit func(int64, io.Reader) error) error { return visit(5, strings.NewReader("four")) }),
+		"canceled":          thirdWalk(func(visit func(int64, io.Reader) error) error { cancel(); return sourceOf(records).Walk(visit) }),
+	} {
+		for _, name := range []string{".", "new"} {
+			var ctx context.Context
+			ctx, cancel = context.WithCancel(t.Context())
+			parent := t.TempDir()
+			_, err := scheme.EncodeTo(ctx, filepath.Join(parent, name), source)
+			if cancel(); err == nil || !strings.Contains(err.Error(), want) || len(contents(parent)) != 1 {
+				t.Errorf("got %v and left %d entries; want %q", err, len(contents(parent))-1, want)
+			}
+		}
+	}
+}
+
+func copyOfGolden(t *testing.T) string {
+	dir := t.TempDir()
+	must(0, os.CopyFS(dir, os.DirFS(golden)))
+	return dir
+}
+
+func TestAnExistingDatabaseIsKept(t *testing.T) {
+	dir, d := copyOfGolden(t), deploy(t, example1, [][]byte{{1}})
+	_, err := d.scheme.EncodeTo(t.Context(), dir, sourceOf(d.records))
+	if err == nil || Save(dir, d.manifest, d.shares) == nil || !maps.Equal(contents(dir), contents(golden)) {
+		t.Errorf("got %v", err)
+	}
+	slices.Reverse(d.shares)
+	if dir := t.TempDir(); Save(dir, d.manifest, d.shares) == nil || len(contents(dir)) != 1 {
+		t.Error("saved shares out of order")
+	}
+}
+
+func TestClosedAndShrunkenShares(t *testing.T) {
+	dir := t.TempDir()
+	m := must(must(NewScheme(example1)).EncodeTo(t.Context(), dir, sourceOf([][]byte{make([]byte, 1<<20)})))
+	share, query := must(OpenShare(filepath.Join(dir, shareName(0)))), bytes.Repeat([]byte{0xff}, m.QuerySize())
+	if os.Truncate(filepath.Join(dir, shareName(0)), 0) == nil { // Windows refuses
+		if _, err := share.Answer(query); err == nil || !strings.Contains(err.Error(), "shrunk") {
+			t.Errorf("got %v", err)
+		}
+	}
+	if err := errors.Join(share.Close(), share.Close()); err != nil {
+		t.Error(err)
+	}
+	if _, err := share.Answer(query); !errors.Is(err, errNotOpen) {
+		t.Errorf("got %v", err)
+	}
+}

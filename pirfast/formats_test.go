@@ -80,7 +80,7 @@ func TestBadManifests(t *testing.T) {
 func TestManifestAsPeopleSaveIt(t *testing.T) {
 	var indented bytes.Buffer
 	must(0, json.Indent(&indented, goldenFile(manifestName), " ", "\t"))
-	windows := "\ufeff\r\n" + strings.ReplaceAll(indented.String(), "\n", " \r\n")
+	windows := "\ufeff# ours\r\n\r\n // signed\r\n" + strings.ReplaceAll(indented.String(), "\n", " \r\n")
 	want, path := must(OpenManifest(filepath.Join(golden, manifestName))), filepath.Join(t.TempDir(), manifestName)
 	for _, content := range [][]byte{[]byte(windows), must(binary.Append(nil, binary.LittleEndian, utf16.Encode([]rune(windows))))} {
 		must(0, os.WriteFile(path, content, 0o666))

@@ -130,11 +130,23 @@ func OpenManifest(path string) (*Manifest, error) {
 	if err != nil {
 		return nil, fmt.Errorf("pirfast: %w", err)
 	}
-	m, err := parseManifest(data)
+	m, err := parseManifest(withoutComments(data))
 	if err != nil {
 		return nil, fmt.Errorf("pirfast: %q %w", path, err)
 	}
 	return m, nil
+}
+
+// withoutComments blanks whole-line comments. A JSON string cannot span lines, so none is touched.
+func withoutComments(data []byte) []byte {
+	for line := range bytes.Lines(data) {
+		if text := bytes.TrimSpace(line); bytes.HasPrefix(text, []byte("#")) || bytes.HasPrefix(text, []byte("//")) {
+			for i := range text {
+				text[i] = ' '
+			}
+		}
+	}
+	return data
 }
 
 // parseManifest's errors follow the name of what was parsed.

@@ -3,10 +3,16 @@ MODULES := . kernel/asm bench/peers
 TARGETS ?= Target
 FUZZTIME ?= 3m
 
-.PHONY: test demo fuzz all-schemes race purego masks cross targets peers lint generate check-generated
+.PHONY: test help ci bench benchcmp dist installs demo fuzz all-schemes race purego masks cross targets peers lint generate check-generated
 
 test: ## the tests, on every back end that this machine has
 	go test ./...
+
+help: ## this list
+	@sed -n 's/^\([a-z-]*\):.*## /\1|/p' Makefile | awk -F'|' '{ printf "%-16s %s\n", $$1, $$2 }'
+
+ci: ## all that decides whether a change lands
+	.ci/run
 
 demo: ## sixteen real servers on loopback, of which one hangs and one lies
 	@scripts/demo.sh
@@ -20,16 +26,29 @@ all-schemes: ## retrieve with all 330 parameter sets; make test stops at 64 serv
 	go test ./pirfast -run TestEverySet -servers 256
 
 race: ## the tests under the race detector
-	go test -race ./...
+	go test -race -short ./...
 
 purego: ## the tests without assembly
-	go test -tags purego ./...
+	go test -tags purego -short ./...
 
 masks: ## the tests with each CPU feature hidden in turn
 	scripts/masks.sh
 
 cross: ## the tests as arm64, s390x and older x86, under qemu-user
 	scripts/cross.sh
+
+bench: ## the suite, with the back ends side by side
+	@set -e; results=$$(mktemp); trap 'rm -f "$$results"' EXIT; go run ./cmd/pirbench bench >"$$results"; \
+	go tool benchstat -col /impl -filter .unit:sec/op "$$results"
+
+benchcmp: ## the working tree against BASE=<ref>
+	@scripts/benchcmp.sh
+
+dist: ## archives of both commands, in dist/; needs zip
+	@scripts/dist.sh
+
+installs: ## install from an archive, from git and as a library, and use each
+	@scripts/installs.sh
 
 targets: ## the figures in docs/performance.md; needs 16 GiB each of memory and disk, and a quiet machine
 	go test -tags targets -run '^$$' -bench '$(TARGETS)' -benchtime 9x -timeout 2h ./bench

@@ -8,12 +8,23 @@ import (
 )
 
 type commands struct {
-	Run  runCommand  `cmd:"" default:"withargs" help:"Encode a database and retrieve records under faults (the default)."`
-	Plan planCommand `cmd:"" help:"Show what a scheme will cost, without encoding anything."`
-	Plot plotCommand `cmd:"" help:"Draw a figure."`
+	cli.VersionFlag
+	Run     runCommand     `cmd:"" default:"withargs" help:"Encode a database and retrieve records under faults (the default)."`
+	Plan    planCommand    `cmd:"" help:"Show what a scheme will cost, without encoding anything."`
+	Bench   benchCommand   `cmd:"" help:"Run the benchmark suite, in Go's benchmark format."`
+	Compare compareCommand `cmd:"" help:"Compare two benchmark runs, and fail on a regression."`
+	Plot    plotCommand    `cmd:"" help:"Draw a figure."`
 }
 
-const description = `Measure private information retrieval with Reed–Muller codes on this machine.`
+const description = `Measure private information retrieval with Reed–Muller codes on this machine.
+
+Examples:
+
+  pirbench
+  pirbench plan -t 3 --size 10GiB
+  pirbench bench > new.txt
+  pirbench compare old.txt new.txt
+  pirbench plot speed --out speed.svg`
 
 func run(args []string, streams cli.Streams) int {
 	return cli.Main("pirbench", description, new(commands), args, streams)

@@ -102,3 +102,14 @@ func TestPlotRates(t *testing.T) {
 	refuses(t, 2, ".svg or .png", "plot", "rates", "--out", filepath.Join(dir, "rates.gif"))
 	refuses(t, 1, "no directory", "plot", "rates", "--out", filepath.Join(dir, "missing", "rates.svg"))
 }
+
+func TestHelpAndVersion(t *testing.T) {
+	for _, command := range []string{"", "run", "plan", "bench", "compare", "plot"} {
+		if code, stdout, _ := pirbench(strings.Fields(command + " --help")...); code != 0 || !strings.Contains(stdout, "Example") {
+			t.Errorf("%s: exit %d, %s", command, code, stdout)
+		}
+	}
+	if code, stdout, _ := pirbench("--version"); code != 0 || !strings.HasSuffix(stdout, "backend="+kernel.Backend()+"\n") {
+		t.Errorf("exit %d, %s", code, stdout)
+	}
+}

@@ -13,6 +13,13 @@ type planCommand struct {
 	JSON   bool     `help:"Print JSON."`
 }
 
+func (*planCommand) Help() string {
+	return `Examples:
+
+  pirbench plan -t 3 -a 1 -b 1 --size 10GiB
+  pirbench plan -r 2 --servers 64 --json`
+}
+
 func (c *planCommand) Run(streams cli.Streams) error {
 	params, err := c.Params()
 	if err != nil {

@@ -1,14 +1,27 @@
 package main
 
 import (
+	"bytes"
+	"io"
+	"regexp"
+	"time"
+
+	"github.com/rmpir/rmpir/bench"
 	"github.com/rmpir/rmpir/internal/atomicfile"
 	"github.com/rmpir/rmpir/internal/chart"
 	"github.com/rmpir/rmpir/internal/cli"
+	"github.com/rmpir/rmpir/internal/compare"
 )
 
 type plotCommand struct {
-	Figure string `arg:"" enum:"rates" help:"rates: this scheme's rate beside the Reed–Solomon one's."`
+	Figure string `arg:"" enum:"rates,speed,errors" help:"rates, speed or errors."`
 	Out    string `required:"" placeholder:"FILE" help:"The picture to write: .svg or .png."`
+}
+
+func (*plotCommand) Help() string {
+	return `rates is this scheme's rate beside the Reed–Solomon scheme's. speed is a server's throughput on this machine, against the number of queries. errors is the soft decoder's word error rate. The last two take some seconds. Example:
+
+  pirbench plot speed --out speed.png`
 }
 
 func (c *plotCommand) Run(streams cli.Streams) error {
@@ -19,9 +32,32 @@ func (c *plotCommand) Run(streams cli.Streams) error {
 	if err := atomicfile.CheckTarget(c.Out); err != nil {
 		return err
 	}
-	picture, err := chart.Rates().Render(format)
+	figure, err := c.figure(streams.Err)
+	if err != nil {
+		return err
+	}
+	picture, err := figure.Render(format)
 	if err != nil {
 		return err
 	}
 	return atomicfile.Write(c.Out, picture)
+}
+
+func (c *plotCommand) figure(progress io.Writer) (chart.Figure, error) {
+	switch c.Figure {
+	case "rates":
+		return chart.Rates(), nil
+	case "errors":
+		return chart.Errors(progress)
+	}
+	var text bytes.Buffer
+	err := bench.Run(&text, bench.Options{Filter: regexp.MustCompile("/size=256MiB"), Count: 7, Time: 25 * time.Millisecond, Progress: progress})
+	if err != nil {
+		return nil, err
+	}
+	results, err := compare.Parse("the scans", text.Bytes())
+	if err != nil {
+		return nil, err
+	}
+	return chart.Speed(results.Medians("B/s")), nil
 }

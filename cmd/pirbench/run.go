@@ -15,6 +15,14 @@ type runCommand struct {
 	JSON   bool     `help:"Print JSON."`
 }
 
+func (*runCommand) Help() string {
+	return `Examples:
+
+  pirbench
+  pirbench --size 1GiB --record 256 -t 3
+  pirbench --input ./site --json`
+}
+
 func (c *runCommand) Run(streams cli.Streams) error {
 	params, err := c.Params()
 	if err != nil {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/rmpir/rmpir/internal/cli"
 	"github.com/rmpir/rmpir/internal/input"
+	"github.com/rmpir/rmpir/internal/printable"
 	"github.com/rmpir/rmpir/internal/progress"
 	"github.com/rmpir/rmpir/internal/units"
 	"github.com/rmpir/rmpir/pirfast"
@@ -19,6 +20,14 @@ type encodeCommand struct {
 	cli.SchemeFlags
 	Record cli.Size `placeholder:"4KiB" xor:"cut" help:"Cut a file into records of this size (the default)."`
 	Lines  bool     `xor:"cut" help:"Make each line of a file a record."`
+}
+
+func (*encodeCommand) Help() string {
+	return `Examples:
+
+  rmpir encode ./site --out db
+  rmpir encode words.txt --lines --out db -t 3
+  rmpir encode table.bin --record 256 --out db -r 0 -b 0`
 }
 
 func (c *encodeCommand) Run(streams cli.Streams) error {
@@ -51,7 +60,7 @@ func (c *encodeCommand) Run(streams cli.Streams) error {
 	n := scheme.Servers()
 	_, err = fmt.Fprintf(streams.Out, "encoded %s (%s) into %d shares of %s in %s\ndatabase %s\n"+
 		"one retrieval costs %s up and %s down, over all servers, and each server reads its share once\n",
-		units.Count(m.Records(), "record"), units.Bytes(in.Bytes), n, units.Bytes(m.ShareSize()), cli.Printable(c.Out), m.ID(),
+		units.Count(m.Records(), "record"), units.Bytes(in.Bytes), n, units.Bytes(m.ShareSize()), printable.Text(c.Out), m.ID(),
 		units.Bytes(n*m.QuerySize()), units.Bytes(n*m.AnswerSize()))
 	return err
 }

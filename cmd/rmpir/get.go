@@ -12,6 +12,7 @@ import (
 
 	"github.com/rmpir/rmpir/internal/atomicfile"
 	"github.com/rmpir/rmpir/internal/cli"
+	"github.com/rmpir/rmpir/internal/printable"
 	"github.com/rmpir/rmpir/internal/textfile"
 	"github.com/rmpir/rmpir/pirfast"
 	"github.com/rmpir/rmpir/pirfast/pirhttp"
@@ -29,6 +30,13 @@ type getCommand struct {
 
 // maxListBytes limits the --urls and --ca files.
 const maxListBytes = 1 << 20
+
+func (*getCommand) Help() string {
+	return `Keep what it reports about the servers from their operators. Examples:
+
+  rmpir get docs/index.html --manifest manifest.json --urls urls.txt
+  rmpir get 42 --manifest manifest.json --urls urls.txt --output record`
+}
 
 func (c *getCommand) Run(streams cli.Streams) error {
 	if c.Timeout <= 0 {
@@ -125,10 +133,10 @@ func withAuthority(path string) (*x509.CertPool, error) {
 
 func printReport(w io.Writer, report pirhttp.Report, urls []string, failed bool) {
 	for _, p := range report.Silent {
-		fmt.Fprintln(w, cli.Printable(fmt.Sprintf("rmpir: server %d (%s) was silent: %.300v", p, urls[p], report.Causes[p])))
+		fmt.Fprintln(w, printable.Text(fmt.Sprintf("rmpir: server %d (%s) was silent: %.300v", p, urls[p], report.Causes[p])))
 	}
 	for _, p := range report.Lying {
-		fmt.Fprintln(w, cli.Printable(fmt.Sprintf("rmpir: server %d (%s) was lying", p, urls[p])))
+		fmt.Fprintln(w, printable.Text(fmt.Sprintf("rmpir: server %d (%s) was lying", p, urls[p])))
 	}
 	if failed || len(report.Silent)+len(report.Lying) > 0 {
 		fmt.Fprintln(w, "rmpir: keep this report from the servers' operators: it can reveal which record you asked for")

@@ -11,13 +11,21 @@ import (
 )
 
 type commands struct {
+	cli.VersionFlag
 	Encode encodeCommand `cmd:"" help:"Encode a directory or a file into a manifest and a share for each server."`
 	Serve  serveCommand  `cmd:"" help:"Answer queries from one share."`
 	Get    getCommand    `cmd:"" help:"Retrieve one record privately."`
 	Repair repairCommand `cmd:"" help:"Rebuild missing and damaged shares from the others."`
 }
 
-const description = `Private information retrieval from servers that may collude, stay silent or lie.`
+const description = `Private information retrieval from servers that may collude, stay silent or lie.
+
+Examples:
+
+  rmpir encode ./site --out db
+  rmpir serve db/share-003.bin --listen :8443 --cert chain.pem --key key.pem
+  rmpir get index.html --manifest db/manifest.json --urls urls.txt
+  rmpir repair db`
 
 // untilStopped ends at the first interrupt, so that work can be cleaned up. A second one kills the process.
 func untilStopped() (context.Context, func()) {

@@ -95,3 +95,13 @@ func TestURLFileAsPeopleSaveIt(t *testing.T) {
 		}
 	}
 }
+
+func TestHelpAndVersion(t *testing.T) {
+	for args, want := range map[string]string{
+		"--help": "Examples", "encode -h": "Examples", "serve -h": "Examples", "get -h": "Examples", "repair -h": "Example", "--version": "rmpir ",
+	} {
+		if stdout, _ := succeeds(t, strings.Fields(args)...); !strings.Contains(stdout, want) {
+			t.Errorf("%s: %s", args, stdout)
+		}
+	}
+}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/rmpir/rmpir/internal/cli"
+	"github.com/rmpir/rmpir/internal/printable"
 	"github.com/rmpir/rmpir/internal/progress"
 	"github.com/rmpir/rmpir/internal/units"
 	"github.com/rmpir/rmpir/pirfast"
@@ -13,6 +14,12 @@ type repairCommand struct {
 	Dir string `arg:"" help:"A directory with manifest.json and the shares that remain."`
 }
 
+func (*repairCommand) Help() string {
+	return `If it cannot rebuild them all, it changes nothing. Example:
+
+  rmpir repair db`
+}
+
 func (c *repairCommand) Run(streams cli.Streams) error {
 	ctx, stop := untilStopped()
 	defer stop()
@@ -20,7 +27,7 @@ func (c *repairCommand) Run(streams cli.Streams) error {
 	rebuilt, err := pirfast.Repair(ctx, c.Dir)
 	bar.Finish()
 	for _, share := range rebuilt {
-		fmt.Fprintf(streams.Out, "%s %s: rebuilt\n", cli.Printable(share.Path), share.Cause)
+		fmt.Fprintf(streams.Out, "%s %s: rebuilt\n", printable.Text(share.Path), share.Cause)
 	}
 	if err != nil {
 		if len(rebuilt) == 0 {

@@ -24,6 +24,13 @@ type serveCommand struct {
 // drainTime is how long requests in progress get at shutdown.
 const drainTime = 10 * time.Second
 
+func (*serveCommand) Help() string {
+	return `Each share needs its own host and operator. Examples:
+
+  rmpir serve share-003.bin --listen :8443 --cert chain.pem --key key.pem
+  rmpir serve db/share-000.bin --listen 127.0.0.1:8000`
+}
+
 func (c *serveCommand) Run(streams cli.Streams) error {
 	if _, _, err := net.SplitHostPort(c.Listen); err != nil {
 		return cli.Usage(fmt.Errorf("--listen takes a host and port, such as :8443 or 127.0.0.1:8000: %w", err))

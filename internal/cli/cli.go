@@ -8,12 +8,12 @@ import (
 	"io"
 	"os"
 	"reflect"
-	"strconv"
 	"strings"
-	"unicode"
 
 	"github.com/alecthomas/kong"
 	"github.com/rmpir/rmpir/internal/backend"
+	"github.com/rmpir/rmpir/internal/printable"
+	"github.com/rmpir/rmpir/internal/version"
 )
 
 // Streams carries a command's output: results to Out, progress and messages to Err.
@@ -34,6 +34,11 @@ func (s Streams) Print(report Report, asJSON bool) error {
 	encoder := json.NewEncoder(s.Out)
 	encoder.SetIndent("", "  ")
 	return encoder.Encode(report)
+}
+
+// VersionFlag adds --version to a grammar.
+type VersionFlag struct {
+	Version kong.VersionFlag `help:"Print the commit, the Go version and the back end."`
 }
 
 type usageError struct{ error }
@@ -58,7 +63,8 @@ func Main(name, description string, grammar any, args []string, streams Streams)
 	}()
 	parser := kong.Must(grammar, kong.Name(name), kong.Description(description),
 		kong.Writers(streams.Out, streams.Err), kong.Exit(func(code int) { panic(exit(code)) }),
-		kong.KindMapper(reflect.String, kong.MapperFunc(rawString)), kong.ConfigureHelp(kong.HelpOptions{Compact: true}))
+		kong.KindMapper(reflect.String, kong.MapperFunc(rawString)), kong.ConfigureHelp(kong.HelpOptions{Compact: true}),
+		kong.Vars{"version": version.Line(name)})
 	command, err := parser.Parse(args)
 	if err != nil {
 		err = Usage(fmt.Errorf("%w (see %s --help)", err, name))
@@ -68,7 +74,7 @@ func Main(name, description string, grammar any, args []string, streams Streams)
 	if err == nil {
 		return 0
 	}
-	fmt.Fprintf(streams.Err, "%s: %s\n", name, Printable(withoutPackage(err.Error())))
+	fmt.Fprintf(streams.Err, "%s: %s\n", name, printable.Text(withoutPackage(err.Error())))
 	if errors.As(err, new(usageError)) {
 		return 2
 	}
@@ -84,18 +90,4 @@ func rawString(ctx *kong.DecodeContext, target reflect.Value) error {
 	token, err := ctx.Scan.PopValue("string")
 	target.SetString(fmt.Sprint(token.Value))
 	return err
-}
-
-// Printable escapes control characters, so that a file name or a server's reply
-// cannot break a line or steer the terminal.
-func Printable(text string) string {
-	var b strings.Builder
-	for _, r := range text {
-		if unicode.IsGraphic(r) {
-			b.WriteRune(r)
-		} else {
-			b.WriteString(strings.Trim(strconv.QuoteRune(r), "'"))
-		}
-	}
-	return b.String()
 }

@@ -12,9 +12,3 @@ func TestParseSize(t *testing.T) {
 		}
 	}
 }
-
-func TestPrintable(t *testing.T) {
-	if got, want := Printable("é 'a'\n\x1b[2J"), `é 'a'\n\x1b[2J`; got != want {
-		t.Errorf("got %s, want %s", got, want)
-	}
-}

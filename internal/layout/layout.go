@@ -19,7 +19,7 @@ import (
 const (
 	MaxRecord  = 1 << 30
 	MaxBlocks  = 1 << 21
-	MaxTraffic = min(4<<30, math.MaxInt) // of one retrieval, up and down, over all servers
+	MaxTraffic = min(4<<30, math.MaxInt/8+1) // of one retrieval, up and down, over all servers
 )
 
 // A Shape gives every size of an encoded database.

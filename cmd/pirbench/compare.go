@@ -1,0 +1,49 @@
+package main
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/rmpir/rmpir/internal/cli"
+	"github.com/rmpir/rmpir/internal/compare"
+	"github.com/rmpir/rmpir/internal/printable"
+)
+
+type compareCommand struct {
+	Old       string `arg:"" help:"Output of pirbench bench or go test -bench, with at least 4 samples of each."`
+	New       string `arg:"" help:"The same, after the change."`
+	Threshold string `default:"10" help:"Percent of slowdown that is tolerated."`
+}
+
+func (*compareCommand) Help() string {
+	return `It exits 1 when something is both significantly slower and past the threshold, or newly allocates. Example:
+
+  pirbench compare old.txt new.txt --threshold 5`
+}
+
+func (c *compareCommand) Run(streams cli.Streams) error {
+	threshold, err := strconv.ParseFloat(strings.TrimSpace(strings.TrimSuffix(c.Threshold, "%")), 64)
+	if err != nil || !(threshold >= 0) {
+		return cli.Usage(fmt.Errorf("--threshold must be a percentage from 0 up, not %q", c.Threshold))
+	}
+	before, err := compare.Read(c.Old)
+	if err != nil {
+		return err
+	}
+	after, err := compare.Read(c.New)
+	if err != nil {
+		return err
+	}
+	report, err := compare.Compare(before, after, threshold)
+	if err != nil {
+		return err
+	}
+	for _, warning := range report.Warnings {
+		fmt.Fprintln(streams.Err, "pirbench: warning:", printable.Text(warning))
+	}
+	if err := streams.Print(report, false); err != nil {
+		return err
+	}
+	return report.Err()
+}

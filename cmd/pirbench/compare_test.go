@@ -1,0 +1,74 @@
+package main
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+)
+
+// samples returns lines for one benchmark, whose first value varies by a percent or two.
+func samples(name string, count int, value float64, rest string) (lines string) {
+	for i := range count {
+		lines += fmt.Sprintf("Benchmark%s\t1000\t%.2f %s\n", name, value*(1+float64(i)/500), rest)
+	}
+	return lines
+}
+
+func TestCompare(t *testing.T) {
+	const timeOnly, none, one = "ns/op", "ns/op 0 B/op 0 allocs/op", "ns/op 8 B/op 1 allocs/op"
+	base := samples("A-2", 10, 100, none)
+	var many string
+	for i := range 200 {
+		many += samples(fmt.Sprint("Other", i), 6, 100, timeOnly)
+	}
+	overlapping := samples("A", 5, 130, timeOnly) + samples("A", 1, 100.1, timeOnly)
+	for name, c := range map[string]struct {
+		old, new string
+		code     int
+		want     string
+		flags    []string
+	}{
+		"the same":           {base, base, 0, "ok: none of 1 benchmark", nil},
+		"slower":             {base, samples("A-2", 10, 130, none), 1, "+30.0%  p=0.000 n=10  SLOWER", nil},
+		"faster":             {base, samples("A-2", 10, 50, none), 0, "better", nil},
+		"a little slower":    {base, samples("A-2", 10, 105, none), 0, "within the threshold", nil},
+		"a tight threshold":  {base, samples("A-2", 10, 105, none), 1, "SLOWER", []string{"--threshold", "2%"}},
+		"not significant":    {base, samples("A-2", 6, 130, none) + samples("A-2", 4, 70, none), 0, "+", nil},
+		"allocates":          {base, samples("A-2", 10, 100, one), 1, "NEWLY ALLOCATES", nil},
+		"allocated already":  {samples("A", 10, 100, one), samples("A", 10, 100, "ns/op 64 B/op 2 allocs/op"), 0, "allocs/op", nil},
+		"less throughput":    {samples("A", 6, 100, "MB/s"), samples("A", 6, 70, "MB/s"), 1, "SLOWER", nil},
+		"more throughput":    {samples("A", 6, 100, "words/s"), samples("A", 6, 170, "words/s"), 0, "better", nil},
+		"a declared unit":    {"Unit score better=higher\n" + samples("A", 6, 100, "score"), samples("A", 6, 70, "score"), 1, "SLOWER", nil},
+		"an unknown unit":    {samples("A", 6, 100, "score"), samples("A", 6, 170, "score"), 0, "+70.0%", nil},
+		"one among many":     {many + samples("A", 6, 100, timeOnly), many + samples("A", 6, 130, timeOnly), 1, "1 of 201", nil},
+		"weak and alone":     {samples("A", 6, 100, timeOnly), overlapping, 1, "SLOWER", nil},
+		"weak among many":    {many + samples("A", 6, 100, timeOnly), many + overlapping, 0, "unsure", nil},
+		"another CPU":        {"cpu: one\n" + base, "cpu: two\n" + samples("A-8", 10, 100, none), 0, "different CPUs", nil},
+		"one has gone":       {base + samples("B", 4, 1, none), base, 0, "such as B", nil},
+		"two packages":       {"pkg: x\n" + base + "pkg: y\n" + base, "pkg: x\n" + base + "pkg: y\n" + samples("A-2", 10, 130, none), 1, "regressed: y.A-2\n", nil},
+		"too few":            {base, samples("A-2", 3, 100, none), 1, "too few samples", nil},
+		"nothing in common":  {base, samples("B", 10, 100, none), 1, "no benchmark in common", nil},
+		"no unit in common":  {base, samples("A", 10, 100, "MB/s"), 1, "no unit in common", nil},
+		"no results":         {base, "FAIL\n", 1, "no benchmark results", nil},
+		"not a number":       {base, base + "BenchmarkA-2 1 NaN ns/op\n", 1, "line 11", nil},
+		"a wrong threshold":  {base, base, 2, "percentage", []string{"--threshold", "NaN"}},
+		"PowerShell's bytes": {base, "\xff\xfe" + strings.Join(strings.Split(strings.ReplaceAll(" "+samples("A-2", 4, 130, none), "\n", "\r\n "), ""), "\x00") + "\x00", 1, "n=10+4  SLOWER", nil},
+	} {
+		dir := t.TempDir()
+		code, stdout, stderr := pirbench(append([]string{"compare", writeFile(t, dir, "old", c.old), writeFile(t, dir, "new", c.new)}, c.flags...)...)
+		if code != c.code || !strings.Contains(stdout+stderr, c.want) {
+			t.Errorf("%s: exit %d, want %d and %q:\n%.500s%s", name, code, c.code, c.want, stdout, stderr)
+		}
+	}
+}
+
+func TestBenchOutputCompares(t *testing.T) {
+	code, results, stderr := pirbench("bench", "--filter", "Dot.*generic", "--count", "4", "--time", "1ms")
+	path := writeFile(t, t.TempDir(), "results", results)
+	if again, stdout, _ := pirbench("compare", path, path); code != 0 || again != 0 || !strings.Contains(stdout, "Dot/size=4KiB/impl=generic") {
+		t.Errorf("exits %d and %d: %s%s", code, again, stderr, stdout)
+	}
+	refuses(t, 1, "no benchmark matches", "bench", "--filter", "Nothing")
+	refuses(t, 2, "--filter", "bench", "--filter", "(")
+	refuses(t, 2, "positive", "bench", "--count", "0")
+}

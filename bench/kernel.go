@@ -19,11 +19,12 @@ const (
 )
 
 func kernelBenchmarks() []benchmark {
-	all := []benchmark{baseline("roofline", "Read/size=256MiB", read(scanBytes))}
+	var all []benchmark
 	for _, queries := range []int{1, 2, 5, 8, 16, 64, 256} {
 		all = append(all, onEveryBackend(fmt.Sprintf("Scan/size=256MiB/queries=%d", queries), mul(queries, scanBytes/scanWidth, scanWidth))...)
 	}
 	return slices.Concat(all,
+		[]benchmark{baseline("roofline", "Read/size=256MiB", read(scanBytes))},
 		besideNaive("Scan/size=1MiB/queries=5", smallMul(5, 1<<20/scanWidth, scanWidth)),
 		besideNaive("Mul/n=512", smallMul(512, 512, 512/8)),
 		onEveryBackend("Mul/n=4096", mul(4096, 4096, 4096/8)),

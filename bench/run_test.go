@@ -31,11 +31,11 @@ func TestRunInterleavesAndRecordsTheMachine(t *testing.T) {
 			t.Errorf("%s has no time", result.Name)
 		}
 	}
-	want := []string{"Dot/size=4KiB/impl=naive" + processorSuffix()}
+	var want []string
 	for _, kind := range backend.Usable() {
 		want = append(want, "Dot/size=4KiB/impl="+kind.String()+processorSuffix())
 	}
-	if !slices.Equal(got, slices.Repeat(want, 2)) {
+	if !slices.Equal(got, slices.Repeat(append(want, "Dot/size=4KiB/impl=naive"+processorSuffix()), 2)) {
 		t.Errorf("got %q", got)
 	}
 }

@@ -76,7 +76,7 @@ func (p pairing) naive() (workload, error) {
 func besideNaive(name string, p pairing) []benchmark { return withNaive(name, p.fast, p.naive) }
 
 func withNaive(name string, fast, naive preparer) []benchmark {
-	return append([]benchmark{baseline("naive", name, naive)}, onEveryBackend(name, fast)...)
+	return append(onEveryBackend(name, fast), baseline("naive", name, naive))
 }
 
 var errWrong = errors.New("the result is wrong")
@@ -108,6 +108,7 @@ func large(n int) []byte {
 	return largeData[:n]
 }
 
+// suite starts with the generic back end, which benchstat then takes as its base.
 func suite() []benchmark {
 	return slices.Concat(kernelBenchmarks(), rmfastBenchmarks(), pirBenchmarks())
 }

@@ -7,7 +7,6 @@ import (
 	"io"
 	"net/http"
 	"net/http/httptest"
-	"os"
 	"path/filepath"
 	"runtime"
 	"runtime/debug"
@@ -54,11 +53,7 @@ func BenchmarkTargetServer(b *testing.B) {
 			return err
 		}}))
 	})
-	paths := must(filepath.Glob(filepath.Join(dir, "share-*")))
-	for _, path := range paths[1:] {
-		os.Remove(path)
-	}
-	share := must(pirfast.OpenShare(paths[0]))
+	share := must(pirfast.OpenShare(filepath.Join(dir, "share-000.bin")))
 	defer share.Close()
 	server := httptest.NewServer(pirhttp.NewHandler(share, pirhttp.HandlerOptions{}))
 	defer server.Close()

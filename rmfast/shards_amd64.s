@@ -4,13 +4,15 @@
 
 // func butterflyShardsAVX2(dst *[16]*byte, src *[16]*byte, stages int, n int, bypass int)
 // Requires: AVX, AVX2
-TEXT ·butterflyShardsAVX2(SB), $0-40
+TEXT ·butterflyShardsAVX2(SB), $1088-40
 	MOVQ dst+0(FP), AX
 	MOVQ src+8(FP), CX
 	MOVQ n+24(FP), DX
 	XORL BX, BX
-	MOVQ bypass+32(FP), SI
-	CMPQ SI, $+1
+	LEAQ 63(SP), SI
+	ANDQ $-64, SI
+	MOVQ bypass+32(FP), DI
+	CMPQ DI, $+1
 	JE   case1
 	MOVQ stages+16(FP), SI
 	CMPQ SI, $+3
@@ -19,9 +21,9 @@ TEXT ·butterflyShardsAVX2(SB), $0-40
 	JE   case3
 	CMPQ SI, $+1
 	JE   case4
-	JMP  vectorTest6
+	JMP  lineTest6
 
-vector5:
+line5:
 	MOVQ    (CX), SI
 	VMOVDQU (SI)(BX*1), Y0
 	MOVQ    8(CX), SI
@@ -118,18 +120,114 @@ vector5:
 	VMOVDQU Y14, (SI)(BX*1)
 	MOVQ    120(AX), SI
 	VMOVDQU Y15, (SI)(BX*1)
-	ADDQ    $+32, BX
+	MOVQ    (CX), SI
+	VMOVDQU 32(SI)(BX*1), Y0
+	MOVQ    8(CX), SI
+	VMOVDQU 32(SI)(BX*1), Y1
+	MOVQ    16(CX), SI
+	VMOVDQU 32(SI)(BX*1), Y2
+	MOVQ    24(CX), SI
+	VMOVDQU 32(SI)(BX*1), Y3
+	MOVQ    32(CX), SI
+	VMOVDQU 32(SI)(BX*1), Y4
+	MOVQ    40(CX), SI
+	VMOVDQU 32(SI)(BX*1), Y5
+	MOVQ    48(CX), SI
+	VMOVDQU 32(SI)(BX*1), Y6
+	MOVQ    56(CX), SI
+	VMOVDQU 32(SI)(BX*1), Y7
+	MOVQ    64(CX), SI
+	VMOVDQU 32(SI)(BX*1), Y8
+	MOVQ    72(CX), SI
+	VMOVDQU 32(SI)(BX*1), Y9
+	MOVQ    80(CX), SI
+	VMOVDQU 32(SI)(BX*1), Y10
+	MOVQ    88(CX), SI
+	VMOVDQU 32(SI)(BX*1), Y11
+	MOVQ    96(CX), SI
+	VMOVDQU 32(SI)(BX*1), Y12
+	MOVQ    104(CX), SI
+	VMOVDQU 32(SI)(BX*1), Y13
+	MOVQ    112(CX), SI
+	VMOVDQU 32(SI)(BX*1), Y14
+	MOVQ    120(CX), SI
+	VMOVDQU 32(SI)(BX*1), Y15
+	VPXOR   Y0, Y1, Y1
+	VPXOR   Y2, Y3, Y3
+	VPXOR   Y4, Y5, Y5
+	VPXOR   Y6, Y7, Y7
+	VPXOR   Y8, Y9, Y9
+	VPXOR   Y10, Y11, Y11
+	VPXOR   Y12, Y13, Y13
+	VPXOR   Y14, Y15, Y15
+	VPXOR   Y0, Y2, Y2
+	VPXOR   Y1, Y3, Y3
+	VPXOR   Y4, Y6, Y6
+	VPXOR   Y5, Y7, Y7
+	VPXOR   Y8, Y10, Y10
+	VPXOR   Y9, Y11, Y11
+	VPXOR   Y12, Y14, Y14
+	VPXOR   Y13, Y15, Y15
+	VPXOR   Y0, Y4, Y4
+	VPXOR   Y1, Y5, Y5
+	VPXOR   Y2, Y6, Y6
+	VPXOR   Y3, Y7, Y7
+	VPXOR   Y8, Y12, Y12
+	VPXOR   Y9, Y13, Y13
+	VPXOR   Y10, Y14, Y14
+	VPXOR   Y11, Y15, Y15
+	VPXOR   Y0, Y8, Y8
+	VPXOR   Y1, Y9, Y9
+	VPXOR   Y2, Y10, Y10
+	VPXOR   Y3, Y11, Y11
+	VPXOR   Y4, Y12, Y12
+	VPXOR   Y5, Y13, Y13
+	VPXOR   Y6, Y14, Y14
+	VPXOR   Y7, Y15, Y15
+	MOVQ    (AX), SI
+	VMOVDQU Y0, 32(SI)(BX*1)
+	MOVQ    8(AX), SI
+	VMOVDQU Y1, 32(SI)(BX*1)
+	MOVQ    16(AX), SI
+	VMOVDQU Y2, 32(SI)(BX*1)
+	MOVQ    24(AX), SI
+	VMOVDQU Y3, 32(SI)(BX*1)
+	MOVQ    32(AX), SI
+	VMOVDQU Y4, 32(SI)(BX*1)
+	MOVQ    40(AX), SI
+	VMOVDQU Y5, 32(SI)(BX*1)
+	MOVQ    48(AX), SI
+	VMOVDQU Y6, 32(SI)(BX*1)
+	MOVQ    56(AX), SI
+	VMOVDQU Y7, 32(SI)(BX*1)
+	MOVQ    64(AX), SI
+	VMOVDQU Y8, 32(SI)(BX*1)
+	MOVQ    72(AX), SI
+	VMOVDQU Y9, 32(SI)(BX*1)
+	MOVQ    80(AX), SI
+	VMOVDQU Y10, 32(SI)(BX*1)
+	MOVQ    88(AX), SI
+	VMOVDQU Y11, 32(SI)(BX*1)
+	MOVQ    96(AX), SI
+	VMOVDQU Y12, 32(SI)(BX*1)
+	MOVQ    104(AX), SI
+	VMOVDQU Y13, 32(SI)(BX*1)
+	MOVQ    112(AX), SI
+	VMOVDQU Y14, 32(SI)(BX*1)
+	MOVQ    120(AX), SI
+	VMOVDQU Y15, 32(SI)(BX*1)
+	ADDQ    $+64, BX
 
-vectorTest6:
+lineTest6:
 	CMPQ BX, DX
-	JL   vector5
+	JL   line5
 	VZEROUPPER
 	RET
 
 case2:
-	JMP vectorTest8
+	JMP lineTest8
 
-vector7:
+line7:
 	MOVQ    (CX), SI
 	VMOVDQU (SI)(BX*1), Y0
 	MOVQ    8(CX), SI
@@ -174,18 +272,62 @@ vector7:
 	VMOVDQU Y6, (SI)(BX*1)
 	MOVQ    56(AX), SI
 	VMOVDQU Y7, (SI)(BX*1)
-	ADDQ    $+32, BX
+	MOVQ    (CX), SI
+	VMOVDQU 32(SI)(BX*1), Y0
+	MOVQ    8(CX), SI
+	VMOVDQU 32(SI)(BX*1), Y1
+	MOVQ    16(CX), SI
+	VMOVDQU 32(SI)(BX*1), Y2
+	MOVQ    24(CX), SI
+	VMOVDQU 32(SI)(BX*1), Y3
+	MOVQ    32(CX), SI
+	VMOVDQU 32(SI)(BX*1), Y4
+	MOVQ    40(CX), SI
+	VMOVDQU 32(SI)(BX*1), Y5
+	MOVQ    48(CX), SI
+	VMOVDQU 32(SI)(BX*1), Y6
+	MOVQ    56(CX), SI
+	VMOVDQU 32(SI)(BX*1), Y7
+	VPXOR   Y0, Y1, Y1
+	VPXOR   Y2, Y3, Y3
+	VPXOR   Y4, Y5, Y5
+	VPXOR   Y6, Y7, Y7
+	VPXOR   Y0, Y2, Y2
+	VPXOR   Y1, Y3, Y3
+	VPXOR   Y4, Y6, Y6
+	VPXOR   Y5, Y7, Y7
+	VPXOR   Y0, Y4, Y4
+	VPXOR   Y1, Y5, Y5
+	VPXOR   Y2, Y6, Y6
+	VPXOR   Y3, Y7, Y7
+	MOVQ    (AX), SI
+	VMOVDQU Y0, 32(SI)(BX*1)
+	MOVQ    8(AX), SI
+	VMOVDQU Y1, 32(SI)(BX*1)
+	MOVQ    16(AX), SI
+	VMOVDQU Y2, 32(SI)(BX*1)
+	MOVQ    24(AX), SI
+	VMOVDQU Y3, 32(SI)(BX*1)
+	MOVQ    32(AX), SI
+	VMOVDQU Y4, 32(SI)(BX*1)
+	MOVQ    40(AX), SI
+	VMOVDQU Y5, 32(SI)(BX*1)
+	MOVQ    48(AX), SI
+	VMOVDQU Y6, 32(SI)(BX*1)
+	MOVQ    56(AX), SI
+	VMOVDQU Y7, 32(SI)(BX*1)
+	ADDQ    $+64, BX
 
-vectorTest8:
+lineTest8:
 	CMPQ BX, DX
-	JL   vector7
+	JL   line7
 	VZEROUPPER
 	RET
 
 case3:
-	JMP vectorTest10
+	JMP lineTest10
 
-vector9:
+line9:
 	MOVQ    (CX), SI
 	VMOVDQU (SI)(BX*1), Y0
 	MOVQ    8(CX), SI
@@ -206,18 +348,38 @@ vector9:
 	VMOVDQU Y2, (SI)(BX*1)
 	MOVQ    24(AX), SI
 	VMOVDQU Y3, (SI)(BX*1)
-	ADDQ    $+32, BX
+	MOVQ    (CX), SI
+	VMOVDQU 32(SI)(BX*1), Y0
+	MOVQ    8(CX), SI
+	VMOVDQU 32(SI)(BX*1), Y1
+	MOVQ    16(CX), SI
+	VMOVDQU 32(SI)(BX*1), Y2
+	MOVQ    24(CX), SI
+	VMOVDQU 32(SI)(BX*1), Y3
+	VPXOR   Y0, Y1, Y1
+	VPXOR   Y2, Y3, Y3
+	VPXOR   Y0, Y2, Y2
+	VPXOR   Y1, Y3, Y3
+	MOVQ    (AX), SI
+	VMOVDQU Y0, 32(SI)(BX*1)
+	MOVQ    8(AX), SI
+	VMOVDQU Y1, 32(SI)(BX*1)
+	MOVQ    16(AX), SI
+	VMOVDQU Y2, 32(SI)(BX*1)
+	MOVQ    24(AX), SI
+	VMOVDQU Y3, 32(SI)(BX*1)
+	ADDQ    $+64, BX
 
-vectorTest10:
+lineTest10:
 	CMPQ BX, DX
-	JL   vector9
+	JL   line9
 	VZEROUPPER
 	RET
 
 case4:
-	JMP vectorTest12
+	JMP lineTest12
 
-vector11:
+line11:
 	MOVQ    (CX), SI
 	VMOVDQU (SI)(BX*1), Y0
 	MOVQ    8(CX), SI
@@ -227,57 +389,66 @@ vector11:
 	VMOVDQU Y0, (SI)(BX*1)
 	MOVQ    8(AX), SI
 	VMOVDQU Y1, (SI)(BX*1)
-	ADDQ    $+32, BX
+	MOVQ    (CX), SI
+	VMOVDQU 32(SI)(BX*1), Y0
+	MOVQ    8(CX), SI
+	VMOVDQU 32(SI)(BX*1), Y1
+	VPXOR   Y0, Y1, Y1
+	MOVQ    (AX), SI
+	VMOVDQU Y0, 32(SI)(BX*1)
+	MOVQ    8(AX), SI
+	VMOVDQU Y1, 32(SI)(BX*1)
+	ADDQ    $+64, BX
 
-vectorTest12:
+lineTest12:
 	CMPQ BX, DX
-	JL   vector11
+	JL   line11
 	VZEROUPPER
 	RET
 
 case1:
-	MOVQ stages+16(FP), SI
-	CMPQ SI, $+3
+	MOVQ stages+16(FP), DI
+	CMPQ DI, $+3
 	JE   case13
-	CMPQ SI, $+2
+	CMPQ DI, $+2
 	JE   case14
-	CMPQ SI, $+1
+	CMPQ DI, $+1
 	JE   case15
-	JMP  vectorTest17
+	JMP  lineTest17
 
-vector16:
-	MOVQ     (CX), SI
-	VMOVDQU  (SI)(BX*1), Y0
-	MOVQ     8(CX), SI
-	VMOVDQU  (SI)(BX*1), Y1
-	MOVQ     16(CX), SI
-	VMOVDQU  (SI)(BX*1), Y2
-	MOVQ     24(CX), SI
-	VMOVDQU  (SI)(BX*1), Y3
-	MOVQ     32(CX), SI
-	VMOVDQU  (SI)(BX*1), Y4
-	MOVQ     40(CX), SI
-	VMOVDQU  (SI)(BX*1), Y5
-	MOVQ     48(CX), SI
-	VMOVDQU  (SI)(BX*1), Y6
-	MOVQ     56(CX), SI
-	VMOVDQU  (SI)(BX*1), Y7
-	MOVQ     64(CX), SI
-	VMOVDQU  (SI)(BX*1), Y8
-	MOVQ     72(CX), SI
-	VMOVDQU  (SI)(BX*1), Y9
-	MOVQ     80(CX), SI
-	VMOVDQU  (SI)(BX*1), Y10
-	MOVQ     88(CX), SI
-	VMOVDQU  (SI)(BX*1), Y11
-	MOVQ     96(CX), SI
-	VMOVDQU  (SI)(BX*1), Y12
-	MOVQ     104(CX), SI
-	VMOVDQU  (SI)(BX*1), Y13
-	MOVQ     112(CX), SI
-	VMOVDQU  (SI)(BX*1), Y14
-	MOVQ     120(CX), SI
-	VMOVDQU  (SI)(BX*1), Y15
+line16:
+	MOVQ     (CX), DI
+	VMOVDQU  (DI)(BX*1), Y0
+	MOVQ     8(CX), DI
+	VMOVDQU  (DI)(BX*1), Y1
+	MOVQ     16(CX), DI
+	VMOVDQU  (DI)(BX*1), Y2
+	MOVQ     24(CX), DI
+	VMOVDQU  (DI)(BX*1), Y3
+	MOVQ     32(CX), DI
+	VMOVDQU  (DI)(BX*1), Y4
+	MOVQ     40(CX), DI
+	VMOVDQU  (DI)(BX*1), Y5
+	MOVQ     48(CX), DI
+	VMOVDQU  (DI)(BX*1), Y6
+	MOVQ     56(CX), DI
+	VMOVDQU  (DI)(BX*1), Y7
+	MOVQ     64(CX), DI
+	VMOVDQU  (DI)(BX*1), Y8
+	MOVQ     72(CX), DI
+	VMOVDQU  (DI)(BX*1), Y9
+	MOVQ     80(CX), DI
+	VMOVDQU  (DI)(BX*1), Y10
+	MOVQ     88(CX), DI
+	VMOVDQU  (DI)(BX*1), Y11
+	MOVQ     96(CX), DI
+	VMOVDQU  (DI)(BX*1), Y12
+	MOVQ     104(CX), DI
+	VMOVDQU  (DI)(BX*1), Y13
+	MOVQ     112(CX), DI
+	VMOVDQU  (DI)(BX*1), Y14
+	MOVQ     120(CX), DI
+	VMOVDQU  (DI)(BX*1), Y15
 	VPXOR    Y0, Y1, Y1
 	VPXOR    Y2, Y3, Y3
 	VPXOR    Y4, Y5, Y5
@@ -310,66 +481,226 @@ vector16:
 	VPXOR    Y5, Y13, Y13
 	VPXOR    Y6, Y14, Y14
 	VPXOR    Y7, Y15, Y15
-	MOVQ     (AX), SI
-	VMOVNTDQ Y0, (SI)(BX*1)
-	MOVQ     8(AX), SI
-	VMOVNTDQ Y1, (SI)(BX*1)
-	MOVQ     16(AX), SI
-	VMOVNTDQ Y2, (SI)(BX*1)
-	MOVQ     24(AX), SI
-	VMOVNTDQ Y3, (SI)(BX*1)
-	MOVQ     32(AX), SI
-	VMOVNTDQ Y4, (SI)(BX*1)
-	MOVQ     40(AX), SI
-	VMOVNTDQ Y5, (SI)(BX*1)
-	MOVQ     48(AX), SI
-	VMOVNTDQ Y6, (SI)(BX*1)
-	MOVQ     56(AX), SI
-	VMOVNTDQ Y7, (SI)(BX*1)
-	MOVQ     64(AX), SI
-	VMOVNTDQ Y8, (SI)(BX*1)
-	MOVQ     72(AX), SI
-	VMOVNTDQ Y9, (SI)(BX*1)
-	MOVQ     80(AX), SI
-	VMOVNTDQ Y10, (SI)(BX*1)
-	MOVQ     88(AX), SI
-	VMOVNTDQ Y11, (SI)(BX*1)
-	MOVQ     96(AX), SI
-	VMOVNTDQ Y12, (SI)(BX*1)
-	MOVQ     104(AX), SI
-	VMOVNTDQ Y13, (SI)(BX*1)
-	MOVQ     112(AX), SI
-	VMOVNTDQ Y14, (SI)(BX*1)
-	MOVQ     120(AX), SI
-	VMOVNTDQ Y15, (SI)(BX*1)
-	ADDQ     $+32, BX
+	VMOVDQU  Y0, (SI)
+	VMOVDQU  Y1, 64(SI)
+	VMOVDQU  Y2, 128(SI)
+	VMOVDQU  Y3, 192(SI)
+	VMOVDQU  Y4, 256(SI)
+	VMOVDQU  Y5, 320(SI)
+	VMOVDQU  Y6, 384(SI)
+	VMOVDQU  Y7, 448(SI)
+	VMOVDQU  Y8, 512(SI)
+	VMOVDQU  Y9, 576(SI)
+	VMOVDQU  Y10, 640(SI)
+	VMOVDQU  Y11, 704(SI)
+	VMOVDQU  Y12, 768(SI)
+	VMOVDQU  Y13, 832(SI)
+	VMOVDQU  Y14, 896(SI)
+	VMOVDQU  Y15, 960(SI)
+	MOVQ     (CX), DI
+	VMOVDQU  32(DI)(BX*1), Y0
+	MOVQ     8(CX), DI
+	VMOVDQU  32(DI)(BX*1), Y1
+	MOVQ     16(CX), DI
+	VMOVDQU  32(DI)(BX*1), Y2
+	MOVQ     24(CX), DI
+	VMOVDQU  32(DI)(BX*1), Y3
+	MOVQ     32(CX), DI
+	VMOVDQU  32(DI)(BX*1), Y4
+	MOVQ     40(CX), DI
+	VMOVDQU  32(DI)(BX*1), Y5
+	MOVQ     48(CX), DI
+	VMOVDQU  32(DI)(BX*1), Y6
+	MOVQ     56(CX), DI
+	VMOVDQU  32(DI)(BX*1), Y7
+	MOVQ     64(CX), DI
+	VMOVDQU  32(DI)(BX*1), Y8
+	MOVQ     72(CX), DI
+	VMOVDQU  32(DI)(BX*1), Y9
+	MOVQ     80(CX), DI
+	VMOVDQU  32(DI)(BX*1), Y10
+	MOVQ     88(CX), DI
+	VMOVDQU  32(DI)(BX*1), Y11
+	MOVQ     96(CX), DI
+	VMOVDQU  32(DI)(BX*1), Y12
+	MOVQ     104(CX), DI
+	VMOVDQU  32(DI)(BX*1), Y13
+	MOVQ     112(CX), DI
+	VMOVDQU  32(DI)(BX*1), Y14
+	MOVQ     120(CX), DI
+	VMOVDQU  32(DI)(BX*1), Y15
+	VPXOR    Y0, Y1, Y1
+	VPXOR    Y2, Y3, Y3
+	VPXOR    Y4, Y5, Y5
+	VPXOR    Y6, Y7, Y7
+	VPXOR    Y8, Y9, Y9
+	VPXOR    Y10, Y11, Y11
+	VPXOR    Y12, Y13, Y13
+	VPXOR    Y14, Y15, Y15
+	VPXOR    Y0, Y2, Y2
+	VPXOR    Y1, Y3, Y3
+	VPXOR    Y4, Y6, Y6
+	VPXOR    Y5, Y7, Y7
+	VPXOR    Y8, Y10, Y10
+	VPXOR    Y9, Y11, Y11
+	VPXOR    Y12, Y14, Y14
+	VPXOR    Y13, Y15, Y15
+	VPXOR    Y0, Y4, Y4
+	VPXOR    Y1, Y5, Y5
+	VPXOR    Y2, Y6, Y6
+	VPXOR    Y3, Y7, Y7
+	VPXOR    Y8, Y12, Y12
+	VPXOR    Y9, Y13, Y13
+	VPXOR    Y10, Y14, Y14
+	VPXOR    Y11, Y15, Y15
+	VPXOR    Y0, Y8, Y8
+	VPXOR    Y1, Y9, Y9
+	VPXOR    Y2, Y10, Y10
+	VPXOR    Y3, Y11, Y11
+	VPXOR    Y4, Y12, Y12
+	VPXOR    Y5, Y13, Y13
+	VPXOR    Y6, Y14, Y14
+	VPXOR    Y7, Y15, Y15
+	VMOVDQU  Y0, 32(SI)
+	VMOVDQU  Y1, 96(SI)
+	VMOVDQU  Y2, 160(SI)
+	VMOVDQU  Y3, 224(SI)
+	VMOVDQU  Y4, 288(SI)
+	VMOVDQU  Y5, 352(SI)
+	VMOVDQU  Y6, 416(SI)
+	VMOVDQU  Y7, 480(SI)
+	VMOVDQU  Y8, 544(SI)
+	VMOVDQU  Y9, 608(SI)
+	VMOVDQU  Y10, 672(SI)
+	VMOVDQU  Y11, 736(SI)
+	VMOVDQU  Y12, 800(SI)
+	VMOVDQU  Y13, 864(SI)
+	VMOVDQU  Y14, 928(SI)
+	VMOVDQU  Y15, 992(SI)
+	VMOVDQU  (SI), Y0
+	MOVQ     (AX), DI
+	VMOVNTDQ Y0, (DI)(BX*1)
+	VMOVDQU  32(SI), Y0
+	MOVQ     (AX), DI
+	VMOVNTDQ Y0, 32(DI)(BX*1)
+	VMOVDQU  64(SI), Y0
+	MOVQ     8(AX), DI
+	VMOVNTDQ Y0, (DI)(BX*1)
+	VMOVDQU  96(SI), Y0
+	MOVQ     8(AX), DI
+	VMOVNTDQ Y0, 32(DI)(BX*1)
+	VMOVDQU  128(SI), Y0
+	MOVQ     16(AX), DI
+	VMOVNTDQ Y0, (DI)(BX*1)
+	VMOVDQU  160(SI), Y0
+	MOVQ     16(AX), DI
+	VMOVNTDQ Y0, 32(DI)(BX*1)
+	VMOVDQU  192(SI), Y0
+	MOVQ     24(AX), DI
+	VMOVNTDQ Y0, (DI)(BX*1)
+	VMOVDQU  224(SI), Y0
+	MOVQ     24(AX), DI
+	VMOVNTDQ Y0, 32(DI)(BX*1)
+	VMOVDQU  256(SI), Y0
+	MOVQ     32(AX), DI
+	VMOVNTDQ Y0, (DI)(BX*1)
+	VMOVDQU  288(SI), Y0
+	MOVQ     32(AX), DI
+	VMOVNTDQ Y0, 32(DI)(BX*1)
+	VMOVDQU  320(SI), Y0
+	MOVQ     40(AX), DI
+	VMOVNTDQ Y0, (DI)(BX*1)
+	VMOVDQU  352(SI), Y0
+	MOVQ     40(AX), DI
+	VMOVNTDQ Y0, 32(DI)(BX*1)
+	VMOVDQU  384(SI), Y0
+	MOVQ     48(AX), DI
+	VMOVNTDQ Y0, (DI)(BX*1)
+	VMOVDQU  416(SI), Y0
+	MOVQ     48(AX), DI
+	VMOVNTDQ Y0, 32(DI)(BX*1)
+	VMOVDQU  448(SI), Y0
+	MOVQ     56(AX), DI
+	VMOVNTDQ Y0, (DI)(BX*1)
+	VMOVDQU  480(SI), Y0
+	MOVQ     56(AX), DI
+	VMOVNTDQ Y0, 32(DI)(BX*1)
+	VMOVDQU  512(SI), Y0
+	MOVQ     64(AX), DI
+	VMOVNTDQ Y0, (DI)(BX*1)
+	VMOVDQU  544(SI), Y0
+	MOVQ     64(AX), DI
+	VMOVNTDQ Y0, 32(DI)(BX*1)
+	VMOVDQU  576(SI), Y0
+	MOVQ     72(AX), DI
+	VMOVNTDQ Y0, (DI)(BX*1)
+	VMOVDQU  608(SI), Y0
+	MOVQ     72(AX), DI
+	VMOVNTDQ Y0, 32(DI)(BX*1)
+	VMOVDQU  640(SI), Y0
+	MOVQ     80(AX), DI
+	VMOVNTDQ Y0, (DI)(BX*1)
+	VMOVDQU  672(SI), Y0
+	MOVQ     80(AX), DI
+	VMOVNTDQ Y0, 32(DI)(BX*1)
+	VMOVDQU  704(SI), Y0
+	MOVQ     88(AX), DI
+	VMOVNTDQ Y0, (DI)(BX*1)
+	VMOVDQU  736(SI), Y0
+	MOVQ     88(AX), DI
+	VMOVNTDQ Y0, 32(DI)(BX*1)
+	VMOVDQU  768(SI), Y0
+	MOVQ     96(AX), DI
+	VMOVNTDQ Y0, (DI)(BX*1)
+	VMOVDQU  800(SI), Y0
+	MOVQ     96(AX), DI
+	VMOVNTDQ Y0, 32(DI)(BX*1)
+	VMOVDQU  832(SI), Y0
+	MOVQ     104(AX), DI
+	VMOVNTDQ Y0, (DI)(BX*1)
+	VMOVDQU  864(SI), Y0
+	MOVQ     104(AX), DI
+	VMOVNTDQ Y0, 32(DI)(BX*1)
+	VMOVDQU  896(SI), Y0
+	MOVQ     112(AX), DI
+	VMOVNTDQ Y0, (DI)(BX*1)
+	VMOVDQU  928(SI), Y0
+	MOVQ     112(AX), DI
+	VMOVNTDQ Y0, 32(DI)(BX*1)
+	VMOVDQU  960(SI), Y0
+	MOVQ     120(AX), DI
+	VMOVNTDQ Y0, (DI)(BX*1)
+	VMOVDQU  992(SI), Y0
+	MOVQ     120(AX), DI
+	VMOVNTDQ Y0, 32(DI)(BX*1)
+	ADDQ     $+64, BX
 
-vectorTest17:
+lineTest17:
 	CMPQ BX, DX
-	JL   vector16
+	JL   line16
 	VZEROUPPER
 	RET
 
 case13:
-	JMP vectorTest19
+	JMP lineTest19
 
-vector18:
-	MOVQ     (CX), SI
-	VMOVDQU  (SI)(BX*1), Y0
-	MOVQ     8(CX), SI
-	VMOVDQU  (SI)(BX*1), Y1
-	MOVQ     16(CX), SI
-	VMOVDQU  (SI)(BX*1), Y2
-	MOVQ     24(CX), SI
-	VMOVDQU  (SI)(BX*1), Y3
-	MOVQ     32(CX), SI
-	VMOVDQU  (SI)(BX*1), Y4
-	MOVQ     40(CX), SI
-	VMOVDQU  (SI)(BX*1), Y5
-	MOVQ     48(CX), SI
-	VMOVDQU  (SI)(BX*1), Y6
-	MOVQ     56(CX), SI
-	VMOVDQU  (SI)(BX*1), Y7
+line18:
+	MOVQ     (CX), DI
+	VMOVDQU  (DI)(BX*1), Y0
+	MOVQ     8(CX), DI
+	VMOVDQU  (DI)(BX*1), Y1
+	MOVQ     16(CX), DI
+	VMOVDQU  (DI)(BX*1), Y2
+	MOVQ     24(CX), DI
+	VMOVDQU  (DI)(BX*1), Y3
+	MOVQ     32(CX), DI
+	VMOVDQU  (DI)(BX*1), Y4
+	MOVQ     40(CX), DI
+	VMOVDQU  (DI)(BX*1), Y5
+	MOVQ     48(CX), DI
+	VMOVDQU  (DI)(BX*1), Y6
+	MOVQ     56(CX), DI
+	VMOVDQU  (DI)(BX*1), Y7
 	VPXOR    Y0, Y1, Y1
 	VPXOR    Y2, Y3, Y3
 	VPXOR    Y4, Y5, Y5
@@ -382,90 +713,221 @@ vector18:
 	VPXOR    Y1, Y5, Y5
 	VPXOR    Y2, Y6, Y6
 	VPXOR    Y3, Y7, Y7
-	MOVQ     (AX), SI
-	VMOVNTDQ Y0, (SI)(BX*1)
-	MOVQ     8(AX), SI
-	VMOVNTDQ Y1, (SI)(BX*1)
-	MOVQ     16(AX), SI
-	VMOVNTDQ Y2, (SI)(BX*1)
-	MOVQ     24(AX), SI
-	VMOVNTDQ Y3, (SI)(BX*1)
-	MOVQ     32(AX), SI
-	VMOVNTDQ Y4, (SI)(BX*1)
-	MOVQ     40(AX), SI
-	VMOVNTDQ Y5, (SI)(BX*1)
-	MOVQ     48(AX), SI
-	VMOVNTDQ Y6, (SI)(BX*1)
-	MOVQ     56(AX), SI
-	VMOVNTDQ Y7, (SI)(BX*1)
-	ADDQ     $+32, BX
+	VMOVDQU  Y0, (SI)
+	VMOVDQU  Y1, 64(SI)
+	VMOVDQU  Y2, 128(SI)
+	VMOVDQU  Y3, 192(SI)
+	VMOVDQU  Y4, 256(SI)
+	VMOVDQU  Y5, 320(SI)
+	VMOVDQU  Y6, 384(SI)
+	VMOVDQU  Y7, 448(SI)
+	MOVQ     (CX), DI
+	VMOVDQU  32(DI)(BX*1), Y0
+	MOVQ     8(CX), DI
+	VMOVDQU  32(DI)(BX*1), Y1
+	MOVQ     16(CX), DI
+	VMOVDQU  32(DI)(BX*1), Y2
+	MOVQ     24(CX), DI
+	VMOVDQU  32(DI)(BX*1), Y3
+	MOVQ     32(CX), DI
+	VMOVDQU  32(DI)(BX*1), Y4
+	MOVQ     40(CX), DI
+	VMOVDQU  32(DI)(BX*1), Y5
+	MOVQ     48(CX), DI
+	VMOVDQU  32(DI)(BX*1), Y6
+	MOVQ     56(CX), DI
+	VMOVDQU  32(DI)(BX*1), Y7
+	VPXOR    Y0, Y1, Y1
+	VPXOR    Y2, Y3, Y3
+	VPXOR    Y4, Y5, Y5
+	VPXOR    Y6, Y7, Y7
+	VPXOR    Y0, Y2, Y2
+	VPXOR    Y1, Y3, Y3
+	VPXOR    Y4, Y6, Y6
+	VPXOR    Y5, Y7, Y7
+	VPXOR    Y0, Y4, Y4
+	VPXOR    Y1, Y5, Y5
+	VPXOR    Y2, Y6, Y6
+	VPXOR    Y3, Y7, Y7
+	VMOVDQU  Y0, 32(SI)
+	VMOVDQU  Y1, 96(SI)
+	VMOVDQU  Y2, 160(SI)
+	VMOVDQU  Y3, 224(SI)
+	VMOVDQU  Y4, 288(SI)
+	VMOVDQU  Y5, 352(SI)
+	VMOVDQU  Y6, 416(SI)
+	VMOVDQU  Y7, 480(SI)
+	VMOVDQU  (SI), Y0
+	MOVQ     (AX), DI
+	VMOVNTDQ Y0, (DI)(BX*1)
+	VMOVDQU  32(SI), Y0
+	MOVQ     (AX), DI
+	VMOVNTDQ Y0, 32(DI)(BX*1)
+	VMOVDQU  64(SI), Y0
+	MOVQ     8(AX), DI
+	VMOVNTDQ Y0, (DI)(BX*1)
+	VMOVDQU  96(SI), Y0
+	MOVQ     8(AX), DI
+	VMOVNTDQ Y0, 32(DI)(BX*1)
+	VMOVDQU  128(SI), Y0
+	MOVQ     16(AX), DI
+	VMOVNTDQ Y0, (DI)(BX*1)
+	VMOVDQU  160(SI), Y0
+	MOVQ     16(AX), DI
+	VMOVNTDQ Y0, 32(DI)(BX*1)
+	VMOVDQU  192(SI), Y0
+	MOVQ     24(AX), DI
+	VMOVNTDQ Y0, (DI)(BX*1)
+	VMOVDQU  224(SI), Y0
+	MOVQ     24(AX), DI
+	VMOVNTDQ Y0, 32(DI)(BX*1)
+	VMOVDQU  256(SI), Y0
+	MOVQ     32(AX), DI
+	VMOVNTDQ Y0, (DI)(BX*1)
+	VMOVDQU  288(SI), Y0
+	MOVQ     32(AX), DI
+	VMOVNTDQ Y0, 32(DI)(BX*1)
+	VMOVDQU  320(SI), Y0
+	MOVQ     40(AX), DI
+	VMOVNTDQ Y0, (DI)(BX*1)
+	VMOVDQU  352(SI), Y0
+	MOVQ     40(AX), DI
+	VMOVNTDQ Y0, 32(DI)(BX*1)
+	VMOVDQU  384(SI), Y0
+	MOVQ     48(AX), DI
+	VMOVNTDQ Y0, (DI)(BX*1)
+	VMOVDQU  416(SI), Y0
+	MOVQ     48(AX), DI
+	VMOVNTDQ Y0, 32(DI)(BX*1)
+	VMOVDQU  448(SI), Y0
+	MOVQ     56(AX), DI
+	VMOVNTDQ Y0, (DI)(BX*1)
+	VMOVDQU  480(SI), Y0
+	MOVQ     56(AX), DI
+	VMOVNTDQ Y0, 32(DI)(BX*1)
+	ADDQ     $+64, BX
 
-vectorTest19:
+lineTest19:
 	CMPQ BX, DX
-	JL   vector18
+	JL   line18
 	VZEROUPPER
 	RET
 
 case14:
-	JMP vectorTest21
+	JMP lineTest21
 
-vector20:
-	MOVQ     (CX), SI
-	VMOVDQU  (SI)(BX*1), Y0
-	MOVQ     8(CX), SI
-	VMOVDQU  (SI)(BX*1), Y1
-	MOVQ     16(CX), SI
-	VMOVDQU  (SI)(BX*1), Y2
-	MOVQ     24(CX), SI
-	VMOVDQU  (SI)(BX*1), Y3
+line20:
+	MOVQ     (CX), DI
+	VMOVDQU  (DI)(BX*1), Y0
+	MOVQ     8(CX), DI
+	VMOVDQU  (DI)(BX*1), Y1
+	MOVQ     16(CX), DI
+	VMOVDQU  (DI)(BX*1), Y2
+	MOVQ     24(CX), DI
+	VMOVDQU  (DI)(BX*1), Y3
 	VPXOR    Y0, Y1, Y1
 	VPXOR    Y2, Y3, Y3
 	VPXOR    Y0, Y2, Y2
 	VPXOR    Y1, Y3, Y3
-	MOVQ     (AX), SI
-	VMOVNTDQ Y0, (SI)(BX*1)
-	MOVQ     8(AX), SI
-	VMOVNTDQ Y1, (SI)(BX*1)
-	MOVQ     16(AX), SI
-	VMOVNTDQ Y2, (SI)(BX*1)
-	MOVQ     24(AX), SI
-	VMOVNTDQ Y3, (SI)(BX*1)
-	ADDQ     $+32, BX
+	VMOVDQU  Y0, (SI)
+	VMOVDQU  Y1, 64(SI)
+	VMOVDQU  Y2, 128(SI)
+	VMOVDQU  Y3, 192(SI)
+	MOVQ     (CX), DI
+	VMOVDQU  32(DI)(BX*1), Y0
+	MOVQ     8(CX), DI
+	VMOVDQU  32(DI)(BX*1), Y1
+	MOVQ     16(CX), DI
+	VMOVDQU  32(DI)(BX*1), Y2
+	MOVQ     24(CX), DI
+	VMOVDQU  32(DI)(BX*1), Y3
+	VPXOR    Y0, Y1, Y1
+	VPXOR    Y2, Y3, Y3
+	VPXOR    Y0, Y2, Y2
+	VPXOR    Y1, Y3, Y3
+	VMOVDQU  Y0, 32(SI)
+	VMOVDQU  Y1, 96(SI)
+	VMOVDQU  Y2, 160(SI)
+	VMOVDQU  Y3, 224(SI)
+	VMOVDQU  (SI), Y0
+	MOVQ     (AX), DI
+	VMOVNTDQ Y0, (DI)(BX*1)
+	VMOVDQU  32(SI), Y0
+	MOVQ     (AX), DI
+	VMOVNTDQ Y0, 32(DI)(BX*1)
+	VMOVDQU  64(SI), Y0
+	MOVQ     8(AX), DI
+	VMOVNTDQ Y0, (DI)(BX*1)
+	VMOVDQU  96(SI), Y0
+	MOVQ     8(AX), DI
+	VMOVNTDQ Y0, 32(DI)(BX*1)
+	VMOVDQU  128(SI), Y0
+	MOVQ     16(AX), DI
+	VMOVNTDQ Y0, (DI)(BX*1)
+	VMOVDQU  160(SI), Y0
+	MOVQ     16(AX), DI
+	VMOVNTDQ Y0, 32(DI)(BX*1)
+	VMOVDQU  192(SI), Y0
+	MOVQ     24(AX), DI
+	VMOVNTDQ Y0, (DI)(BX*1)
+	VMOVDQU  224(SI), Y0
+	MOVQ     24(AX), DI
+	VMOVNTDQ Y0, 32(DI)(BX*1)
+	ADDQ     $+64, BX
 
-vectorTest21:
+lineTest21:
 	CMPQ BX, DX
-	JL   vector20
+	JL   line20
 	VZEROUPPER
 	RET
 
 case15:
-	JMP vectorTest23
+	JMP lineTest23
 
-vector22:
-	MOVQ     (CX), SI
-	VMOVDQU  (SI)(BX*1), Y0
-	MOVQ     8(CX), SI
-	VMOVDQU  (SI)(BX*1), Y1
+line22:
+	MOVQ     (CX), DI
+	VMOVDQU  (DI)(BX*1), Y0
+	MOVQ     8(CX), DI
+	VMOVDQU  (DI)(BX*1), Y1
 	VPXOR    Y0, Y1, Y1
-	MOVQ     (AX), SI
-	VMOVNTDQ Y0, (SI)(BX*1)
-	MOVQ     8(AX), SI
-	VMOVNTDQ Y1, (SI)(BX*1)
-	ADDQ     $+32, BX
+	VMOVDQU  Y0, (SI)
+	VMOVDQU  Y1, 64(SI)
+	MOVQ     (CX), DI
+	VMOVDQU  32(DI)(BX*1), Y0
+	MOVQ     8(CX), DI
+	VMOVDQU  32(DI)(BX*1), Y1
+	VPXOR    Y0, Y1, Y1
+	VMOVDQU  Y0, 32(SI)
+	VMOVDQU  Y1, 96(SI)
+	VMOVDQU  (SI), Y0
+	MOVQ     (AX), DI
+	VMOVNTDQ Y0, (DI)(BX*1)
+	VMOVDQU  32(SI), Y0
+	MOVQ     (AX), DI
+	VMOVNTDQ Y0, 32(DI)(BX*1)
+	VMOVDQU  64(SI), Y0
+	MOVQ     8(AX), DI
+	VMOVNTDQ Y0, (DI)(BX*1)
+	VMOVDQU  96(SI), Y0
+	MOVQ     8(AX), DI
+	VMOVNTDQ Y0, 32(DI)(BX*1)
+	ADDQ     $+64, BX
 
-vectorTest23:
+lineTest23:
 	CMPQ BX, DX
-	JL   vector22
+	JL   line22
 	VZEROUPPER
 	RET
 
 // func butterflyShardsAVX512(dst *[16]*byte, src *[16]*byte, stages int, n int, bypass int)
 // Requires: AVX, AVX512F
-TEXT ·butterflyShardsAVX512(SB), $0-40
+TEXT ·butterflyShardsAVX512(SB), $1088-40
 	MOVQ dst+0(FP), AX
 	MOVQ src+8(FP), CX
 	MOVQ n+24(FP), DX
 	XORL BX, BX
+	LEAQ 63(SP), SI
+	ANDQ $-64, SI
 	MOVQ bypass+32(FP), SI
 	CMPQ SI, $+1
 	JE   case24
@@ -476,9 +938,9 @@ TEXT ·butterflyShardsAVX512(SB), $0-40
 	JE   case26
 	CMPQ SI, $+1
 	JE   case27
-	JMP  vectorTest29
+	JMP  lineTest29
 
-vector28:
+line28:
 	MOVQ      (CX), SI
 	VMOVDQU64 (SI)(BX*1), Z0
 	MOVQ      8(CX), SI
@@ -577,16 +1039,16 @@ vector28:
 	VMOVDQU64 Z15, (SI)(BX*1)
 	ADDQ      $+64, BX
 
-vectorTest29:
+lineTest29:
 	CMPQ BX, DX
-	JL   vector28
+	JL   line28
 	VZEROUPPER
 	RET
 
 case25:
-	JMP vectorTest31
+	JMP lineTest31
 
-vector30:
+line30:
 	MOVQ      (CX), SI
 	VMOVDQU64 (SI)(BX*1), Z0
 	MOVQ      8(CX), SI
@@ -633,16 +1095,16 @@ vector30:
 	VMOVDQU64 Z7, (SI)(BX*1)
 	ADDQ      $+64, BX
 
-vectorTest31:
+lineTest31:
 	CMPQ BX, DX
-	JL   vector30
+	JL   line30
 	VZEROUPPER
 	RET
 
 case26:
-	JMP vectorTest33
+	JMP lineTest33
 
-vector32:
+line32:
 	MOVQ      (CX), SI
 	VMOVDQU64 (SI)(BX*1), Z0
 	MOVQ      8(CX), SI
@@ -665,16 +1127,16 @@ vector32:
 	VMOVDQU64 Z3, (SI)(BX*1)
 	ADDQ      $+64, BX
 
-vectorTest33:
+lineTest33:
 	CMPQ BX, DX
-	JL   vector32
+	JL   line32
 	VZEROUPPER
 	RET
 
 case27:
-	JMP vectorTest35
+	JMP lineTest35
 
-vector34:
+line34:
 	MOVQ      (CX), SI
 	VMOVDQU64 (SI)(BX*1), Z0
 	MOVQ      8(CX), SI
@@ -686,9 +1148,9 @@ vector34:
 	VMOVDQU64 Z1, (SI)(BX*1)
 	ADDQ      $+64, BX
 
-vectorTest35:
+lineTest35:
 	CMPQ BX, DX
-	JL   vector34
+	JL   line34
 	VZEROUPPER
 	RET
 
@@ -700,9 +1162,9 @@ case24:
 	JE   case37
 	CMPQ SI, $+1
 	JE   case38
-	JMP  vectorTest40
+	JMP  lineTest40
 
-vector39:
+line39:
 	MOVQ      (CX), SI
 	VMOVDQU64 (SI)(BX*1), Z0
 	MOVQ      8(CX), SI
@@ -801,16 +1263,16 @@ vector39:
 	VMOVNTDQ  Z15, (SI)(BX*1)
 	ADDQ      $+64, BX
 
-vectorTest40:
+lineTest40:
 	CMPQ BX, DX
-	JL   vector39
+	JL   line39
 	VZEROUPPER
 	RET
 
 case36:
-	JMP vectorTest42
+	JMP lineTest42
 
-vector41:
+line41:
 	MOVQ      (CX), SI
 	VMOVDQU64 (SI)(BX*1), Z0
 	MOVQ      8(CX), SI
@@ -857,16 +1319,16 @@ vector41:
 	VMOVNTDQ  Z7, (SI)(BX*1)
 	ADDQ      $+64, BX
 
-vectorTest42:
+lineTest42:
 	CMPQ BX, DX
-	JL   vector41
+	JL   line41
 	VZEROUPPER
 	RET
 
 case37:
-	JMP vectorTest44
+	JMP lineTest44
 
-vector43:
+line43:
 	MOVQ      (CX), SI
 	VMOVDQU64 (SI)(BX*1), Z0
 	MOVQ      8(CX), SI
@@ -889,16 +1351,16 @@ vector43:
 	VMOVNTDQ  Z3, (SI)(BX*1)
 	ADDQ      $+64, BX
 
-vectorTest44:
+lineTest44:
 	CMPQ BX, DX
-	JL   vector43
+	JL   line43
 	VZEROUPPER
 	RET
 
 case38:
-	JMP vectorTest46
+	JMP lineTest46
 
-vector45:
+line45:
 	MOVQ      (CX), SI
 	VMOVDQU64 (SI)(BX*1), Z0
 	MOVQ      8(CX), SI
@@ -910,9 +1372,9 @@ vector45:
 	VMOVNTDQ  Z1, (SI)(BX*1)
 	ADDQ      $+64, BX
 
-vectorTest46:
+lineTest46:
 	CMPQ BX, DX
-	JL   vector45
+	JL   line45
 	VZEROUPPER
 	RET
 

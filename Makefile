@@ -50,7 +50,7 @@ dist: ## archives of both commands, in dist/; needs zip
 installs: ## install from an archive, from git and as a library, and use each
 	@scripts/installs.sh
 
-targets: ## the figures in docs/performance.md; needs 16 GiB each of memory and disk, and a quiet machine
+targets: ## the figures in docs/performance.md; needs 16 GiB of memory, 6 GiB of disk and a quiet machine
 	go test -tags targets -run '^$$' -bench '$(TARGETS)' -benchtime 9x -timeout 2h ./bench
 
 peers: ## other libraries beside ours, on one core; needs libm4ri-dev

@@ -135,13 +135,11 @@ func dot(size int) pairing {
 	return func() (fast, slow workload, agree bool) {
 		m := randomMatrix(32, 8*size)
 		x, a, b := reference.Unpack(m), m.Row(0), m.Row(1)
+		sum := new(byte) // keeps the compiler from dropping the result
 		agree = true
 		for i := range x { // one bit would be right by luck half the time
 			agree = agree && kernel.Dot(a, m.Row(i)) == naive.Dot(x[0], x[i])
 		}
-		return repeated(size, func() { sink ^= kernel.Dot(a, b) }), repeated(size, func() { sink ^= naive.Dot(x[0], x[1]) }), agree
+		return repeated(size, func() { *sum ^= kernel.Dot(a, b) }), repeated(size, func() { *sum ^= naive.Dot(x[0], x[1]) }), agree
 	}
 }
-
-// sink keeps the compiler from dropping a result.
-var sink byte

@@ -51,7 +51,7 @@ func BenchmarkTargetSizes(b *testing.B) {
 func BenchmarkTargetPause(b *testing.B) {
 	// The control is plain Go, so its waits are the machine's and not the assembly's.
 	all := []benchmark{baseline("control", "queries=0", func() (workload, error) {
-		return repeated(0, func() { roofline.Multiply(3, 3e7) }), nil
+		return repeated(0, func() { roofline.Multiply(3e7) }), nil
 	})}
 	for _, queries := range []int{1, 5, 64, 256} {
 		all = append(all, on(backend.Active(), fmt.Sprintf("queries=%d", queries), mul(queries, 1<<30/scanWidth, scanWidth)))

@@ -15,7 +15,7 @@ import (
 // atFixedClock also reports the time that as many cycles would take at 3.4 GHz.
 func atFixedClock(b *testing.B, bm benchmark) {
 	b.Run(bm.name, func(b *testing.B) {
-		r := ratio.Measure(mustReady(b, bm).run, func(n int) { roofline.Multiply(3, n) }, b.N)
+		r := ratio.Measure(mustReady(b, bm).run, roofline.Multiply, b.N)
 		b.ReportMetric(r.Ours*1e9, "ns/op")
 		b.ReportMetric(roofline.MultiplyCycles/r.Speed/3.4, "ns-at-3.4GHz")
 	})

@@ -4,9 +4,12 @@ package bench
 
 import (
 	"bytes"
+	"encoding/binary"
+	"hash/crc32"
 	"io"
 	"net/http"
 	"net/http/httptest"
+	"os"
 	"path/filepath"
 	"runtime"
 	"runtime/debug"
@@ -16,6 +19,9 @@ import (
 	"testing"
 	"time"
 
+	"github.com/rmpir/rmpir/internal/atomicfile"
+	"github.com/rmpir/rmpir/internal/layout"
+	"github.com/rmpir/rmpir/internal/schedule"
 	"github.com/rmpir/rmpir/pirfast"
 	"github.com/rmpir/rmpir/pirfast/pirhttp"
 )
@@ -35,31 +41,48 @@ func peakHeap(work func()) float64 {
 	}
 }
 
-// BenchmarkTargetServer streams 5 GiB to disk, and serves one 1 GiB share on
-// loopback. The clients run in the same process, and check every answer.
-func BenchmarkTargetServer(b *testing.B) {
+func BenchmarkTargetStream(b *testing.B) {
 	largeData = nil
 	debug.FreeOSMemory()
-	const size = 5 << 30
-	dir := b.TempDir()
-	var m *pirfast.Manifest
-	encodingHeap := peakHeap(func() {
-		content := bytes.NewReader(nil)
-		m = must(must(pirfast.NewScheme(example1)).EncodeTo(b.Context(), dir, pirfast.Source{Walk: func(visit func(int64, io.Reader) error) (err error) {
-			for i := 0; i < size/recordBytes && err == nil; i++ {
-				content.Reset(large(1 << 20)[i%(1<<19):])
-				err = visit(recordBytes, content)
-			}
-			return err
-		}}))
+	scheme, content := must(pirfast.NewScheme(pirfast.Params{Order: 1, Colluding: 1})), bytes.NewReader(nil)
+	source := pirfast.Source{Walk: func(visit func(int64, io.Reader) error) (err error) {
+		for i := 0; i < 4<<30/recordBytes && err == nil; i++ {
+			content.Reset(large(1 << 20)[i%(1<<19):])
+			err = visit(recordBytes, content)
+		}
+		return err
+	}}
+	heap := sync.OnceValue(func() float64 { return peakHeap(func() { must(scheme.EncodeTo(b.Context(), b.TempDir(), source)) }) })
+	b.Run("size=4GiB", func(b *testing.B) {
+		b.ReportMetric(0, "ns/op")
+		b.ReportMetric(heap(), "heap-MiB")
 	})
-	share := must(pirfast.OpenShare(filepath.Join(dir, "share-000.bin")))
+}
+
+// gibibyteShare writes one share of a 5 GiB database under Example 1. Its rows are
+// random, as they would be; the other fifteen would only crowd the page cache.
+func gibibyteShare(dir string) string {
+	shape := must(layout.Choose(schedule.Fewest(1, 1, 1, 1), layout.Uniform(5<<30, recordBytes)))
+	file := append(must(os.ReadFile("../testdata/database-v1/share-000.bin"))[:4096], large(int(shape.ShareBytes()))...)
+	order, crc := binary.LittleEndian, crc32.MakeTable(crc32.Castagnoli)
+	order.PutUint64(file[72:], uint64(shape.Symbol))
+	order.PutUint64(file[80:], uint64(shape.Blocks))
+	order.PutUint32(file[88:], crc32.Checksum(file[4096:], crc))
+	order.PutUint32(file[4092:], crc32.Checksum(file[:4092], crc))
+	must(0, atomicfile.Write(filepath.Join(dir, "share"), file))
+	return filepath.Join(dir, "share")
+}
+
+// BenchmarkTargetServer serves on loopback. The clients run in the same process, and check every answer.
+func BenchmarkTargetServer(b *testing.B) {
+	share := must(pirfast.OpenShare(gibibyteShare(b.TempDir())))
+	largeData = nil
 	defer share.Close()
 	server := httptest.NewServer(pirhttp.NewHandler(share, pirhttp.HandlerOptions{}))
 	defer server.Close()
 	server.Client().Transport.(*http.Transport).DisableKeepAlives = true // as real clients do
 
-	queries := randomSlices(32, m.QuerySize())
+	queries := randomSlices(32, share.QuerySize())
 	answers := must(share.AnswerBatch(queries))
 	load := func(b *testing.B, clients int) (perSecond float64) {
 		var all sync.WaitGroup
@@ -69,7 +92,7 @@ func BenchmarkTargetServer(b *testing.B) {
 			all.Go(func() {
 				for time.Since(start) < time.Second {
 					request := must(http.NewRequest("POST", server.URL+"/v1/answer", bytes.NewReader(queries[i])))
-					request.Header = http.Header{"Rmpir-Database": {m.ID()}, "Rmpir-Server": {"0"}}
+					request.Header = http.Header{"Rmpir-Database": {share.Database()}, "Rmpir-Server": {"0"}}
 					response := must(server.Client().Do(request))
 					if !bytes.Equal(must(io.ReadAll(response.Body)), answers[i]) {
 						b.Errorf("%s, or a wrong answer", response.Status)
@@ -96,6 +119,5 @@ func BenchmarkTargetServer(b *testing.B) {
 		b.ReportMetric(many/one, "of-one-client")
 		b.ReportMetric(heaps[0], "first-heap-MiB")
 		b.ReportMetric(heaps[b.N-1], "last-heap-MiB")
-		b.ReportMetric(encodingHeap, "encoding-heap-MiB")
 	})
 }

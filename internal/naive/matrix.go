@@ -87,20 +87,9 @@ func Transpose(m [][]byte, cols int) [][]byte {
 // Evaluate reads row x as the coefficient of the monomial with mask x, and
 // returns the polynomial's value at every point: what the butterfly computes.
 func Evaluate(rows [][]byte, cols int) [][]byte {
-	values := make([][]byte, len(rows))
-	for p := range rows {
-		values[p] = Combine(truthTableAt(p, len(rows)), rows, cols)
+	tables := make([][]byte, len(rows))
+	for x := range tables {
+		tables[x] = TruthTable(x, len(rows))
 	}
-	return values
-}
-
-// truthTableAt gives the value at point p of each of the first n monomials.
-func truthTableAt(p, n int) []byte {
-	values := make([]byte, n)
-	for x := range values {
-		if p&x == x {
-			values[x] = 1
-		}
-	}
-	return values
+	return Mul(Transpose(tables, len(rows)), rows, cols)
 }

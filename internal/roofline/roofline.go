@@ -3,6 +3,7 @@ package roofline
 
 import (
 	"encoding/binary"
+	"runtime"
 	"unsafe"
 )
 
@@ -45,14 +46,13 @@ func readGeneric(p *byte, distance, n int) (sum uint64) {
 const MultiplyCycles = 4 * 3
 
 // Multiply runs n steps of four dependent multiplications. Its time gives the clock.
-//
-//go:noinline
-func Multiply(x uint64, n int) uint64 {
+func Multiply(n int) {
+	x := uint64(n) | 3
 	for range n {
 		x *= x
 		x *= x
 		x *= x
 		x *= x
 	}
-	return x
+	runtime.KeepAlive(x)
 }

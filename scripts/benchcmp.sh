@@ -19,7 +19,7 @@ build old "$work/source" "$base"
 build new . "$(git describe --always --dirty --abbrev=12)"
 
 backend=$("$work/new" --version | sed 's/.*backend=//')
-count=${COUNT:-15}
+count=${COUNT:-10}
 # Each sample gets a process, and the order swaps, so that drift and memory layout favour neither side.
 for round in $(seq "$count"); do
 	echo "round $round of $count" >&2

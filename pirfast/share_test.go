@@ -59,6 +59,7 @@ func TestWorkersChangeNothing(t *testing.T) {
 }
 
 func TestEncodeNeedsLittleExtraMemory(t *testing.T) {
+	backendtest.NeedsPools(t)
 	records := slices.Collect(slices.Chunk(make([]byte, 8<<20), 4096))
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)

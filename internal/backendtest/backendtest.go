@@ -44,10 +44,15 @@ func (r Rand) Bytes(n int) []byte { return r.Fill(make([]byte, n)) }
 // NoAllocs fails the test if f allocates in steady state.
 func NoAllocs(t *testing.T, name string, f func()) {
 	t.Helper()
-	if race.Enabled {
-		t.Skip("under the race detector, sync.Pool drops buffers on purpose")
-	}
+	NeedsPools(t)
 	if n := testing.AllocsPerRun(10, f); n != 0 {
 		t.Errorf("%s allocates %v times a call", name, n)
+	}
+}
+
+// NeedsPools skips a test that counts allocations where it cannot.
+func NeedsPools(t *testing.T) {
+	if race.Enabled {
+		t.Skip("under the race detector, sync.Pool drops buffers on purpose")
 	}
 }

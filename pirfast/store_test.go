@@ -155,7 +155,7 @@ func TestClosedAndShrunkenShares(t *testing.T) {
 	dir := t.TempDir()
 	m := must(must(NewScheme(example1)).EncodeTo(t.Context(), dir, sourceOf([][]byte{make([]byte, 1<<20)})))
 	share, query := must(OpenShare(filepath.Join(dir, shareName(0)))), bytes.Repeat([]byte{0xff}, m.QuerySize())
-	if os.Truncate(filepath.Join(dir, shareName(0)), 0) == nil { // Windows refuses
+	if !testing.Short() && os.Truncate(filepath.Join(dir, shareName(0)), 0) == nil { // Windows refuses, and QEMU gives the fault no address
 		if _, err := share.Answer(query); err == nil || !strings.Contains(err.Error(), "shrunk") {
 			t.Errorf("got %v", err)
 		}

@@ -33,7 +33,7 @@ tar -xzf "$work/dist/$platform.tar.gz" -C "$work"
 try "$work/$platform"
 
 echo "== by go install, from a local git URL"
-git init --quiet --bare "$work/remote.git"
+git init --quiet --bare --initial-branch=main "$work/remote.git"
 git -C "$work/remote.git" fetch --quiet --update-shallow "$repo" HEAD:refs/heads/main
 (
 	cd "$work"

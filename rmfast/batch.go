@@ -48,7 +48,7 @@ func itemsOf(memory []byte, count, bits, size int) kernel.Matrix {
 
 // batchSize checks the buffers of a batch, and returns how many words it has.
 func (c *Code) batchSize(msgs, words []byte) (int, error) {
-	if c.k == 0 || len(msgs)%c.msgBytes != 0 || len(words)%c.wordBytes != 0 || len(msgs)/c.msgBytes != len(words)/c.wordBytes {
+	if c.isZero() || len(msgs)%c.msgBytes != 0 || len(words)%c.wordBytes != 0 || len(msgs)/c.msgBytes != len(words)/c.wordBytes {
 		return 0, c.errorf("needs as many messages of %d bytes as words of %d, not %d and %d bytes in all",
 			c.msgBytes, c.wordBytes, len(msgs), len(words))
 	}

@@ -12,6 +12,13 @@ import (
 // ErrUncorrectable means that no codeword is close enough to what was received.
 var ErrUncorrectable = errors.New("rmfast: too many errors and erasures to correct")
 
+// What a call returns on a value that no constructor made.
+var (
+	errZeroCode        = errors.New("rmfast: this Code is a zero value: make one with rmfast.New")
+	errZeroShardCoder  = errors.New("rmfast: this ShardCoder has no code: make one with Code.NewShardCoder, on a Code from rmfast.New")
+	errZeroSoftDecoder = errors.New("rmfast: this SoftDecoder is a zero value: make one with Code.NewSoftDecoder")
+)
+
 const maxM = 16
 
 // A Code is RM(r, m). It is safe for concurrent use. Make one with [New].
@@ -58,11 +65,20 @@ func (c *Code) K() int { return c.k }
 // D returns the least distance between codewords, 2^(m-r).
 func (c *Code) D() int { return 1 << (c.m - c.r) }
 
+// isZero reports whether c did not come from New. Every real code has at least one message bit.
+func (c *Code) isZero() bool { return c.k == 0 }
+
+// errorf describes a wrong argument. No argument suits a zero Code, so there it names that cause instead.
 func (c *Code) errorf(format string, args ...any) error {
+	if c.isZero() {
+		return errZeroCode
+	}
 	return fmt.Errorf("rmfast: RM(%d,%d) %s", c.r, c.m, fmt.Sprintf(format, args...))
 }
 
-func (c *Code) fits(msg, word []byte) bool { return len(msg) == c.msgBytes && len(word) == c.wordBytes }
+func (c *Code) fits(msg, word []byte) bool {
+	return len(msg) == c.msgBytes && len(word) == c.wordBytes && !c.isZero()
+}
 
 func (c *Code) lengthError(msg, word int) error {
 	return c.errorf("needs a message of %d bytes and a word of %d, not %d and %d", c.msgBytes, c.wordBytes, msg, word)

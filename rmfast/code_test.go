@@ -65,13 +65,21 @@ func longest(m int) int {
 	return m
 }
 
+// skipLongCodesIfShort skips a test whose codes are all past the reach of -short.
+func skipLongCodesIfShort(t *testing.T) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("long codes are slow in an emulator")
+	}
+}
+
 func TestWrongArguments(t *testing.T) {
 	c, rng := mustNew(t, 1, 4), backendtest.NewRand(1)
 	d, _ := c.NewSoftDecoder(1)
 	b := func(n int) []byte { return make([]byte, n) }
 	second := func(_ any, err error) error { return err }
 	ragged := randomSlices(16, 8, rng)
-	ragged[3] = b(0)
+	ragged[3] = b(7)
 	for i, err := range []error{
 		second(New(-1, 3)), second(New(4, 3)), second(New(0, 17)), second(New(0, -1)),
 		second(c.NewSoftDecoder(0)), second(c.NewSoftDecoder(1025)),

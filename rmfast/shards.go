@@ -15,7 +15,7 @@ import (
 //	  ...
 
 func (c *Code) shardSize(data, shards [][]byte, mayBeMissing bool) (int, error) {
-	if len(data) != c.k || len(shards) != c.N() || c.k == 0 {
+	if len(data) != c.k || len(shards) != c.N() || c.isZero() {
 		return 0, c.errorf("needs %d data slices and %d shards, not %d and %d", c.k, c.N(), len(data), len(shards))
 	}
 	size := len(data[0])
@@ -25,7 +25,7 @@ func (c *Code) shardSize(data, shards [][]byte, mayBeMissing bool) (int, error) 
 		}
 	}
 	for p, shard := range shards {
-		if len(shard) != size && !(mayBeMissing && shard == nil) {
+		if len(shard) != size && !(mayBeMissing && len(shard) == 0) {
 			return 0, c.errorf("needs equal lengths, but the data slices have %d bytes and shard %d has %d", size, p, len(shard))
 		}
 	}

@@ -5,7 +5,7 @@ import "math"
 // EncodedLen returns the length of the encoding of n bytes: N shards of ceil(n/K) bytes each.
 // It returns -1 if n is negative, or if that length would not fit in an int.
 func (c *Code) EncodedLen(n int) int {
-	if n < 0 || c.k == 0 {
+	if n < 0 || c.isZero() {
 		return -1
 	}
 	size := n/c.k + min(n%c.k, 1)

@@ -31,7 +31,7 @@ func (c *Code) NewShardCoder() *ShardCoder {
 }
 
 func (s *ShardCoder) use(c *Code) {
-	if c.k > 0 {
+	if !c.isZero() {
 		s.code, s.layout = c, c.systematicLayout()
 		s.missing = make([]byte, c.N())
 	}
@@ -76,7 +76,7 @@ func (s *ShardCoder) Reconstruct(shards [][]byte) error { return s.reconstruct(s
 // ReconstructData is [ShardCoder.Reconstruct] for shards[:K] only. Missing parity stays missing.
 func (s *ShardCoder) ReconstructData(shards [][]byte) error {
 	if s.code == nil {
-		return errNoCode
+		return errZeroShardCoder
 	}
 	return s.reconstruct(shards, s.code.k)
 }
@@ -109,7 +109,7 @@ func (s *ShardCoder) reconstruct(shards [][]byte, wanted int) error {
 func (s *ShardCoder) survey(shards [][]byte) (size, missing int, err error) {
 	c := s.code
 	if c == nil {
-		return 0, 0, errNoCode
+		return 0, 0, errZeroShardCoder
 	}
 	if len(shards) != len(s.missing) {
 		return 0, 0, c.errorf("needs %d shards, of which %d are data, not %d", c.N(), c.k, len(shards))

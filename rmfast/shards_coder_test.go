@@ -106,7 +106,8 @@ func TestShardCoder(t *testing.T) {
 }
 
 func TestShardCoderOfLongCodes(t *testing.T) {
-	for _, rm := range [][2]int{{0, 12}, {4, 11}, {1, 14}, {12, 13}, {14, 16}}[:longest(13)-8] {
+	skipLongCodesIfShort(t)
+	for _, rm := range [][2]int{{0, 12}, {4, 11}, {1, 14}, {12, 13}, {14, 16}} {
 		c, rng := mustNew(t, rm[0], rm[1]), backendtest.NewRand(1)
 		want := systematic(t, c, 70, rng)
 		checkShardCoder(t, c.NewShardCoder(), want, cloneAll(want), rng)

@@ -7,8 +7,8 @@ import (
 	"github.com/rmpir/rmpir/kernel"
 )
 
-// DecodeShards recovers data from shards, of which the nil ones are missing, and
-// lists the corrupt ones in ascending order. It succeeds whenever
+// DecodeShards recovers data from shards, of which the nil or empty ones are missing,
+// and lists the corrupt ones in ascending order. It succeeds whenever
 // missing + 2·corrupt < D. It changes no shard, and it is an error if a data
 // slice overlaps any other slice. Each shard must be at its own index: in another
 // order they can be the shards of other data, and decode to that with no error.
@@ -26,7 +26,7 @@ func (c *Code) DecodeShards(data, shards [][]byte) (corrupt []int, err error) {
 	if i, other, found := work.decodeOverlaps.find(data, shards, size); found {
 		return nil, c.overlapError("data slice", i, len(data), "shard", other)
 	}
-	missing := work.markMissing(shards)
+	missing := work.markMissing(shards, size)
 	if !work.recovery.prepare(c, nil, work.erased, c.N()) {
 		return nil, ErrUncorrectable
 	}
@@ -57,18 +57,21 @@ func (c *Code) DecodeShards(data, shards [][]byte) (corrupt []int, err error) {
 	}
 
 	for p, shard := range shards {
-		if shard != nil && work.erased[p] == 1 {
+		if !isMissing(shard, size) && work.erased[p] == 1 {
 			corrupt = append(corrupt, p)
 		}
 	}
 	return corrupt, nil
 }
 
-func (w *shardWork) markMissing(shards [][]byte) (missing int) {
+// isMissing takes a shard that is empty or has the size of the data. If the data is empty too, only nil is missing.
+func isMissing(shard []byte, size int) bool { return shard == nil || len(shard) < size }
+
+func (w *shardWork) markMissing(shards [][]byte, size int) (missing int) {
 	w.erased = w.marks.Take(len(shards))
 	clear(w.erased)
 	for p, shard := range shards {
-		if shard == nil {
+		if isMissing(shard, size) {
 			w.erased[p] = 1
 			missing++
 		}

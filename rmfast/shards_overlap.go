@@ -8,6 +8,14 @@ import (
 
 func addressOf(b []byte) uintptr { return uintptr(unsafe.Pointer(unsafe.SliceData(b))) }
 
+// startOf is addressOf, but 0 for an empty slice, which holds no byte wherever it points.
+func startOf(b []byte) uintptr {
+	if len(b) == 0 {
+		return 0
+	}
+	return addressOf(b)
+}
+
 // overlap reports whether a and b share a byte.
 func overlap(a, b []byte) bool {
 	if len(a) == 0 || len(b) == 0 {
@@ -21,14 +29,14 @@ func overlap(a, b []byte) bool {
 // cost as much as encoding short shards, but callers reuse their buffers, so the
 // finder remembers the last slices that passed, and their order.
 type overlapFinder struct {
-	starts []uintptr // of the written slices and then the read ones; 0 for a nil one
+	starts []uintptr // of the written slices and then the read ones; 0 for an empty one
 	order  []int32   // indexes into starts
 
 	passed struct{ written, size int } // the last call's, or zero if it failed
 }
 
 // find looks for a written slice that shares a byte with any other. Slices that
-// are only read may overlap. Each slice has size bytes or is nil. The results
+// are only read may overlap. Each slice has size bytes or is empty. The results
 // count through written and then through read, and first < second.
 func (f *overlapFinder) find(written, read [][]byte, size int) (first, second int, found bool) {
 	if count := len(written) + len(read); count != len(f.order) {
@@ -64,13 +72,13 @@ func (f *overlapFinder) resize(count int) {
 func (f *overlapFinder) noteStarts(written, read [][]byte) (moved bool) {
 	starts := f.starts[:len(written)]
 	for i, b := range written {
-		if start := addressOf(b); start != starts[i] {
+		if start := startOf(b); start != starts[i] {
 			starts[i], moved = start, true
 		}
 	}
 	starts = f.starts[len(written):][:len(read)]
 	for i, b := range read {
-		if start := addressOf(b); start != starts[i] {
+		if start := startOf(b); start != starts[i] {
 			starts[i], moved = start, true
 		}
 	}

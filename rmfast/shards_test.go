@@ -95,7 +95,8 @@ func TestDecodeShardsPastTheBudget(t *testing.T) {
 }
 
 func TestShardsOfLongCodes(t *testing.T) {
-	for _, rm := range [][2]int{{1, 9}, {4, 11}, {5, 13}, {8, 16}}[:longest(12)-8] {
+	skipLongCodesIfShort(t)
+	for _, rm := range [][2]int{{1, 9}, {4, 11}, {5, 13}, {8, 16}} {
 		checkShardsAtTheBudget(t, mustNew(t, rm[0], rm[1]), 130, backendtest.NewRand(1))
 	}
 }
@@ -229,5 +230,35 @@ func TestRecoveryFromManyMissingShards(t *testing.T) {
 	})
 	if recovered == 0 || refused == 0 || noticed == 0 {
 		t.Errorf("the cases are lopsided: %d, %d and %d", recovered, refused, noticed)
+	}
+}
+
+// An empty shard is never touched, so it may keep any capacity, even that of a data slice.
+func TestEmptyShardsAreMissing(t *testing.T) {
+	c, rng := mustNew(t, 1, 4), backendtest.NewRand(1)
+	data, shards := randomShards(t, c, 100, rng)
+	got := randomSlices(c.K(), 100, rng)
+	shards[0] = nil
+	shards[2] = []byte{}
+	shards[3] = shards[3][:0]
+	shards[5] = got[0][:0]
+	shards[8] = got[1][50:50]
+	shards[9][7] ^= 1
+	corrupt, err := c.DecodeShards(got, shards)
+	if err != nil || !slices.Equal(corrupt, []int{9}) || !slices.EqualFunc(got, data, bytes.Equal) {
+		t.Errorf("got %v, %v; want the data and [9]", corrupt, err)
+	}
+
+	shards[5] = got[0]
+	if _, err := c.DecodeShards(got, shards); err == nil || errors.Is(err, ErrUncorrectable) {
+		t.Errorf("an empty shard that grew over a data slice gave %v", err)
+	}
+}
+
+func TestEmptyDataHasEmptyShards(t *testing.T) {
+	c := mustNew(t, 1, 4)
+	empty := slices.Repeat([][]byte{{}}, c.N())
+	if corrupt, err := c.DecodeShards(empty[:c.K()], empty); corrupt != nil || err != nil {
+		t.Errorf("got %v, %v", corrupt, err)
 	}
 }

@@ -1,7 +1,6 @@
 package rmfast
 
 import (
-	"errors"
 	"math"
 
 	"github.com/rmpir/rmpir/internal/bitvec"
@@ -30,13 +29,14 @@ type SoftDecoder struct {
 	lanes *laneDecoder // made by the first batch
 }
 
-var errNoCode = errors.New("rmfast: this value has no code: make it with a Code's method")
-
 // NewSoftDecoder returns a recursive (u, u+v) decoder. An effort above 1, up to
 // 1024, decodes that many fixed permutations of the word and keeps the likeliest
 // result. They run sixteen at a time, so multiples of 16 are the best value.
 // For r <= 1 and r >= m-1 the decoder is maximum-likelihood, and ignores effort.
 func (c *Code) NewSoftDecoder(effort int) (*SoftDecoder, error) {
+	if c.isZero() {
+		return nil, errZeroCode
+	}
 	if effort < 1 || effort > maxEffort {
 		return nil, c.errorf("needs an effort from 1 to %d, not %d", maxEffort, effort)
 	}
@@ -63,6 +63,9 @@ func (c *Code) NewSoftDecoder(effort int) (*SoftDecoder, error) {
 // There is always a likeliest message, so Decode cannot tell when it is wrong.
 func (d *SoftDecoder) Decode(msg []byte, llr []float32) error {
 	c := d.code
+	if c == nil {
+		return errZeroSoftDecoder
+	}
 	if len(msg) != c.msgBytes || len(llr) != c.N() {
 		return c.errorf("needs a message of %d bytes and %d likelihoods, not %d and %d", c.msgBytes, c.N(), len(msg), len(llr))
 	}

@@ -39,7 +39,7 @@ func (c *Code) stoppingRule() (firstRound, enough int) {
 func (d *SoftDecoder) DecodeBatch(msgs []byte, llrs []int8, costs []int) error {
 	c := d.code
 	if c == nil {
-		return errNoCode
+		return errZeroSoftDecoder
 	}
 	count := len(llrs) >> c.m
 	switch {

@@ -123,7 +123,8 @@ func TestSoftBatchEffort(t *testing.T) {
 
 // The float routine cannot wrap, so agreeing with it shows that no lane does.
 func TestSoftBatchOfLongCodes(t *testing.T) {
-	for _, rm := range [][3]int{{1, 16, 1}, {15, 16, 1}, {0, 16, 1}, {2, 16, 2}, {8, 12, 7}}[:longest(13)-8] {
+	skipLongCodesIfShort(t)
+	for _, rm := range [][3]int{{1, 16, 1}, {15, 16, 1}, {0, 16, 1}, {2, 16, 2}, {8, 12, 7}} {
 		c := mustNew(t, rm[0], rm[1])
 		_, costs := sameEverywhere(t, mustSoft(t, c, rm[2]), byteWords(t, c, 9, backendtest.NewRand(1)))
 		if costs[3] != 0 || costs[8] != 0 {
@@ -187,6 +188,26 @@ func TestGuardedSoftBatches(t *testing.T) {
 			err := mustSoft(t, c, 9).DecodeBatch(msgs, backendtest.Against(t, edge, llrs), nil)
 			if err != nil || !bytes.Equal(msgs, want) {
 				t.Fatalf("%d words: %v", count, err)
+			}
+		}
+	})
+}
+
+// The lanes that a short batch leaves idle must not read where the words of a longer one lay.
+func TestGuardedSoftBatchAfterALongerOne(t *testing.T) {
+	backendtest.Each(t, func(t *testing.T) {
+		for _, rm := range [][3]int{{1, 5, 1}, {2, 6, 1}, {3, 7, 9}, {2, 9, 1}} {
+			c := mustNew(t, rm[0], rm[1])
+			d := mustSoft(t, c, rm[2])
+			llrs := byteWords(t, c, 32, backendtest.NewRand(1))
+			want := make([]byte, 32*c.msgBytes)
+			if err := d.DecodeBatch(want, llrs, nil); err != nil {
+				t.Fatal(err)
+			}
+			got := make([]byte, 5*c.msgBytes)
+			err := d.DecodeBatch(got, backendtest.Against(t, backendtest.End, llrs[:5*c.N()]), nil)
+			if err != nil || !bytes.HasPrefix(want, got) {
+				t.Errorf("%v: got %x, %v; want %x", rm, got, err, want[:len(got)])
 			}
 		}
 	})

@@ -168,7 +168,8 @@ func TestSoftRefusesNaN(t *testing.T) {
 }
 
 func TestSoftLongCodes(t *testing.T) {
-	for _, rm := range [][3]int{{1, 16, 1}, {15, 16, 1}, {3, 16, 1}, {2, 13, 3}, {8, 12, 3}}[:longest(13)-8] {
+	skipLongCodesIfShort(t)
+	for _, rm := range [][3]int{{1, 16, 1}, {15, 16, 1}, {3, 16, 1}, {2, 13, 3}, {8, 12, 3}} {
 		c := mustNew(t, rm[0], rm[1])
 		sent, llr := received(t, c, 22, backendtest.NewRand(1))
 		if !bytes.Equal(softWord(t, c, rm[2], llr), sent) {

@@ -1,6 +1,9 @@
 package input
 
-import "testing"
+import (
+	"testing"
+	"unicode"
+)
 
 func TestTrimKey(t *testing.T) {
 	const flag = "\U0001f3f4\U000e0067\U000e0062\U000e0077\U000e006c\U000e0073\U000e007f"
@@ -10,6 +13,19 @@ func TestTrimKey(t *testing.T) {
 	} {
 		if got := TrimKey([]byte(typed)); string(got) != want {
 			t.Errorf("%q gave %q, want %q", typed, got, want)
+		}
+	}
+}
+
+func TestPaddingIsThatOfUnicode15(t *testing.T) {
+	if unicode.Version != "15.0.0" {
+		t.Skipf("this toolchain has Unicode %s", unicode.Version)
+	}
+	const firstTag = 0xe0000
+	for r := range rune(unicode.MaxRune + 1) {
+		isFormat := unicode.Is(unicode.Cf, r) && !unicode.Is(unicode.Join_Control, r) && r < firstTag
+		if want := unicode.IsSpace(r) || isFormat; isPadding(r) != want {
+			t.Errorf("%U: want %v", r, want)
 		}
 	}
 }

@@ -41,6 +41,7 @@ func NewIndex(s Stored, shape layout.Shape) (*Index, error) {
 	if err != nil {
 		return nil, err
 	}
+	loadNormalization()
 	return &Index{Stored: s, starts: starts}, nil
 }
 

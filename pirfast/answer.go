@@ -65,7 +65,7 @@ func (s *Share) AnswerBatch(queries [][]byte) ([][]byte, error) {
 // maxBatchBytes bounds the queries and answers of one batch.
 const maxBatchBytes int64 = layout.MaxTraffic
 
-var errNotOpen = errors.New("the share is not open")
+var errNotOpen = errors.New("the share is not open: get one from pirfast.OpenShare or Scheme.Encode, and use it before Close")
 
 func (s *Share) check(query []byte) error {
 	if s.shape.Symbol == 0 {

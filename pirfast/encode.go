@@ -12,6 +12,9 @@ import (
 // each server. There must be at least one record. Each may have any length from
 // zero to 1 GiB. The results keep no reference to records.
 func (s *Scheme) Encode(records [][]byte) (*Manifest, []*Share, error) {
+	if s.isZero() {
+		return nil, nil, errZeroScheme
+	}
 	shape, err := layout.Choose(s.set, s.lengthsOf(records))
 	if err != nil {
 		return nil, nil, fmt.Errorf("pirfast: %w", err)

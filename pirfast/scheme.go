@@ -1,6 +1,7 @@
 package pirfast
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/rmpir/rmpir/internal/scheme/schedule"
@@ -18,12 +19,17 @@ type Params struct {
 }
 
 // A Scheme encodes databases for one set of parameters. It is safe for concurrent use.
+// Make one with [NewScheme].
 type Scheme struct {
 	params  Params
 	set     schedule.ParameterSet
 	storage *rmfast.Code
 	workers workerLimit
 }
+
+var errZeroScheme = errors.New("pirfast: this Scheme is a zero value: make one with pirfast.NewScheme")
+
+func (s *Scheme) isZero() bool { return s.storage == nil }
 
 // NewScheme returns the scheme for p. If there is none, the error says how many servers p needs.
 func NewScheme(p Params) (*Scheme, error) {

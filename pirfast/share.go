@@ -9,6 +9,7 @@ import (
 )
 
 // A Share is one server's part of a database. It is safe for concurrent use.
+// Get one from [OpenShare] or [Scheme.Encode].
 type Share struct {
 	header
 	workers workerLimit

@@ -25,8 +25,11 @@ type Source struct {
 // EncodeTo is [Scheme.Encode] for a stream. It writes manifest.json and
 // share-000.bin onward to dir, which it creates if need be, and which must not
 // hold a database. It keeps one stripe and about 32 MiB in memory. If it fails or
-// ctx ends, it leaves nothing behind.
+// ctx ends, it leaves nothing behind, or else its error names what is left.
 func (s *Scheme) EncodeTo(ctx context.Context, dir string, source Source) (*Manifest, error) {
+	if s.isZero() {
+		return nil, errZeroScheme
+	}
 	m, err := s.encodeTo(ctx, dir, source)
 	if err != nil {
 		return nil, fmt.Errorf("pirfast: cannot encode to %q: %w", dir, err)
@@ -34,7 +37,7 @@ func (s *Scheme) EncodeTo(ctx context.Context, dir string, source Source) (*Mani
 	return m, nil
 }
 
-func (s *Scheme) encodeTo(ctx context.Context, dir string, source Source) (*Manifest, error) {
+func (s *Scheme) encodeTo(ctx context.Context, dir string, source Source) (_ *Manifest, err error) {
 	if err := checkVacant(dir); err != nil {
 		return nil, err
 	}
@@ -42,11 +45,14 @@ func (s *Scheme) encodeTo(ctx context.Context, dir string, source Source) (*Mani
 	if err != nil {
 		return nil, err
 	}
-	area, err := stage(dir, m.shape)
+	area, err := newStaging(dir)
 	if err != nil {
 		return nil, err
 	}
-	defer area.discard()
+	defer area.discard(&err)
+	if err := area.createShares(m.shape); err != nil {
+		return nil, err
+	}
 	if err := streamBlocks(ctx, m, source, area); err != nil {
 		return nil, err
 	}

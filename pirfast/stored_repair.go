@@ -40,6 +40,9 @@ func repair(ctx context.Context, dir string, commit func(*atomicfile.Replacement
 	r := &repairer{survey: survey{dir: dir, manifest: m}, storage: reedMuller(m.shape.Order, m.shape.M), commit: commit}
 	defer r.unmapAll()
 	rebuilt, err := r.run(ctx)
+	if errors.Is(err, ErrTooManyFaults) && r.unread != nil {
+		err = fmt.Errorf("%w; more may be in what could not be read: %w", err, r.unread)
+	}
 	if err != nil {
 		return rebuilt, fmt.Errorf("pirfast: cannot repair %q: %w", dir, err)
 	}

@@ -17,6 +17,8 @@ type survey struct {
 	places   []*foundFile   // by server, the file that has its name
 	copies   [][]*foundFile // by server, the files with its rows, even damaged ones
 	unmaps   []func() error
+
+	unread error // the first failure to look for a share under a stray name
 }
 
 type foundFile struct {
@@ -67,10 +69,15 @@ func (s *survey) inspectAll() error {
 		s.places = append(s.places, f)
 	}
 
-	entries, _ := os.ReadDir(s.dir) // one that cannot be listed has no strays to offer
+	// Strays are seldom needed, so failing to read them does not stop a repair.
+	entries, err := os.ReadDir(s.dir)
+	s.unread = err
 	for _, entry := range entries {
 		if s.isStray(entry.Name()) {
-			s.inspect(&foundFile{name: entry.Name(), stray: true, server: noServer}) // most are no shares at all
+			err := s.inspect(&foundFile{name: entry.Name(), stray: true, server: noServer}) // most are no shares at all
+			if s.unread == nil && looksLikeShare(entry.Name()) {
+				s.unread = err
+			}
 		}
 	}
 	return nil
@@ -80,7 +87,7 @@ func (s *survey) inspectAll() error {
 func (s *survey) isStray(name string) bool {
 	info, err := os.Stat(s.path(name))
 	if err != nil {
-		return false
+		return !errors.Is(err, fs.ErrNotExist)
 	}
 	return !slices.ContainsFunc(s.places, func(f *foundFile) bool { return f.info != nil && os.SameFile(f.info, info) })
 }

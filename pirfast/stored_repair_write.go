@@ -3,6 +3,7 @@ package pirfast
 import (
 	"context"
 	"crypto/rand"
+	"errors"
 	"fmt"
 	"io"
 	"io/fs"
@@ -13,7 +14,7 @@ import (
 )
 
 // rewrite writes every bad share under a hidden name, and then puts each in its place.
-func (r *repairer) rewrite(ctx context.Context, sources []choice) ([]Rebuilt, error) {
+func (r *repairer) rewrite(ctx context.Context, sources []choice) (_ []Rebuilt, err error) {
 	if err := r.checkPlacesDiffer(); err != nil {
 		return nil, err
 	}
@@ -25,13 +26,12 @@ func (r *repairer) rewrite(ctx context.Context, sources []choice) ([]Rebuilt, er
 		if len(r.copies[p]) > 0 {
 			model = r.copies[p][0].info
 		}
-		replacement, err := atomicfile.Replace(r.path(shareName(p)), model)
+		replacements[p], err = atomicfile.Replace(r.path(shareName(p)), model)
 		if err != nil {
 			return nil, fmt.Errorf("writing %s: %w", shareName(p), err)
 		}
-		defer replacement.Discard()
-		replacements[p] = replacement
-		out.writers[p] = newShareWriter(replacement.File, shape)
+		defer replacements[p].Discard(&err)
+		out.writers[p] = newShareWriter(replacements[p].File, shape)
 	}
 	for part, from := range sources {
 		if _, err := r.decode(ctx, part, from, out); err != nil {
@@ -78,33 +78,42 @@ func (r *repairer) install(replacements []*atomicfile.Replacement) (rebuilt []Re
 	defer func() {
 		if err == nil || len(rebuilt) == 0 {
 			for _, spare := range spares {
-				os.Remove(spare)
+				atomicfile.CleanUp(spare, &err)
 			}
 		}
 		slices.SortFunc(rebuilt, func(a, b Rebuilt) int { return a.Server - b.Server })
 	}()
 	for _, f := range atRisk {
 		spare := r.path(fmt.Sprintf("share-%03d.spare-%s.bin", f.server, rand.Text()[:8]))
+		spares = append(spares, spare) // first, since a copy that fails to sync still exists
 		if err := copyFile(spare, r.path(f.name), f.info); err != nil {
-			return nil, err
+			return nil, fmt.Errorf("copying %s: %w", f.name, err)
 		}
-		spares = append(spares, spare)
 	}
 
 	for _, p := range order {
-		if err := r.commit(replacements[p]); err != nil {
-			return rebuilt, err
+		err := r.commit(replacements[p])
+		if err == nil || errors.Is(err, atomicfile.ErrNotDurable) {
+			rebuilt = append(rebuilt, Rebuilt{p, r.path(shareName(p)), r.cause(p)})
 		}
-		cause := r.fault(p)
-		if from := r.soundCopy(p); from != nil {
-			cause += fmt.Sprintf(", and its own share was found in %q", from.name)
-			if from.stray && looksLikeShare(from.name) {
-				os.Remove(r.path(from.name)) // it has moved; if it stays, it is only a copy
+		if err != nil {
+			return rebuilt, fmt.Errorf("replacing %s: %w", shareName(p), err)
+		}
+		if from := r.soundCopy(p); from != nil && from.stray && looksLikeShare(from.name) {
+			if err := os.Remove(r.path(from.name)); err != nil { // the share has moved, so this is only a copy
+				rebuilt[len(rebuilt)-1].Cause += fmt.Sprintf(", which stays (%v)", errors.Unwrap(err))
 			}
 		}
-		rebuilt = append(rebuilt, Rebuilt{p, r.path(shareName(p)), cause})
 	}
 	return rebuilt, nil
+}
+
+// cause says why a server's share is rebuilt.
+func (r *repairer) cause(p int) string {
+	if from := r.soundCopy(p); from != nil {
+		return fmt.Sprintf("%s, and its own share was found in %q", r.fault(p), from.name)
+	}
+	return r.fault(p)
 }
 
 // safeOrder orders the bad places, so that each is overwritten only after the
@@ -137,7 +146,7 @@ func (r *repairer) safeOrder() (order []int, atRisk []*foundFile) {
 	return order, atRisk
 }
 
-func copyFile(to, from string, model fs.FileInfo) error {
+func copyFile(to, from string, model fs.FileInfo) (err error) {
 	source, err := os.Open(from)
 	if err != nil {
 		return err
@@ -147,7 +156,7 @@ func copyFile(to, from string, model fs.FileInfo) error {
 	if err != nil {
 		return err
 	}
-	defer replacement.Discard()
+	defer replacement.Discard(&err)
 	if _, err := io.Copy(replacement.File, source); err != nil {
 		return err
 	}

@@ -16,18 +16,21 @@ func Save(dir string, m *Manifest, shares []*Share) error {
 	return nil
 }
 
-func save(dir string, m *Manifest, shares []*Share) error {
+func save(dir string, m *Manifest, shares []*Share) (err error) {
 	if len(shares) != m.Servers() {
 		return fmt.Errorf("there are %d shares for %d servers", len(shares), m.Servers())
 	}
 	if err := checkVacant(dir); err != nil {
 		return err
 	}
-	area, err := stage(dir, m.shape)
+	area, err := newStaging(dir)
 	if err != nil {
 		return err
 	}
-	defer area.discard()
+	defer area.discard(&err)
+	if err := area.createShares(m.shape); err != nil {
+		return err
+	}
 	for p, share := range shares {
 		if share == nil || share.header != (header{m.id, p, m.shape}) {
 			return fmt.Errorf("share %d is not this database's share for server %d", p, p)

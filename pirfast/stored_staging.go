@@ -6,6 +6,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/rmpir/rmpir/internal/files/atomicfile"
@@ -23,41 +24,49 @@ func looksLikeShare(name string) bool {
 
 // A staging area is a hidden directory in which a new database is written before it takes its place.
 type staging struct {
-	dir, temp string
+	dir, temp  string
+	newParents []string           // the directories above dir that had to be made, deepest first
+	syncDir    func(string) error // a field, so that tests can stand in for a failing disk
 	*stripeWriter
-}
-
-// stage makes an area and begins the shares in it.
-func stage(dir string, shape layout.Shape) (*staging, error) {
-	s, err := newStaging(dir)
-	if err != nil {
-		return nil, err
-	}
-	if err := s.createShares(shape); err != nil {
-		s.discard()
-		return nil, err
-	}
-	return s, nil
 }
 
 // newStaging makes an empty area inside dir, or beside it if it does not exist yet.
 func newStaging(dir string) (*staging, error) {
 	dir = filepath.Clean(dir)
 	parent := dir
-	if _, err := os.Stat(dir); errors.Is(err, fs.ErrNotExist) {
+	if isAbsent(dir) {
 		if target, err := atomicfile.Resolve(dir); err == nil {
 			dir = target // it may be a link to the directory that is to be made
 		}
 		parent = filepath.Dir(dir)
 	}
-	s := &staging{dir: dir, temp: atomicfile.TempName(parent), stripeWriter: new(stripeWriter)}
-	return s, os.MkdirAll(s.temp, 0o777)
+	s := &staging{dir: dir, temp: atomicfile.TempName(parent), syncDir: atomicfile.SyncDir, stripeWriter: new(stripeWriter)}
+	for ; parent != filepath.Dir(parent); parent = filepath.Dir(parent) {
+		if _, err := os.Lstat(parent); !errors.Is(err, fs.ErrNotExist) {
+			break
+		}
+		s.newParents = append(s.newParents, parent)
+	}
+	if err := os.MkdirAll(s.temp, 0o777); err != nil {
+		s.removeEmptyParents()
+		return nil, err
+	}
+	return s, nil
+}
+
+func isAbsent(path string) bool {
+	_, err := os.Stat(path)
+	return errors.Is(err, fs.ErrNotExist)
+}
+
+func (s *staging) create(name string) (*os.File, error) {
+	return os.OpenFile(filepath.Join(s.temp, name), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 }
 
 func (s *staging) createShares(shape layout.Shape) error {
 	s.stripeWriter = newStripeWriter(shape)
 	for p := range s.writers {
-		file, err := os.OpenFile(filepath.Join(s.temp, shareName(p)), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+		file, err := s.create(shareName(p))
 		if err != nil {
 			return err
 		}
@@ -66,69 +75,117 @@ func (s *staging) createShares(shape layout.Shape) error {
 	return nil
 }
 
-// finishShares completes the files, and returns their names.
-func (s *staging) finishShares(m *Manifest) (names []string, err error) {
+// finishFiles completes the shares and writes the manifest, each durably.
+func (s *staging) finishFiles(m *Manifest) error {
 	if err := s.writeHeaders(m); err != nil {
-		return nil, err
-	}
-	for p, w := range s.writers {
-		if err := atomicfile.Finish(w.file); err != nil {
-			return nil, err
-		}
-		names = append(names, shareName(p))
-	}
-	return names, nil
-}
-
-// publish makes the whole database appear: by one rename if dir is new, and
-// otherwise file by file, with the manifest last.
-func (s *staging) publish(m *Manifest) error {
-	names, err := s.finishShares(m)
-	if err != nil {
 		return err
+	}
+	for _, w := range s.writers {
+		if err := atomicfile.Finish(w.file); err != nil {
+			return err
+		}
 	}
 	manifest, err := m.MarshalJSON()
 	if err != nil {
 		return err
 	}
-	if err := atomicfile.Write(filepath.Join(s.temp, manifestName), append(manifest, '\n')); err != nil {
+	file, err := s.create(manifestName)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	if _, err := file.Write(append(manifest, '\n')); err != nil {
+		return err
+	}
+	return atomicfile.Finish(file)
+}
+
+// publish makes the whole database appear, durably. If it fails, it takes back what has appeared.
+func (s *staging) publish(m *Manifest) error {
+	if err := s.finishFiles(m); err != nil {
 		return err
 	}
 	if err := checkVacant(s.dir); err != nil {
 		return err
 	}
-	if _, err := os.Stat(s.dir); errors.Is(err, fs.ErrNotExist) {
-		atomicfile.SyncDir(s.temp)
-		defer atomicfile.SyncDir(filepath.Dir(s.dir))
-		return os.Rename(s.temp, s.dir)
+	if isAbsent(s.dir) {
+		return s.renameWhole()
 	}
-	moved, err := s.move(append(names, manifestName))
-	if err != nil {
-		for _, name := range names[:moved] {
-			os.Remove(filepath.Join(s.dir, name))
-		}
-	}
-	return err
+	return s.moveFiles()
 }
 
-func (s *staging) move(names []string) (moved int, err error) {
-	defer atomicfile.SyncDir(s.dir)
-	for i, name := range names {
-		if err := os.Rename(filepath.Join(s.temp, name), filepath.Join(s.dir, name)); err != nil {
-			return i, err
+// renameWhole turns the area into dir.
+func (s *staging) renameWhole() error {
+	if err := s.syncDir(s.temp); err != nil {
+		return err
+	}
+	if err := os.Rename(s.temp, s.dir); err != nil {
+		return err
+	}
+	for _, made := range append([]string{s.dir}, s.newParents...) {
+		if err := s.syncDir(filepath.Dir(made)); err != nil {
+			if os.Rename(s.dir, s.temp) != nil {
+				return fmt.Errorf("%w: %w", atomicfile.ErrNotDurable, err)
+			}
+			return err
 		}
 	}
-	return len(names), nil
+	return nil
 }
 
-// discard removes whatever has not been moved into place.
-func (s *staging) discard() {
+// moveFiles fills a dir that exists. The shares' names are synced before the manifest
+// moves, so that not even a power cut leaves a manifest without its shares.
+func (s *staging) moveFiles() (err error) {
+	var moved []string
+	defer func() {
+		if err != nil {
+			for _, path := range slices.Backward(moved) {
+				atomicfile.CleanUp(path, &err)
+			}
+		}
+	}()
+	for _, names := range [][]string{s.shareNames(), {manifestName}} {
+		for _, name := range names {
+			path := filepath.Join(s.dir, name)
+			if err := os.Rename(filepath.Join(s.temp, name), path); err != nil {
+				return err
+			}
+			moved = append(moved, path)
+		}
+		if err := s.syncDir(s.dir); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *staging) shareNames() (names []string) {
+	for p := range s.writers {
+		names = append(names, shareName(p))
+	}
+	return names
+}
+
+// discard removes whatever has not been moved into place, and adds to *err if it cannot. It
+// removes the files by name, because listing them takes descriptors, and the process may have run out.
+func (s *staging) discard(err *error) {
 	for _, w := range s.writers {
 		if w != nil {
 			w.file.Close()
 		}
 	}
-	os.RemoveAll(s.temp)
+	for _, name := range append(s.shareNames(), manifestName) {
+		os.Remove(filepath.Join(s.temp, name)) // CleanUp reports any that stays
+	}
+	atomicfile.CleanUp(s.temp, err)
+	s.removeEmptyParents()
+}
+
+// removeEmptyParents leaves those that now hold the database, or anything else: Remove refuses them.
+func (s *staging) removeEmptyParents() {
+	for _, parent := range s.newParents {
+		os.Remove(parent)
+	}
 }
 
 // checkVacant refuses a directory that holds any part of a database.

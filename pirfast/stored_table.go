@@ -34,6 +34,9 @@ type Table struct {
 //
 // It keeps one stripe and about 128 MiB in memory, and sorts in files beside dir.
 func (s *Scheme) EncodeTable(ctx context.Context, dir string, t Table) (*Manifest, error) {
+	if s.isZero() {
+		return nil, errZeroScheme
+	}
 	m, err := s.encodeTable(ctx, dir, t)
 	if err != nil {
 		return nil, fmt.Errorf("pirfast: cannot encode to %q: %w", dir, err)
@@ -41,7 +44,7 @@ func (s *Scheme) EncodeTable(ctx context.Context, dir string, t Table) (*Manifes
 	return m, nil
 }
 
-func (s *Scheme) encodeTable(ctx context.Context, dir string, t Table) (*Manifest, error) {
+func (s *Scheme) encodeTable(ctx context.Context, dir string, t Table) (_ *Manifest, err error) {
 	if t.Walk == nil {
 		return nil, errors.New("the table has no Walk")
 	}
@@ -52,9 +55,9 @@ func (s *Scheme) encodeTable(ctx context.Context, dir string, t Table) (*Manifes
 	if err != nil {
 		return nil, err
 	}
-	defer area.discard()
+	defer area.discard(&err)
 	sorter := entries.NewSorter(filepath.Join(area.temp, "sorting"))
-	defer sorter.Close()
+	defer sorter.Close() // if this fails, discard tries again and reports it
 
 	totals, err := t.sort(ctx, sorter)
 	if err != nil {

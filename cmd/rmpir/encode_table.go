@@ -50,7 +50,11 @@ func (c *encodeCommand) runTable(streams cli.Streams, set schedule.ParameterSet,
 	}
 	defer text.Close()
 	in := input.NewTable(options)
-	defer in.Close()
+	defer func() {
+		if err := in.Close(); err != nil {
+			warnOfInput(streams.Err, []string{fmt.Sprint("a temporary file is left behind: ", err)})
+		}
+	}()
 
 	counted := &countingReader{source: text}
 	m, err := c.encodeTable(scheme, in, counted, size, streams.Err)

@@ -116,7 +116,7 @@ func (t *Table) Explain(err error) error {
 }
 
 // Close removes what has spilled.
-func (t *Table) Close() { t.places.close() }
+func (t *Table) Close() error { return t.places.close() }
 
 func (t *Table) readLine(number int64, line []byte) error {
 	t.line = number

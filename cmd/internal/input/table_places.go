@@ -4,8 +4,10 @@ import (
 	"bufio"
 	"bytes"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
 
@@ -108,9 +110,13 @@ func (p *places) lineOf(entry int64) (int64, error) {
 	}
 }
 
-func (p *places) close() {
-	if p.spill != nil {
-		p.spill.Close()
-		os.Remove(p.spill.Name())
+func (p *places) close() error {
+	if p.spill == nil {
+		return nil
 	}
+	p.spill.Close() // its content is no longer needed
+	if err := os.Remove(p.spill.Name()); !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	return nil
 }

@@ -27,13 +27,10 @@ func Write(path string, content []byte) error {
 }
 
 func cannotWrite(path string, err error) error {
-	if cause := errors.Unwrap(err); cause != nil {
-		err = cause // without the temporary name
-	}
-	return fmt.Errorf("cannot write %q: %w", path, err)
+	return fmt.Errorf("cannot write %q: %w", path, withoutPath(err))
 }
 
-func write(path string, content []byte) error {
+func write(path string, content []byte) (err error) {
 	target, err := Resolve(path)
 	if err != nil {
 		return err
@@ -54,7 +51,7 @@ func write(path string, content []byte) error {
 	if err != nil {
 		return err
 	}
-	defer r.Discard()
+	defer r.Discard(&err)
 	if _, err := r.File.Write(content); err != nil {
 		return err
 	}
@@ -73,22 +70,6 @@ func openDirectly(target string) (*os.File, error) {
 		return os.OpenFile(target, os.O_WRONLY, 0)
 	}
 	return nil, nil
-}
-
-// Finish makes f durable and closes it.
-func Finish(f *os.File) error {
-	if err := f.Sync(); err != nil {
-		return err
-	}
-	return f.Close()
-}
-
-// SyncDir makes the renames in dir durable, on systems that allow it.
-func SyncDir(dir string) {
-	if f, err := os.Open(dir); err == nil {
-		f.Sync()
-		f.Close()
-	}
 }
 
 // CheckTarget refuses a path that Write could not use, so that no long work is wasted.

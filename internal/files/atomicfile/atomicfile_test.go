@@ -98,7 +98,7 @@ func TestAReplacementIsPrivateWhileItIsWritten(t *testing.T) {
 	defer syscall.Umask(syscall.Umask(0))
 	r, err := Replace(oldFile(t), nil)
 	check(t, err)
-	defer r.Discard()
+	defer r.Discard(&err)
 	if info, _ := r.File.Stat(); info.Mode() != 0o600 {
 		t.Errorf("got %v", info.Mode())
 	}

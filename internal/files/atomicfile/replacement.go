@@ -69,17 +69,19 @@ func (r *Replacement) keepMode() error {
 	return r.File.Chmod(mode)
 }
 
-// Commit puts the finished file in its place, durably.
+// Commit puts the finished file in its place, durably. After any error but [ErrNotDurable], nothing has changed.
 func (r *Replacement) Commit() error {
 	if err := os.Rename(r.File.Name(), r.target); err != nil {
 		return err
 	}
-	SyncDir(filepath.Dir(r.target))
+	if err := SyncDir(filepath.Dir(r.target)); err != nil {
+		return fmt.Errorf("%w: %w", ErrNotDurable, err)
+	}
 	return nil
 }
 
-// Discard removes the file, unless it was committed.
-func (r *Replacement) Discard() {
+// Discard removes the file, unless it was committed. It reports as [CleanUp] does.
+func (r *Replacement) Discard(err *error) {
 	r.File.Close()
-	os.Remove(r.File.Name())
+	CleanUp(r.File.Name(), err)
 }

@@ -36,6 +36,9 @@ func Resolve(path string) (string, error) {
 		}
 		link, err := os.Readlink(path)
 		if err != nil {
+			if info, statErr := os.Lstat(path); statErr == nil && info.Mode()&fs.ModeSymlink != 0 {
+				return "", err // or the link itself would be replaced
+			}
 			return path, nil // it is no link, or does not exist yet
 		}
 		path = link

@@ -8,7 +8,9 @@ import (
 	"os"
 )
 
-// These systems have neither numbered owners nor paths for descriptors.
+// These systems have neither numbered owners nor paths for descriptors, and cannot sync a directory.
+
+func cannotSyncDirs(error) bool { return true }
 
 func keepOwner(*os.File, fs.FileInfo) bool { return false }
 

@@ -14,6 +14,12 @@ import (
 	"golang.org/x/sys/unix"
 )
 
+// cannotSyncDirs tells a refusal from a failure. Some file systems have no fsync for
+// a directory, and some systems want a descriptor that is open for writing.
+func cannotSyncDirs(err error) bool {
+	return errors.Is(err, unix.EINVAL) || errors.Is(err, unix.EBADF) || errors.Is(err, errors.ErrUnsupported)
+}
+
 // keepOwner gives f the owner and group of old, or else the group alone. It reports whether it kept both.
 func keepOwner(f *os.File, old fs.FileInfo) bool {
 	stat, ok := old.Sys().(*syscall.Stat_t)

@@ -98,7 +98,7 @@ func (s *Sorter) spill(to *level, byByte int) error {
 		}
 		if to[i].path == "" {
 			s.files++
-			to[i].path = filepath.Join(s.dir, strconv.Itoa(s.files))
+			to[i].path = s.pathOf(s.files)
 		}
 		if err := to[i].writeAt(group, to[i].size); err != nil {
 			return err
@@ -206,8 +206,16 @@ func (s *Sorter) Walk(ctx context.Context, visit func(run []byte) error) error {
 	return nil
 }
 
-// Close removes the sorter's directory.
-func (s *Sorter) Close() error { return os.RemoveAll(s.dir) }
+func (s *Sorter) pathOf(file int) string { return filepath.Join(s.dir, strconv.Itoa(file)) }
+
+// Close removes the sorter's directory. It removes the files by name, because
+// listing them takes descriptors, and the process may have run out.
+func (s *Sorter) Close() error {
+	for ; s.files > 0; s.files-- {
+		os.Remove(s.pathOf(s.files)) // RemoveAll reports any that stays
+	}
+	return os.RemoveAll(s.dir)
+}
 
 // writeAt makes data the end of what the file holds.
 func (f *spillFile) writeAt(data []byte, offset int64) error {

@@ -14,7 +14,7 @@ import (
 const (
 	alpha = 0.05
 	// With fewer samples on both sides, no difference can reach alpha.
-	leastSamples = 4
+	minSamples = 4
 
 	allocations = "allocs/op"
 	duration    = "sec/op"
@@ -70,9 +70,8 @@ func Compare(old, new *Results, threshold float64) (*Report, error) {
 }
 
 func (r *Report) compareUnits(p pair, old, new *Results) error {
-	if p.old.has(allocations) && !p.new.has(allocations) {
-		r.warn("%s has no allocation counts in %q: use -benchmem", p.name, new.path)
-	}
+	r.warnOfLacking(p.name, p.new, p.old, new.path)
+	r.warnOfLacking(p.name, p.old, p.new, old.path)
 	shared := slices.DeleteFunc(slices.Clone(p.old.units), func(unit string) bool { return !p.new.has(unit) })
 	if len(shared) == 0 {
 		return fmt.Errorf("%s has no unit in common between %q and %q", p.name, old.path, new.path)
@@ -83,20 +82,35 @@ func (r *Report) compareUnits(p pair, old, new *Results) error {
 			how.direction = 0
 		}
 		before, after := p.old.samples[unit], p.new.samples[unit]
-		if how.direction != 0 {
-			if err := cmp.Or(p.old.checkFinite(unit, old), p.new.checkFinite(unit, new)); err != nil {
+		judged := how.direction != 0
+		if err := cmp.Or(p.old.checkFinite(unit, old), p.new.checkFinite(unit, new)); err != nil {
+			if judged {
 				return err
 			}
-			if !how.exact && min(len(before), len(after)) < leastSamples {
-				return fmt.Errorf("too few samples: %s has %d in %q and %d in %q, and needs %d in each; use a count of 10",
-					p.name, len(before), old.path, len(after), new.path, leastSamples)
-			}
+			r.warn("%v", err)
+		}
+		if judged && !how.exact && min(len(before), len(after)) < minSamples {
+			return fmt.Errorf("too few samples: %s has %d in %q and %d in %q, and needs %d in each; use a count of 10",
+				p.name, len(before), old.path, len(after), new.path, minSamples)
 		}
 		if before != nil && after != nil {
 			r.Changes = append(r.Changes, r.judge(p.name, unit, how, before, after))
 		}
 	}
 	return nil
+}
+
+// warnOfLacking names the units that cannot be compared, because only the other run has them.
+func (r *Report) warnOfLacking(name string, s, other *series, path string) {
+	for _, unit := range other.units {
+		switch {
+		case s.has(unit) || unit == "B/op": // it comes and goes with the allocation counts
+		case unit == allocations:
+			r.warn("%s has no allocation counts in %q: use -benchmem", name, path)
+		default:
+			r.warn("%s has no %s in %q", name, unit, path)
+		}
+	}
 }
 
 func (s *series) checkFinite(unit string, in *Results) error {
@@ -110,6 +124,15 @@ func (s *series) checkFinite(unit string, in *Results) error {
 type judging struct {
 	direction int
 	exact     bool // one sample tells all
+}
+
+// slowdown is the change as a fraction of time, whichever way the unit runs. It is
+// above zero for the worse, even if the values are negative, and infinite from a time of zero.
+func (how judging) slowdown(old, new float64) float64 {
+	if how.direction > 0 {
+		return (old - new) / math.Abs(new)
+	}
+	return (new - old) / math.Abs(old)
 }
 
 func isExact(unit string, results *Results) bool {
@@ -134,15 +157,9 @@ func direction(unit string, old, new *Results) int {
 
 func (r *Report) judge(name, unit string, how judging, old, new []float64) Change {
 	c := Change{Name: name, Unit: unit, Old: median(old), New: median(new), Test: rankTest(old, new)}
-	slowdownOf := func(old, new float64) float64 { // as a time, whichever way the unit runs
-		if how.direction > 0 {
-			return old/new - 1
-		}
-		return new/old - 1
-	}
-	slowdown := slowdownOf(c.Old, c.New)
+	slowdown := how.slowdown(c.Old, c.New)
 	// With few samples even a median moves with an outlier, so that alone must not pass the threshold.
-	steadySlowdown := slowdownOf(median(withoutOutlier(old)), median(withoutOutlier(new)))
+	steadySlowdown := how.slowdown(median(withoutOutlier(old)), median(withoutOutlier(new)))
 	pastThreshold := 100*steadySlowdown > r.threshold
 	// Among many benchmarks some reach alpha by chance, so each gets its part of it.
 	significant := how.exact || c.Test.P < alpha/float64(r.benchmarks) || allBelow(old, new) || allBelow(new, old)

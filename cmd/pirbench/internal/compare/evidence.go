@@ -30,7 +30,7 @@ func withoutOutlier(values []float64) []float64 {
 	}
 	low, high := distances[0], distances[len(sorted)-1]
 	switch {
-	case len(sorted) < leastSamples || max(low, high) <= farSpreads*median(distances):
+	case len(sorted) < minSamples || max(low, high) <= farSpreads*median(distances):
 		return sorted
 	case low > high:
 		return sorted[1:]

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"golang.org/x/perf/benchfmt"
+	"golang.org/x/perf/benchunit"
 )
 
 // Results holds one file of benchmark output.
@@ -75,6 +76,10 @@ func (r *Results) add(result *benchfmt.Result, byName map[string]*series) {
 		r.cpus = append(r.cpus, cpu)
 	}
 	for _, v := range result.Values {
+		// benchfmt converts "ns" to "sec" only where that changes the value, so not for 0 or an infinity.
+		if v.OrigUnit == "" {
+			v.Value, v.Unit = benchunit.Tidy(v.Value, v.Unit)
+		}
 		if !s.has(v.Unit) {
 			s.units = append(s.units, v.Unit)
 		}

@@ -107,6 +107,21 @@ check_database() {
 	done
 }
 
+# check_tables looks up a key that is typed in another case and another normal form.
+# The first table has a few entries in a block; a long value gives the second one dozens.
+check_tables() {
+	local released=$1 today=$2 key
+	key=$(printf 'CAFE\314\201')
+	seq 3000 | sed 's/.*/key &,value &/' >"$work/list"
+	printf 'caf\303\251,found\n' >>"$work/list"
+	printf found >"$work/value"
+	echo "== its rmpir with today's: a table, replicated"
+	check_database "$released" "$today" "$key" "$work/value" "$work/list" --table --separator , --ignore-case -r 0 -a 0 -b 0
+	printf 'long,%01000d\n' 0 >>"$work/list"
+	echo "== its rmpir with today's: a table with large blocks, on 15 servers"
+	check_database "$released" "$today" "$key" "$work/value" "$work/list" --table --separator , --ignore-case
+}
+
 # quietly shows what a command prints only if it fails.
 quietly() {
 	"$@" >"$work/output" 2>&1 || fail "$* failed:" "$(cat "$work/output")"
@@ -133,4 +148,10 @@ for commit in $commits; do
 	echo "== its rmpir with today's: numbered records, replicated"
 	dd if="$tree/README.md" of="$work/record" bs=100 skip=7 count=1 2>/dev/null
 	check_database "$released" "$today" 7 "$work/record" "$tree/README.md" --record 100 -r 0 -a 0 -b 0
+	flags=$(list_flags "$released" "rmpir encode")
+	if grep -qx 'rmpir encode --table' <<<"$flags"; then
+		check_tables "$released" "$today"
+	else
+		echo "== it has no tables"
+	fi
 done

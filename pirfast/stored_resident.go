@@ -12,8 +12,8 @@ import (
 // up to a fifth of its time on translating addresses. So a share that fits in memory with
 // room to spare is copied into huge pages. Any other stays mapped, and may be larger than memory.
 
-// leastResident is about what the processor can translate without a miss. Tests lower it.
-var leastResident = 32 << 20
+// minResidentBytes is about what the processor can translate without a miss. Tests lower it.
+var minResidentBytes = 32 << 20
 
 var (
 	residentBytes   atomic.Int64 // of all this process's copies
@@ -24,7 +24,7 @@ var (
 func makeResident(mapped []byte) (content []byte, release func() error) {
 	size := int64(len(mapped))
 	h, _, err := parseHeader(mapped)
-	if len(mapped) < leastResident || err != nil || size != headerBytes+h.shape.ShareBytes() {
+	if len(mapped) < minResidentBytes || err != nil || size != headerBytes+h.shape.ShareBytes() {
 		return nil, nil
 	}
 	content, unmap := hugepage.Map(len(mapped))

@@ -15,14 +15,14 @@ func TestAShareIsCopiedOnlyIfItFits(t *testing.T) {
 		t.Skip("there are no huge pages")
 	}
 	unmap()
-	defer func(least int, available func() int64) { leastResident, availableMemory = least, available }(leastResident, availableMemory)
+	defer func(minBytes int, available func() int64) { minResidentBytes, availableMemory = minBytes, available }(minResidentBytes, availableMemory)
 	path := filepath.Join(goldenTable, shareName(3))
 	size := must(os.Stat(path)).Size()
 	mapped := must(OpenShare(path))
 	defer mapped.Close()
 	query := bytes.Repeat([]byte{0x5a}, mapped.QuerySize())
 
-	leastResident = 1
+	minResidentBytes = 1
 	for available, want := range map[int64]int64{size: 0, 100 * size: size} {
 		availableMemory = func() int64 { return available }
 		share := must(OpenShare(path))

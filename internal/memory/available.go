@@ -16,7 +16,7 @@ func available() uint64 {
 	switch runtime.GOOS {
 	case "linux":
 		root := os.DirFS("/")
-		return min(fromMeminfo(readText(root, "/proc/meminfo")), cgroupLimit(root))
+		return min(fromMeminfo(readText(root, "/proc/meminfo")), cgroupRoom(root))
 	case "darwin":
 		// The system call behind vm_stat is out of reach without cgo. A failure leaves no report.
 		report, _ := exec.Command("/usr/bin/vm_stat").Output()

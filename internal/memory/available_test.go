@@ -25,7 +25,7 @@ func TestReports(t *testing.T) {
 	}
 }
 
-func TestCgroupLimit(t *testing.T) {
+func TestCgroupRoom(t *testing.T) {
 	const (
 		v1 = "35 31 0:32 / /v1 rw - cgroup cgroup rw,memory\n"
 		v2 = "41 31 0:38 / /v2 rw shared:9 - cgroup2 cgroup2 rw\n"
@@ -42,6 +42,17 @@ func TestCgroupLimit(t *testing.T) {
 		"parent's limit": {"0::/a/b\n", v2, files{"v2/a/b/memory.max": "9\n", "v2/a/memory.max": "5\n"}, 5},
 		"namespace":      {"0::/\n", v2, files{"v2/memory.max": "5\n"}, 5},
 		"left namespace": {"0::/../a\n", v2, files{"v2/memory.max": "5\n"}, unlimited},
+		"nearly full":    {"0::/\n", v2, files{"v2/memory.max": "1073741824\n", "v2/memory.current": "1048576000\n"}, 24 << 20},
+		"throttled":      {"0::/\n", v2, files{"v2/memory.max": "max\n", "v2/memory.high": "268435456\n"}, 256 << 20},
+		"past the limit": {"0::/\n", v2, files{"v2/memory.high": "5\n", "v2/memory.current": "6\n"}, 0},
+		"used, no limit": {"0::/\n", v2, files{"v2/memory.max": "max\n", "v2/memory.current": "6\n"}, unlimited},
+		"a full parent": {"0::/a/b\n", v2,
+			files{"v2/a/b/memory.max": "50\n", "v2/a/b/memory.current": "1\n", "v2/a/memory.max": "90\n", "v2/a/memory.current": "83\n"}, 7},
+		"cached files": {"0::/\n", v2, files{"v2/memory.max": "1000\n", "v2/memory.current": "900\n",
+			"v2/memory.stat": "file 523\nshmem 500\ninactive_file 20\nactive_file 3\n"}, 123},
+		"cache counted later": {"0::/\n", v2, files{"v2/memory.max": "9\n", "v2/memory.current": "2\n", "v2/memory.stat": "active_file 3\n"}, 9},
+		"cached files, version 1": {"4:memory:/\n", v1, files{"v1/memory.limit_in_bytes": "1000\n", "v1/memory.usage_in_bytes": "900\n",
+			"v1/memory.stat": "inactive_file 1\nactive_file 1\ntotal_inactive_file 20\ntotal_active_file 3\n"}, 123},
 		"both versions": {"4:cpu,memory:/a\n0::/\n", v2 + v1,
 			files{"v1/a/memory.limit_in_bytes": "5\n", "v2/memory.max": "1\n"}, 5},
 		"hidden parent": {"4:memory:/\n", v1,
@@ -55,7 +66,7 @@ func TestCgroupLimit(t *testing.T) {
 		for path, text := range c.files {
 			root[path] = &fstest.MapFile{Data: []byte(text)}
 		}
-		if got := cgroupLimit(root); got != c.want {
+		if got := cgroupRoom(root); got != c.want {
 			t.Errorf("%s: %d bytes, want %d", name, got, c.want)
 		}
 	}

@@ -6,14 +6,13 @@ import (
 	"io/fs"
 	"path"
 	"slices"
-	"strconv"
 	"strings"
 )
 
-// cgroupLimit returns the tightest memory limit on this process's control group and the groups above it.
-func cgroupLimit(root fs.FS) uint64 {
+// cgroupRoom returns the least memory that is left in this process's control group or any group above it.
+func cgroupRoom(root fs.FS) uint64 {
 	group, fileSystem := ownGroup(readText(root, "/proc/self/cgroup"))
-	limit := unlimited
+	room := unlimited
 	for line := range strings.Lines(readText(root, "/proc/self/mountinfo")) {
 		m, ok := parseMount(line)
 		if !ok || m.fileSystem != fileSystem {
@@ -28,13 +27,13 @@ func cgroupLimit(root fs.FS) uint64 {
 			continue
 		}
 		for dir := path.Clean("/" + below); ; dir = path.Dir(dir) {
-			limit = min(limit, limitIn(root, path.Join(m.dir, dir)))
+			room = min(room, roomIn(root, path.Join(m.dir, dir)))
 			if dir == "/" {
 				break
 			}
 		}
 	}
-	return limit
+	return room
 }
 
 // ownGroup finds the group that governs memory in /proc/self/cgroup, and the type of its file system.
@@ -80,21 +79,45 @@ func parseMount(line string) (m mount, ok bool) {
 	}, true
 }
 
-// limitIn reads the limit in one group's directory. Where none is set, version 2 says "max" and version 1 a huge number.
-func limitIn(root fs.FS, dir string) uint64 {
+// roomIn returns what is left under the limits in one group's directory.
+func roomIn(root fs.FS, dir string) uint64 {
+	read := func(name string) string { return readText(root, path.Join(dir, name)) }
+	stat := "\n" + read("memory.stat")
+	statistic := func(name string) uint64 {
+		n, _ := numberAfter(stat, "\n"+name+" ")
+		return n
+	}
+	number := func(name string) uint64 {
+		n, _ := numberAfter(read(name), "")
+		return n
+	}
+
+	// Where no limit is set, version 2 says "max", which reads as 0 here, and version 1 a huge number.
 	limit := unlimited
-	for _, name := range []string{"memory.max", "memory.limit_in_bytes"} {
-		text := strings.TrimSpace(readText(root, path.Join(dir, name)))
-		if n, err := strconv.ParseUint(text, 10, 64); err == nil && n > 0 {
+	for _, n := range []uint64{
+		number("memory.max"),
+		number("memory.high"), // past it the group is throttled and swapped
+		number("memory.limit_in_bytes"),
+		statistic("hierarchical_memory_limit"), // version 1 tells of the groups above, even those that are not mounted
+	} {
+		if n > 0 {
 			limit = min(limit, n)
 		}
 	}
-	// Version 1 also tells of the groups above, even those that are not mounted.
-	stat := readText(root, path.Join(dir, "memory.stat"))
-	if n, ok := numberAfter(stat, "hierarchical_memory_limit"); ok && n > 0 {
-		limit = min(limit, n)
+	if limit == unlimited {
+		return unlimited
 	}
-	return limit
+
+	// The usage includes cached files, which the kernel drops when it needs the room. It cannot
+	// drop those of a tmpfs, and does not count them as active or inactive files.
+	used := number("memory.current")
+	cached := statistic("active_file") + statistic("inactive_file")
+	if version1 := number("memory.usage_in_bytes"); version1 > 0 {
+		used = version1
+		cached = statistic("total_active_file") + statistic("total_inactive_file")
+	}
+	used -= min(cached, used)
+	return limit - min(used, limit)
 }
 
 // readText returns the file at an absolute path, or nothing if it cannot be read.

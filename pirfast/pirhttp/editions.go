@@ -14,6 +14,8 @@ import (
 // removed while it serves. A request's database header picks the share, and it is
 // answered as by [NewHandler]. The queue and the bound on memory are for all the shares
 // together. GET /healthz gives 200 while any share is sound. It is safe for concurrent use.
+//
+// The zero value is not usable: it refuses shares and answers 500. Call [NewEditions].
 type Editions struct {
 	handler *handler
 	routes  http.Handler
@@ -25,26 +27,47 @@ func NewEditions(options HandlerOptions) *Editions {
 	return &Editions{handler: h, routes: h.routes()}
 }
 
+var errZeroEditions = errors.New("pirhttp: an Editions must be made by NewEditions")
+
+func (e *Editions) isZero() bool { return e == nil || e.handler == nil }
+
 // ServeHTTP implements [http.Handler].
-func (e *Editions) ServeHTTP(w http.ResponseWriter, r *http.Request) { e.routes.ServeHTTP(w, r) }
+func (e *Editions) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	if e.isZero() {
+		sendError(w, http.StatusInternalServerError, errZeroEditions.Error())
+		return
+	}
+	e.routes.ServeHTTP(w, r)
+}
 
 // Add serves a share from now on. It refuses one that is closed or has failed, and one
 // with another server's number than a share of the same database, because one process
 // would then see two queries of each retrieval. Of two copies of one share the later takes
 // the new requests, so that a file can be replaced with no gap.
 func (e *Editions) Add(share *pirfast.Share) error {
-	if share == nil {
-		return errors.New("pirhttp: the share is nil")
+	if e.isZero() {
+		return errZeroEditions
 	}
-	if err := share.Err(); err != nil {
+	if err := checkShare(share); err != nil {
 		return err
 	}
 	return e.handler.shares.add(share)
 }
 
+// checkShare returns why a share cannot be served, if it cannot.
+func checkShare(share *pirfast.Share) error {
+	if share == nil || share.QuerySize() == 0 {
+		return errors.New("pirhttp: the share is nil or zero: get one from pirfast.OpenShare or Scheme.Encode")
+	}
+	return share.Err()
+}
+
 // Remove gives a share no more requests. The channel is closed once those that it
 // has are finished, and the caller may then close the share.
 func (e *Editions) Remove(share *pirfast.Share) (finished <-chan struct{}) {
+	if e.isZero() {
+		return new(shareList).remove(share)
+	}
 	return e.handler.shares.remove(share)
 }
 

@@ -61,7 +61,8 @@ func NewHandler(share *pirfast.Share, options HandlerOptions) http.Handler {
 
 func handlerFor(share *pirfast.Share, options HandlerOptions) *handler {
 	h := newHandler(options)
-	if err := cmp.Or(h.shares.add(share), share.Err()); err != nil {
+	share = cmp.Or(share, new(pirfast.Share)) // so that nil is reported as a zero share is
+	if err := cmp.Or(h.shares.add(share), checkShare(share)); err != nil {
 		h.log.Error("the share cannot be served", "error", err)
 	}
 	return h
@@ -98,7 +99,7 @@ func (h *handler) answerMany(w http.ResponseWriter, r *http.Request) {
 }
 
 // route finds a request's share, and judges it by its headers. No reason repeats anything of them.
-func (h *handler) route(w http.ResponseWriter, r *http.Request, mostQueries func(sizes) int) {
+func (h *handler) route(w http.ResponseWriter, r *http.Request, maxQueries func(sizes) int) {
 	// After a refusal the server reads on into the body, which must not take for ever.
 	http.NewResponseController(w).SetReadDeadline(time.Now().Add(h.timeout))
 	w.Header().Set("Cache-Control", "no-store")
@@ -116,7 +117,7 @@ func (h *handler) route(w http.ResponseWriter, r *http.Request, mostQueries func
 		h.fail(w, err)
 		return
 	}
-	if status, reason := vet(r, share.Share, mostQueries(share)); status != http.StatusOK {
+	if status, reason := vet(r, share.Share, maxQueries(share)); status != http.StatusOK {
 		h.refuse(w, status, reason)
 		return
 	}
@@ -162,7 +163,7 @@ func (h *handler) noteCutOff(err error, doing string) {
 	}
 }
 
-func vet(r *http.Request, share *pirfast.Share, mostQueries int) (status int, reason string) {
+func vet(r *http.Request, share *pirfast.Share, maxQueries int) (status int, reason string) {
 	server := strconv.Itoa(share.Server())
 	size := int64(share.QuerySize())
 	switch {
@@ -170,18 +171,18 @@ func vet(r *http.Request, share *pirfast.Share, mostQueries int) (status int, re
 		return http.StatusMisdirectedRequest, "this is server " + server
 	case r.ContentLength < 0:
 		return http.StatusLengthRequired, "a query needs a Content-Length"
-	case r.ContentLength > int64(mostQueries)*size:
-		return http.StatusRequestEntityTooLarge, lengthRule(size, mostQueries)
+	case r.ContentLength > int64(maxQueries)*size:
+		return http.StatusRequestEntityTooLarge, lengthRule(size, maxQueries)
 	case r.ContentLength == 0 || r.ContentLength%size != 0:
-		return http.StatusBadRequest, lengthRule(size, mostQueries)
+		return http.StatusBadRequest, lengthRule(size, maxQueries)
 	}
 	return http.StatusOK, ""
 }
 
-func lengthRule(querySize int64, mostQueries int) string {
+func lengthRule(querySize int64, maxQueries int) string {
 	rule := fmt.Sprintf("a query has exactly %d bytes", querySize)
-	if mostQueries > 1 {
-		rule += fmt.Sprintf(", and a request has 1 to %d of them", mostQueries)
+	if maxQueries > 1 {
+		rule += fmt.Sprintf(", and a request has 1 to %d of them", maxQueries)
 	}
 	return rule
 }

@@ -7,6 +7,7 @@ import (
 	"math"
 	"os"
 	"runtime/debug"
+	"syscall"
 
 	"github.com/edsrzf/mmap-go"
 )
@@ -44,7 +45,7 @@ func catchFault(err *error, before bool) {
 	switch r := recover().(type) {
 	case nil:
 	case interface{ Addr() uintptr }:
-		*err = errors.New("cannot be read: the share's file has shrunk, or its disk has failed")
+		*err = fmt.Errorf("cannot be read (%w): the share's file has shrunk, or its disk has failed", syscall.EIO)
 	default:
 		panic(r)
 	}

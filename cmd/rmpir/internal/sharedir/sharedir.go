@@ -1,15 +1,19 @@
 // Package sharedir keeps a handler serving the shares that are in a directory.
+//
+// It tracks files and shares apart. A file is verified whenever anything about it changes. A share is
+// served until a sound one takes its place, or until nothing in the directory stands for it any more.
 package sharedir
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"io/fs"
 	"log/slog"
 	"maps"
-	"os"
 	"slices"
 	"sync"
+	"time"
 
 	"github.com/rmpir/rmpir/pirfast"
 	"github.com/rmpir/rmpir/pirfast/pirhttp"
@@ -20,41 +24,105 @@ type Directory struct {
 	path     string
 	editions *pirhttp.Editions
 	log      *slog.Logger
-	working  sync.WaitGroup // verifying shares, and closing them
 
-	mu         sync.Mutex
-	files      map[string]*file // by path
-	leaving    []*file          // served until a file that may take their place has been verified
-	unreadable bool             // the directory was, at the last look
+	// Tests replace these.
+	stat func(path string) (version, error)
+	open func(path string) (*pirfast.Share, error)
+	now  func() time.Time
+
+	reading, closing sync.WaitGroup
+
+	mu       sync.Mutex
+	files    map[string]*file        // by path
+	served   map[string]*servedShare // by database
+	barred   []origin                // the files that have faulted, even those that have gone, since they may return
+	lookedAt time.Time
+
+	// What could not be read at the last look, and has been logged.
+	unreadable      bool
+	unreadableFiles map[string]bool
 }
+
+// A file is one version of a file in the directory. Any change makes a new one.
+//
+//	verifying ─┬─> sound ─────> verifying, if its database needs a share again
+//	           └─> rejected ──> verifying, if the error may pass
+type file struct {
+	path    string
+	version version
+	state   state
+	header  []byte // once it has been read
+
+	// Of a sound file:
+	database string
+	server   int
+
+	// Of a rejected file:
+	err     error
+	retryAt time.Time
+	logged  bool // in this version, or one that it grew from
+}
+
+type state int
+
+const (
+	verifying state = iota
+	sound           // served, unless another file's share of its database is
+	rejected
+)
 
 // Open serves the shares that are there now, the oldest first. Two different shares of
 // one database are an error.
 func Open(path string, editions *pirhttp.Editions, log *slog.Logger) (*Directory, error) {
-	infos, err := list(path)
-	if err != nil {
+	d := &Directory{
+		path: path, editions: editions, log: log,
+		stat: statVersion, open: pirfast.OpenShare, now: time.Now,
+		files: map[string]*file{}, served: map[string]*servedShare{},
+	}
+	if err := d.serveFirstFiles(); err != nil {
+		d.Close()
 		return nil, err
-	}
-	d := &Directory{path: path, editions: editions, log: log, files: map[string]*file{}}
-	byAge := func(a, b string) int {
-		return cmp.Or(infos[a].ModTime().Compare(infos[b].ModTime()), cmp.Compare(a, b))
-	}
-	for _, path := range slices.SortedFunc(maps.Keys(infos), byAge) {
-		f := &file{path: path, info: infos[path]}
-		d.files[path] = f
-		if err := d.settle(f, verify(path, f.info)); err != nil {
-			d.Close()
-			return nil, err
-		}
 	}
 	return d, nil
 }
 
-// Refresh looks for changes. It does not wait for new files to be verified.
-func (d *Directory) Refresh() {
-	infos, err := list(d.path)
+func (d *Directory) serveFirstFiles() error {
 	d.mu.Lock()
 	defer d.mu.Unlock()
+	versions, err := d.list()
+	if err != nil {
+		return err
+	}
+	byAge := func(a, b string) int {
+		return cmp.Or(versions[a].ModTime().Compare(versions[b].ModTime()), cmp.Compare(a, b))
+	}
+	for _, path := range slices.SortedFunc(maps.Keys(versions), byAge) {
+		f := &file{path: path, version: versions[path]}
+		d.files[path] = f
+		if err := d.settle(f, d.verify(path, f.version)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Refresh looks for changes. It does not wait for files to be verified.
+func (d *Directory) Refresh() {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+
+	// The failures are collected before the listing, so that it shows any write that caused one.
+	var failed []*servedShare
+	for _, s := range d.served {
+		if s.Err() != nil {
+			failed = append(failed, s)
+		}
+	}
+	versions, err := d.list()
+	d.noteWrites(versions)
+	for _, s := range failed {
+		d.noteFault(s)
+	}
 	if err != nil && !d.unreadable {
 		d.log.Error("cannot look for changes", "error", err)
 	}
@@ -63,176 +131,167 @@ func (d *Directory) Refresh() {
 		return
 	}
 
-	gone := d.takeChanged(infos)
-	for path, info := range infos {
-		d.noteFile(path, info, gone)
-	}
-	for _, f := range gone {
-		if f.state == served {
-			d.leaving = append(d.leaving, f)
-			d.recallSetAside(f.database)
-		}
-	}
-	d.retireLeaving()
-}
-
-// takeChanged takes out the files that have changed or gone. One that is being verified stays
-// until that is over, or a large file that is being written would be read many times at once.
-func (d *Directory) takeChanged(infos map[string]fs.FileInfo) map[string]*file {
-	gone := map[string]*file{}
-	for path, f := range d.files {
-		info, exists := infos[path]
-		if !exists || f.state != verifying && !f.isUnchanged(info) {
-			gone[path] = f
-			delete(d.files, path)
-		}
-	}
-	return gone
-}
-
-func (d *Directory) noteFile(path string, info fs.FileInfo, gone map[string]*file) {
-	if f, known := d.files[path]; known {
-		if f.state == rejected && f.tryAgain {
-			d.startVerifying(f)
-		}
-		return
-	}
-	// A share that was only renamed stays open, so one that has faulted stays so.
-	for oldPath, f := range gone {
-		if f.state == served && f.isUnchanged(info) {
-			delete(gone, oldPath)
-			f.path = path
-			d.files[path] = f
-			return
-		}
-	}
-	f := &file{path: path, info: info}
-	if before := gone[path]; before != nil && os.SameFile(before.info, info) {
-		f.logged = before.logged
-	}
-	d.files[path] = f
-	d.startVerifying(f)
-}
-
-func (d *Directory) recallSetAside(database string) {
+	d.lookedAt = d.now()
+	d.updateFiles(versions)
 	for _, f := range d.files {
-		if f.state == setAside && f.database == database {
+		if d.needsAnotherTry(f) {
 			d.startVerifying(f)
 		}
 	}
+	d.retireRemoved()
 }
 
-func (d *Directory) startVerifying(f *file) {
-	f.state = verifying
-	d.working.Go(func() {
-		v := verify(f.path, f.info)
-		d.mu.Lock()
-		defer d.mu.Unlock()
-		if err := d.settle(f, v); err != nil {
-			d.log.Error("refused a share", "error", err)
-		}
-		d.retireLeaving()
+func (d *Directory) updateFiles(versions map[string]version) {
+	maps.DeleteFunc(d.files, func(path string, _ *file) bool {
+		_, exists := versions[path]
+		return !exists
 	})
-}
-
-// settle acts on a verdict. It returns an error for a share that must not be served beside another.
-func (d *Directory) settle(f *file, v verdict) error {
-	defer func() {
-		if v.share != nil && f.state != served {
-			v.share.Close()
+	for path, now := range versions {
+		before := d.files[path]
+		// One that is being verified stays until that is over, or a large file
+		// that is being written would be read many times at once.
+		if before != nil && (before.state == verifying || before.version.isUnchanged(now)) {
+			continue
 		}
-	}()
-	f.state = rejected
-	f.tryAgain = v.tryAgain
-	if d.files[f.path] != f { // it has gone meanwhile
-		return nil
-	}
-	if v.err != nil {
-		d.reject(f, v.err)
-		return nil
-	}
-
-	f.database = v.share.Database()
-	f.logged = false
-	if rival := d.serving(f.database); rival != nil {
-		f.state = setAside
-		return d.explainRivalry(f, v.share, rival)
-	}
-	// Another server's share of this database must be gone before this one comes.
-	d.retire(func(old *file) bool { return old.database == f.database && old.share.Server() != v.share.Server() })
-	if err := d.editions.Add(v.share); err != nil {
-		d.reject(f, err)
-		return nil
-	}
-	f.state = served
-	f.share = v.share
-	d.log.Info("serving a share", "file", f.path, "server", f.share.Server(), "database", f.database)
-	return nil
-}
-
-func (d *Directory) reject(f *file, cause error) {
-	if cause != errNoShare && !f.logged {
-		f.logged = true
-		d.log.Warn("not serving a file until it changes", "file", f.path, "error", cause)
+		f := &file{path: path, version: now}
+		f.logged = before != nil && before.logged && before.version.isSameFile(now)
+		d.files[path] = f
+		d.startVerifying(f)
 	}
 }
 
-func (d *Directory) serving(database string) *file {
+func (d *Directory) needsAnotherTry(f *file) bool {
+	switch f.state {
+	case rejected:
+		return !f.retryAt.IsZero() && !d.lookedAt.Before(f.retryAt)
+	case sound:
+		s := d.served[f.database]
+		return s == nil || s.Server() == f.server && !d.hasFile(s)
+	}
+	return false
+}
+
+func (d *Directory) findFile(matches func(*file) bool) *file {
 	for _, f := range d.files {
-		if f.state == served && f.database == database {
+		if matches(f) {
 			return f
 		}
 	}
 	return nil
 }
 
-func (d *Directory) explainRivalry(f *file, share *pirfast.Share, rival *file) error {
-	if share.Server() == rival.share.Server() {
+func (d *Directory) startVerifying(f *file) {
+	f.state = verifying
+	var suspects []*servedShare // what was written to this file may have reached them
+	for _, s := range d.served {
+		if s.version.isSameFile(f.version) {
+			suspects = append(suspects, s)
+		}
+	}
+	d.reading.Go(func() {
+		v := d.verify(f.path, f.version)
+		damaged := slices.DeleteFunc(suspects, (*servedShare).isIntact)
+
+		d.mu.Lock()
+		defer d.mu.Unlock()
+		if err := d.settle(f, v); err != nil {
+			d.log.Error("refused a share", "error", err)
+		}
+		for _, s := range damaged {
+			// A share that has faulted stays, so that its 500s show the fault.
+			if d.served[s.Database()] == s && !(s.faultNoted && s.isIn(f)) {
+				d.retire(s)
+			}
+		}
+		d.retireRemoved()
+	})
+}
+
+// settle acts on a verdict. It returns an error for a share that must not be served beside another.
+func (d *Directory) settle(f *file, v verdict) error {
+	f.header = v.header
+	if v.err != nil {
+		d.reject(f, v.err, v.retryAt)
+		return nil
+	}
+	fresh := &servedShare{Share: v.share, origin: origin{f.version, f.header}, path: f.path, fingerprint: v.fingerprint}
+	defer func() {
+		if d.served[fresh.Database()] != fresh {
+			fresh.Close()
+		}
+	}()
+	if d.files[f.path] != f { // it has gone meanwhile
+		return nil
+	}
+	current := d.served[fresh.Database()]
+	if current != nil && current.isIn(f) {
+		d.noteFault(current) // it may have failed while the file was read
+	}
+	if d.isBarred(f) {
+		d.reject(f, errFaulted, time.Time{})
+		return nil
+	}
+
+	f.state, f.logged = sound, false
+	f.database, f.server = fresh.Database(), fresh.Server()
+	switch {
+	case current == nil:
+		d.serve(f, fresh)
+	case current.isIn(f) && current.Err() == nil:
+		// The content is the same. The open share may be in huge pages, with no room there for the fresh one.
+		current.path, current.version = f.path, f.version
+		current.overwritten = false
+	case !current.isIn(f) && d.hasFile(current):
+		return d.explainRivalry(f, current)
+	case current.Server() == f.server:
+		if d.serve(f, fresh) {
+			d.retire(current)
+		}
+	case current.path == f.path:
+		d.retire(current) // another server's share of this database must be gone before this one comes
+		d.serve(f, fresh)
+	}
+	return nil
+}
+
+func (d *Directory) serve(f *file, s *servedShare) (ok bool) {
+	if err := d.editions.Add(s.Share); err != nil {
+		d.reject(f, err, d.now())
+		return false
+	}
+	d.served[f.database] = s
+	d.log.Info("serving a share", "file", f.path, "server", f.server, "database", f.database)
+	return true
+}
+
+func (d *Directory) reject(f *file, cause error, retryAt time.Time) {
+	f.state, f.err, f.retryAt = rejected, cause, retryAt
+	if cause != errNoShare && !isQuiet(cause) && !f.logged {
+		f.logged = true
+		d.log.Warn("not serving a file", "file", f.path, "error", cause)
+	}
+}
+
+// isQuiet reports whether an error means only that the listing is out of date.
+func isQuiet(err error) bool { return err == errChanged || errors.Is(err, fs.ErrNotExist) }
+
+func (d *Directory) explainRivalry(f *file, rival *servedShare) error {
+	if f.server == rival.Server() {
 		d.log.Info("ignoring a second copy", "file", f.path, "of", rival.path)
 		return nil
 	}
 	return fmt.Errorf("%q and %q are shares %d and %d of one database: a process that served both would see two queries of each retrieval, "+
-		"and could learn what is looked up, so give each to its own operator", rival.path, f.path, rival.share.Server(), share.Server())
-}
-
-// retireLeaving keeps only those whose successor may be under way, so that a replacement leaves no gap.
-func (d *Directory) retireLeaving() {
-	d.retire(func(old *file) bool {
-		for _, f := range d.files {
-			if f.state == verifying && (f.path == old.path || f.database == old.database) {
-				return false
-			}
-		}
-		return true
-	})
-}
-
-// retire stops serving some of the leaving shares, and closes each when its requests have finished.
-func (d *Directory) retire(chosen func(*file) bool) {
-	d.leaving = slices.DeleteFunc(d.leaving, func(old *file) bool {
-		if !chosen(old) {
-			return false
-		}
-		d.log.Info("no longer serving a share", "file", old.path, "database", old.database)
-		finished := d.editions.Remove(old.share)
-		d.working.Go(func() {
-			<-finished
-			old.share.Close()
-		})
-		return true
-	})
+		"and could learn what is looked up, so give each to its own operator", rival.path, f.path, rival.Server(), f.server)
 }
 
 // Close closes the shares that are served. A request that still wants one fails.
 func (d *Directory) Close() {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	for _, f := range slices.AppendSeq(d.leaving, maps.Values(d.files)) {
-		if f.state == served {
-			d.editions.Remove(f.share)
-			f.share.Close()
-		}
+	for _, s := range d.served {
+		d.editions.Remove(s.Share)
+		s.Close()
 	}
-	d.leaving = nil
+	clear(d.served)
 	clear(d.files)
 }

@@ -3,95 +3,22 @@
 package sharedir
 
 import (
-	"encoding/json"
+	"bytes"
 	"fmt"
+	"io"
 	"log/slog"
 	"net/http/httptest"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
+	"syscall"
 	"testing"
+	"testing/synctest"
+	"time"
 
+	"github.com/rmpir/rmpir/pirfast"
 	"github.com/rmpir/rmpir/pirfast/pirhttp"
 )
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
-func goldenShare(database string, server int) []byte {
-	return must(os.ReadFile(fmt.Sprintf("../../../../testdata/%s/share-%03d.bin", database, server)))
-}
-
-var (
-	first1, first2 = goldenShare("database-v1", 1), goldenShare("database-v1", 2)
-	second3        = goldenShare("table-v2", 3)
-)
-
-type fixture struct {
-	*testing.T
-	*Directory
-	dir string
-	out strings.Builder
-}
-
-func newFixture(t *testing.T) *fixture {
-	f := &fixture{T: t, dir: t.TempDir()}
-	f.Directory = must(Open(f.dir, pirhttp.NewEditions(pirhttp.HandlerOptions{}), slog.New(slog.NewTextHandler(&f.out, nil))))
-	t.Cleanup(f.Close)
-	return f
-}
-
-func (f *fixture) file(name string) string { return filepath.Join(f.dir, name) }
-
-func (f *fixture) write(name string, content []byte) {
-	must(0, os.WriteFile(f.file(name), content, 0o666))
-}
-
-func (f *fixture) replace(name string, content []byte) {
-	f.write("new", content)
-	must(0, os.Rename(f.file("new"), f.file(name)))
-}
-
-// sound returns the server numbers of the sound shares.
-func (f *fixture) sound() (servers []int) {
-	w := httptest.NewRecorder()
-	f.editions.ServeHTTP(w, httptest.NewRequest("GET", "/healthz", nil))
-	var health struct {
-		Shares []struct {
-			Server int
-			Sound  bool
-		}
-	}
-	json.Unmarshal(w.Body.Bytes(), &health)
-	for _, share := range health.Shares {
-		if share.Sound {
-			servers = append(servers, share.Server)
-		}
-	}
-	slices.Sort(servers)
-	return servers
-}
-
-func (f *fixture) serves(want ...int) {
-	f.Helper()
-	f.Refresh()
-	f.working.Wait()
-	if got := f.sound(); !slices.Equal(got, want) {
-		f.Fatalf("serving %v, want %v:\n%s", got, want, &f.out)
-	}
-}
-
-func (f *fixture) logged(times int, text string) {
-	f.Helper()
-	if strings.Count(f.out.String(), text) != times {
-		f.Fatalf("want %q %d times in:\n%s", text, times, &f.out)
-	}
-}
 
 func TestFilesComeAndGo(t *testing.T) {
 	f := newFixture(t)
@@ -107,8 +34,8 @@ func TestFilesComeAndGo(t *testing.T) {
 	f.write("b", second3)
 	f.serves(1, 3)
 
-	share := f.files[f.file("a")].share
-	must(0, os.Remove(f.file("a")))
+	share := f.share(1)
+	f.remove("a")
 	f.serves(3)
 	if share.Err() == nil {
 		t.Error("a removed share is still open")
@@ -117,7 +44,7 @@ func TestFilesComeAndGo(t *testing.T) {
 	f.serves(2)
 	f.replace("b", first1)
 	f.serves(1)
-	f.replace("b", first1[:4200])
+	f.write("b", first1[:4200])
 	f.serves()
 }
 
@@ -135,29 +62,278 @@ func TestOneShareOfADatabase(t *testing.T) {
 		t.Errorf("at start: %v", err)
 	}
 
-	must(0, os.Remove(f.file("other")))
-	must(0, os.Remove(f.file("a")))
-	f.Refresh()
-	if len(f.sound()) == 0 {
-		t.Error("there is a gap before the copy takes over")
+	f.remove("other")
+	f.remove("a")
+	f.servesWithNoGap(1)
+	f.logged(2, `"serving a share`)
+}
+
+func TestAnotherServersShareWaitsItsTurn(t *testing.T) {
+	f := serving(t, "a", first1)
+	f.write("other", first2)
+	f.serves(1)
+	f.rename("a", "b")
+	f.servesWithNoGap(1)
+	f.remove("b")
+	f.write("another", first2)
+	f.look()
+	f.servesNow(1)
+	f.serves(2)
+}
+
+func TestAReplacementThatKeepsSizeAndTime(t *testing.T) {
+	for name, change := range map[string]func(*fixture){
+		"cp -p":      func(f *fixture) { f.write("a", first2) },
+		"install -p": func(f *fixture) { f.remove("a"); f.write("a", first2) },
+		"rsync -t":   func(f *fixture) { f.replace("a", first2) },
+	} {
+		for _, hidden := range []bool{false, true} {
+			t.Run(fmt.Sprint(name, ", status times hidden: ", hidden), func(t *testing.T) {
+				f := newFixture(t)
+				if hidden {
+					f.hideStatusTimes()
+				}
+				f.write("a", first1)
+				f.serves(1)
+				f.keepingTime("a", func() { change(f) })
+				f.look()
+				f.servesNow(2)
+			})
+		}
 	}
+}
+
+func TestAShareCopiedOverItselfDuringARequest(t *testing.T) {
+	f := serving(t, "a", second3)
+	f.keepingTime("a", func() {
+		f.write("a", nil)
+		f.servesNow()
+		f.write("a", second3)
+	})
+	f.serves(3)
+}
+
+func TestWritesInPlace(t *testing.T) {
+	f := serving(t, "a", first1)
+	f.keepingTime("a", func() { f.write("a", withBitFlipped(first1)) })
+	f.serves()
+	f.keepingTime("a", func() { f.write("a", first1) })
+	f.serves(1)
+
+	f.hideStatusTimes()
+	f.serves(1)
+	f.write("a", withBitFlipped(first1))
+	must(0, os.Chtimes(f.file("a"), time.Unix(1e9, 0), time.Unix(1e9, 0)))
+	f.serves()
+
+	// A new file may be finished within one tick of the file system's clock.
+	finish := f.now()
+	f.now = func() time.Time { return finish }
+	must(0, os.Chtimes(f.file("a"), finish, finish))
+	f.serves()
+	f.keepingTime("a", func() { f.write("a", first1) })
 	f.serves(1)
 }
 
-func TestAFaultedShareWaitsForAChange(t *testing.T) {
+func TestACopyInMemoryOutlivesAWriteInPlace(t *testing.T) {
 	f := newFixture(t)
-	f.write("a", second3)
-	f.serves(3)
+	f.open = func(path string) (*pirfast.Share, error) {
+		private := filepath.Join(t.TempDir(), "copy")
+		must(0, os.WriteFile(private, must(os.ReadFile(path)), 0o666))
+		return pirfast.OpenShare(private)
+	}
+	f.write("a", first1)
+	f.serves(1)
+	f.write("a", first1[:4200])
+	f.serves(1)
+	f.write("a", first1)
+	f.serves(1)
+	f.keepingTime("a", func() { f.write("a", first2) })
+	f.serves(2)
+}
 
-	// The file is cut and put back as it was, as if its disk had failed for a moment.
-	info := must(os.Stat(f.file("a")))
-	f.write("a", second3[:len(second3)-100])
-	f.sound()
-	f.write("a", second3)
-	must(0, os.Chtimes(f.file("a"), info.ModTime(), info.ModTime()))
+func TestMovesLeaveNoGap(t *testing.T) {
+	for name, move := range map[string]func(*fixture){
+		"mv":           func(f *fixture) { f.rename("a", "b") },
+		"cp, rm":       func(f *fixture) { f.write("b", first1); f.remove("a") },
+		"ln, rm":       func(f *fixture) { must(0, os.Link(f.file("a"), f.file("b"))); f.remove("a") },
+		"mv over":      func(f *fixture) { f.replace("a", first1) },
+		"rm, look, cp": func(f *fixture) { f.remove("a"); f.look(); f.write("b", first1) },
+		"a slow copy": func(f *fixture) {
+			f.write("b", first1[:4200])
+			f.remove("a")
+			f.serves(1)
+			f.write("b", first1)
+		},
+		"a new directory": func(f *fixture) {
+			must(0, os.RemoveAll(f.dir))
+			f.look()
+			must(0, os.Mkdir(f.dir, 0o777))
+			f.write("a", first1)
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			f := serving(t, "a", first1)
+			f.skip(time.Hour)
+			move(f)
+			f.servesWithNoGap(1)
+			f.logged(0, "level=ERROR")
+			must(0, os.RemoveAll(f.dir))
+			f.serves()
+		})
+	}
+}
+
+func TestARenamedShareStaysOpen(t *testing.T) {
+	f := serving(t, "a", first1)
+	share := f.share(1)
+	f.rename("a", "b")
+	f.serves(1)
+	if f.share(1) != share {
+		t.Error("it was replaced")
+	}
+	f.replace("b", nil)
+	f.serves(1)
+}
+
+func TestADamagedFileRetiresNothing(t *testing.T) {
+	for why, content := range map[string][]byte{"checksum": withBitFlipped(second3), "truncated": first1[:100], "no share": nil} {
+		f := serving(t, "a", first1)
+		f.replace("a", content)
+		f.servesWithNoGap(1)
+		f.logged(1, "still serving")
+		if _, line, _ := strings.Cut(f.out.String(), "still serving"); !strings.Contains(line, why) {
+			t.Errorf("the log does not say %q:\n%s", why, &f.out)
+		}
+		opens := f.opens.Load()
+		f.serves(1)
+		if f.opens.Load() != opens {
+			t.Error("files that have not changed are read again")
+		}
+		f.rename("a", "unrelated")
+		f.serves()
+	}
+}
+
+func TestAPassingErrorIsTriedAgain(t *testing.T) {
+	f := newFixture(t)
+	f.openHook = func() error { return fmt.Errorf("wrapped: %w", syscall.EMFILE) }
+	f.write("a", first1)
 	f.serves()
-	must(0, os.Rename(f.file("a"), f.file("b")))
-	f.serves()
-	f.replace("b", second3)
+	f.logged(1, "level=WARN")
+
+	f.openHook = func() error { f.skip(time.Minute); return syscall.EIO }
+	f.look()
+	f.openHook = nil
+	f.serves() // a slow failure is not repeated at once
+	f.skip(time.Hour)
+	f.serves(1)
+}
+
+func TestWhatCannotBeLookedAtHasNotGone(t *testing.T) {
+	f := serving(t, "a", first1)
+	f.stat = func(string) (version, error) { return version{}, syscall.EIO }
+	f.serves(1)
+	f.logged(1, "level=WARN")
+	f.stat = statVersion
+
+	f.path = f.file("a") // which cannot be listed
+	f.serves(1)
+	f.logged(1, "level=ERROR")
+}
+
+func TestAFileThatChangesWhileItIsVerified(t *testing.T) {
+	f := newFixture(t)
+	f.write("a", first1)
+	f.openHook = func() error { f.replace("a", second3); return nil }
+	f.look()
+	f.servesNow()
+	f.openHook = nil
 	f.serves(3)
+	f.logged(0, "level=WARN")
+}
+
+func TestAFaultedShareWaitsForAChange(t *testing.T) {
+	for name, accident := range map[string]func(*fixture){
+		"nothing": func(*fixture) {},
+		"chmod":   func(f *fixture) { f.keepingTime("a", func() { must(0, os.Chmod(f.file("a"), 0o700)) }) },
+		"a later chown": func(f *fixture) {
+			f.look()
+			f.keepingTime("a", func() { must(0, os.Chown(f.file("a"), -1, -1)) })
+		},
+		"mv": func(f *fixture) { f.rename("a", "b"); f.serves(); f.rename("b", "a") },
+		"out and back": func(f *fixture) {
+			outside := filepath.Join(f.TempDir(), "a")
+			must(0, os.Rename(f.file("a"), outside))
+			f.serves()
+			must(0, os.Rename(outside, f.file("a")))
+		},
+		"stat fails": func(f *fixture) {
+			for _, err := range []error{syscall.EIO, syscall.ENOENT} {
+				f.stat = func(string) (version, error) { return version{}, err }
+				f.serves()
+			}
+			f.stat = statVersion
+		},
+		"a spare copy": func(f *fixture) { f.write("copy", second3) },
+	} {
+		t.Run(name, func(t *testing.T) {
+			f := serving(t, "a", second3)
+			f.fail(3)
+			accident(f)
+			f.serves()
+			f.logged(1, "a share has failed")
+			f.logged(1, `"serving a share`)
+			f.replace("a", second3)
+			f.serves(3)
+		})
+	}
+}
+
+func TestAFaultWhileTheFileIsVerified(t *testing.T) {
+	f := serving(t, "a", second3)
+	share := f.share(3)
+	f.rename("a", "b")
+	f.openHook = share.Close
+	f.serves()
+	f.share(3) // it still shows its fault
+
+	// A change lifts the bar, even if the time is put back afterwards.
+	f.openHook = nil
+	f.keepingTime("b", func() {
+		f.write("b", nil)
+		f.serves()
+		f.write("b", second3)
+	})
+	f.serves(3)
+}
+
+func TestARemovedShareFinishesItsRequests(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		f := serving(t, "a", first1)
+		share := f.share(1)
+		query := bytes.Repeat([]byte{0x5a}, share.QuerySize())
+		want := must(share.Answer(query))
+
+		body, upload := io.Pipe()
+		r := httptest.NewRequest("POST", "/v1/answer", body)
+		r.ContentLength = int64(len(query))
+		r.Header.Set("Rmpir-Database", share.Database())
+		r.Header.Set("Rmpir-Server", "1")
+		w := httptest.NewRecorder()
+		go f.editions.ServeHTTP(w, r)
+		synctest.Wait()
+
+		f.remove("a")
+		f.look()
+		f.skip(removalGrace)
+		f.look()
+		synctest.Wait()
+		f.servesNow()
+		upload.Write(query)
+		synctest.Wait()
+		if w.Code != 200 || !bytes.Equal(w.Body.Bytes(), want) || share.Err() == nil {
+			t.Errorf("the request got %d, and then the share's state was %v", w.Code, share.Err())
+		}
+	})
 }

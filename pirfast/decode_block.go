@@ -38,7 +38,7 @@ func (c *Client) newBlockDecoder(wanted int, usable [][]byte, buffer *scratch.Bu
 	return &blockDecoder{workspace: newWorkspace(c.manifest.shape, buffer), client: c, wanted: wanted, answers: usable}
 }
 
-func (d *blockDecoder) correct() (lying []int, v verdict) {
+func (d *blockDecoder) correct(bool) (lying []int, v verdict) {
 	for round := range d.client.plan.Known {
 		// A liar that has been caught is an erasure, which costs half as much as a lie.
 		caught, err := d.decodeRound(round, d.Receive(round, liars.SetOf(lying)))

@@ -23,7 +23,7 @@ func (c *Client) newTableDecoder(wanted int, usable [][]byte, buffer *scratch.Bu
 	return &tableDecoder{client: c, wanted: wanted, answers: c.points.spread(usable, zeros), message: message}
 }
 
-func (d *tableDecoder) correct() (lying []int, v verdict) {
+func (d *tableDecoder) correct(someLied bool) (lying []int, v verdict) {
 	points, err := d.client.answers.DecodeShards(d.message, d.answers)
 	lying, exist := d.client.points.servers(points)
 	switch {
@@ -31,7 +31,7 @@ func (d *tableDecoder) correct() (lying []int, v verdict) {
 		return nil, wrongBlock
 	case !d.client.manifest.matches(d.wanted, d.block()):
 		return lying, wrongBlock
-	case len(lying) > 0 && !d.restIsRight():
+	case (someLied || len(lying) > 0) && !d.restIsRight():
 		return lying, wrongLiars
 	}
 	return lying, allRight

@@ -62,7 +62,7 @@ func TestPaperExample1(t *testing.T) {
 		received[v.Silent] = nil
 		d := client.newBlockDecoder(0, received, new(scratch.Buffer[byte]))
 		client.manifest.blocks = []block{{hash: sha256.Sum256(slices.Concat(v.Files[v.Index]...))}}
-		if lying, verdict := d.correct(); verdict != allRight || !slices.Equal(lying, []int{v.Liar}) {
+		if lying, verdict := d.correct(false); verdict != allRight || !slices.Equal(lying, []int{v.Liar}) {
 			t.Errorf("got %v, and the liars %v", d.block(), lying)
 		}
 	})

@@ -70,10 +70,15 @@ type Retrieval struct {
 
 const noRecord = -1
 
+var errEmptyClient = errors.New("pirfast: this Client is empty: make one with NewClient")
+
 // Query starts a retrieval, with fresh masks from crypto/rand. A table has no
 // record numbers, and needs [Client.QueryKey].
 func (c *Client) Query(record int) (*Retrieval, error) {
 	m := c.manifest
+	if m == nil {
+		return nil, errEmptyClient
+	}
 	if m.IsTable() {
 		return nil, errors.New("pirfast: the database is a table, which has no record numbers: look up a key")
 	}
@@ -91,6 +96,9 @@ func (c *Client) Query(record int) (*Retrieval, error) {
 // [Retrieval.Decode] gives [ErrNotFound].
 func (c *Client) QueryKey(key string) (*Retrieval, error) {
 	m := c.manifest
+	if m == nil {
+		return nil, errEmptyClient
+	}
 	if m.IsTable() {
 		fingerprint := m.table.Fingerprint(key)
 		r := c.retrieve(m.table.BlockOf(fingerprint))

@@ -131,6 +131,7 @@ func TestLiarsAmongManyServers(t *testing.T) {
 	}
 }
 
+// Fifteen liars in step among 64 servers are more than a limited search can list.
 func TestASearchEnds(t *testing.T) {
 	for _, c := range trials(t, Params{Colluding: 1, Unresponsive: 15, Servers: 64}) {
 		answers, _ := c.withFaults(nil, c.rng.Perm(64)[:c.manifest.shape.Budget()], "equal")
@@ -142,10 +143,57 @@ func TestASearchEnds(t *testing.T) {
 		if testing.Short() {
 			continue
 		}
-		got, _, err := c.retrieval.Decode(answers)
-		refused := errors.Is(err, ErrTooManyFaults) && strings.Contains(fmt.Sprint(err), "independent")
-		if !refused && string(got) != c.value {
-			t.Errorf("got %q, %v", got, err)
+		got, faults, unidentified, err := c.retrieval.Examine(t.Context(), answers)
+		explains := strings.Contains(fmt.Sprint(err), "some of them lied") && strings.Contains(fmt.Sprint(err), "independent")
+		if got != nil || faults.Lying != nil || !unidentified || !errors.Is(err, ErrTooManyFaults) || !explains {
+			t.Errorf("got %q, %+v, %v, %v", got, faults, unidentified, err)
+		}
+	}
+}
+
+// With three liars in step, the code alone blames a fourth server, who is honest.
+func TestNobodyIsNamedOnADisprovedExplanation(t *testing.T) {
+	cancelled, cancel := context.WithCancel(t.Context())
+	cancel()
+	for _, c := range trials(t, Params{Order: 1, Colluding: 1, Unresponsive: 1, Byzantine: 1}) {
+		for range 200 {
+			servers := c.rng.Perm(len(c.truth))
+			answers, lying := c.withFaults(nil, servers[:3], "the last bit")
+			got, faults, unidentified, _ := c.retrieval.Examine(cancelled, answers)
+			if got != nil && string(got) != c.value || faults.Lying != nil || !unidentified {
+				t.Fatalf("without a search for %v: got %q, %+v, %v", lying, got, faults, unidentified)
+			}
+
+			// One fault more is past the guarantee, and the lies may then go unnoticed.
+			answers[servers[3]] = nil
+			got, faults, unidentified, _ = c.retrieval.Examine(t.Context(), answers)
+			if got != nil && string(got) != c.value || faults.Lying != nil || got == nil && !unidentified {
+				t.Fatalf("with %d silent beside %v: got %q, %+v, %v", servers[3], lying, got, faults, unidentified)
+			}
+		}
+	}
+}
+
+func TestSilenceIsNotTakenForALie(t *testing.T) {
+	for _, c := range trials(t, Params{Order: 1, Colluding: 1, Unresponsive: 1, Byzantine: 1}) {
+		answers, _ := c.withFaults(c.rng.Perm(len(c.truth))[:8], nil, "equal")
+		_, faults, unidentified, err := c.retrieval.Examine(t.Context(), answers)
+		if !errors.Is(err, ErrTooManyFaults) || faults.Lying != nil || unidentified {
+			t.Errorf("got %+v, %v, %v", faults, unidentified, err)
+		}
+	}
+}
+
+func TestAZeroClientOrRetrievalNamesItsConstructor(t *testing.T) {
+	_, queryErr := new(Client).Query(0)
+	_, keyErr := new(Client).QueryKey("key")
+	_, _, decodeErr := new(Retrieval).Decode(nil)
+	for i, c := range []struct {
+		err         error
+		constructor string
+	}{{queryErr, "NewClient"}, {keyErr, "NewClient"}, {decodeErr, "Client.Query"}} {
+		if !strings.Contains(fmt.Sprint(c.err), c.constructor) {
+			t.Errorf("call %d gave %v", i, c.err)
 		}
 	}
 }

@@ -42,7 +42,7 @@ type search struct {
 // leaves the decoder with the right block. If the shape is [layout.Shape.Searchable],
 // it succeeds whenever the two together are fewer than the distance, unless ctx ends.
 func Search(ctx context.Context, shape layout.Shape, erased Set, decoder Decoder) (lying Set, ok bool) {
-	if erased.size() >= shape.Budget() {
+	if erased.size() >= shape.Budget() || ctx.Err() != nil {
 		return Set{}, false
 	}
 	s := search{

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"crypto/x509"
+	"errors"
 	"fmt"
 	"time"
 
@@ -17,8 +18,11 @@ type ClientOptions struct {
 	AllowHTTP bool
 	// RootCAs replaces the system's certificate authorities.
 	RootCAs *x509.CertPool
-	// Grace is how long to wait for the rest once all but a servers have answered.
-	// The default is half a second. It applies to each request of a long list of keys.
+	// Grace is how long to wait for the remaining servers once enough have answered to
+	// decode: all except Params.Unresponsive. The default is half a second. A long list
+	// of keys takes several requests, and a server gets this much time for each. But
+	// once it has been late it skips the requests that it is no longer needed for, so
+	// a server that hangs delays the whole call by about one Grace.
 	Grace time.Duration
 	// KeepAlive keeps connections for 45 seconds after a call's last exchange, so that
 	// the next call is one round trip. Whether one is kept, and when it is closed,
@@ -36,14 +40,14 @@ type Client struct {
 	options  ClientOptions
 	pool     idlePool
 
-	decode func(*pirfast.Retrieval, context.Context, [][]byte) ([]byte, pirfast.Faults, error) // tests watch when this runs
+	examine func(*pirfast.Retrieval, context.Context, [][]byte) ([]byte, pirfast.Faults, bool, error) // tests watch when this runs
 }
 
 // NewClient takes a URL for each server, in order. It refuses a list that names
 // one host twice, or on loopback one host and port, and plain HTTP beyond
 // loopback. It cannot tell when two names lead to one operator.
 func NewClient(m *pirfast.Manifest, urls []string, options ClientOptions) (c *Client, err error) {
-	c = &Client{manifest: m, options: options, decode: (*pirfast.Retrieval).DecodeContext}
+	c = &Client{manifest: m, options: options, examine: (*pirfast.Retrieval).Examine}
 	c.options.Grace = cmp.Or(options.Grace, 500*time.Millisecond)
 	c.pool = idlePool{keeping: options.KeepAlive, idle: map[int][]*idleConnection{}}
 	if m != nil && len(urls) != m.Servers() {
@@ -66,6 +70,10 @@ func NewClient(m *pirfast.Manifest, urls []string, options ClientOptions) (c *Cl
 type Report struct {
 	pirfast.Faults
 	Causes map[int]error // why each silent server gave no answer
+
+	// Unidentified is true if some server lied and the client could not tell which.
+	// Any values that the call returned are right all the same.
+	Unidentified bool
 }
 
 // Get retrieves a record. A table has no record numbers, so there it returns an
@@ -76,11 +84,12 @@ type Report struct {
 // servers before it decodes, so they see nothing that depends on what the answers
 // contain. The caller must keep it so: see the pirfast package.
 //
-// If ctx reaches its deadline, Get decodes the answers that it has, and may still search
-// them for liars. If ctx is cancelled, Get returns at once, even from that search. With no
-// deadline it may wait for ever. If servers hold another edition, the error may be [ErrStale].
+// If ctx is cancelled, Get returns at once, even from a search for liars. If ctx reaches
+// its deadline, Get decodes the answers that it has, and searches them for at most a
+// quarter of a second more. With no deadline it may wait for ever. If servers hold
+// another edition, the error may be [ErrStale].
 func (c *Client) Get(ctx context.Context, record int) ([]byte, Report, error) {
-	if err := ctx.Err(); err != nil {
+	if err := c.checkCall(ctx); err != nil {
 		return nil, Report{}, err
 	}
 	retrieval, err := c.pir.Query(record)
@@ -92,6 +101,14 @@ func (c *Client) Get(ctx context.Context, record int) ([]byte, Report, error) {
 		return nil, report, err
 	}
 	return values[0], report, nil
+}
+
+// checkCall returns the reason why a call cannot begin, if there is one.
+func (c *Client) checkCall(ctx context.Context) error {
+	if c.pir == nil {
+		return errors.New("pirhttp: this Client is empty: make one with NewClient")
+	}
+	return ctx.Err()
 }
 
 // Close closes the connections that KeepAlive has kept, and returns nil. Calls

@@ -5,11 +5,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"net"
 	"net/http"
 	"net/http/httptest"
-	"net/url"
 	"reflect"
 	"slices"
 	"strings"
@@ -122,10 +120,10 @@ func TestServersSeeNothingOfTheAnswers(t *testing.T) {
 		}
 		c := newCluster(t, faulty)
 		client, asked := must(NewClient(manifest, c.urls, ClientOptions{Grace: time.Second})), 0
-		client.decode = func(r *pirfast.Retrieval, ctx context.Context, answers [][]byte) ([]byte, pirfast.Faults, error) {
+		client.examine = func(r *pirfast.Retrieval, ctx context.Context, answers [][]byte) ([]byte, pirfast.Faults, bool, error) {
 			c.closed.Wait()
 			asked++
-			return r.Decode(answers)
+			return r.Examine(ctx, answers)
 		}
 		got, report, err := client.Get(t.Context(), 39)
 		if i < 2 && (!bytes.Equal(got, records[39]) || !slices.Equal(report.Lying, liars)) || errors.Is(err, pirfast.ErrTooManyFaults) != (i == 2) {
@@ -135,7 +133,7 @@ func TestServersSeeNothingOfTheAnswers(t *testing.T) {
 		if i == 0 {
 			first = c.seen
 		}
-		if asked != 1 || len(c.seen[0]) != 3 || !reflect.DeepEqual(c.seen, first) {
+		if asked == 0 || len(c.seen[0]) != 3 || !reflect.DeepEqual(c.seen, first) {
 			t.Errorf("liars %v: after %d decodings the servers saw %q, and with none %q", liars, asked, c.seen, first)
 		}
 		c.mu.Unlock()
@@ -169,7 +167,7 @@ func TestURLsOutOfOrder(t *testing.T) {
 
 func TestReadsNoMoreThanAnAnswer(t *testing.T) {
 	body := strings.NewReader("0123456789")
-	if got, err := readExactly(io.NopCloser(body), 4); len(got) != 0 || got == nil || err != nil || body.Len() != 5 {
+	if got, err := readExactly(body, 4, true); len(got) != 0 || got == nil || err != nil || body.Len() != 5 {
 		t.Errorf("got %q, %v, and left %d bytes", got, err, body.Len())
 	}
 }
@@ -206,16 +204,5 @@ func TestServerLists(t *testing.T) {
 	}
 	if _, err := NewClient(manifest, []string{"https://a.example"}, ClientOptions{}); err == nil {
 		t.Error("one URL was taken for sixteen servers")
-	}
-}
-
-func TestOnlyTLSUsesAProxy(t *testing.T) {
-	proxy := must(url.Parse("http://127.0.0.1:1"))
-	defer func(was func(*http.Request) (*url.URL, error)) { environmentProxy = was }(environmentProxy)
-	environmentProxy = http.ProxyURL(proxy)
-	for target, want := range map[string]*url.URL{"http://a.example": nil, "https://a.example": proxy} {
-		if got := must(proxyFor(httptest.NewRequest("POST", target, nil))); got != want {
-			t.Errorf("%s goes through %v", target, got)
-		}
 	}
 }

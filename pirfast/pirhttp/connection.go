@@ -1,87 +1,117 @@
 package pirhttp
 
 import (
+	"bufio"
 	"context"
-	"crypto/tls"
 	"crypto/x509"
+	"errors"
+	"io"
+	"math"
 	"net"
 	"net/http"
-	"net/http/httptrace"
-	"net/url"
 	"sync/atomic"
 )
 
-// A connection carries one request at a time to one server. Unlike an http.Client
-// or a Transport, it follows no redirects, retries nothing and has no timers.
+const maxReplyHeaderBytes = 16 << 10
+
+// errNotHTTP stands in for net/http's errors, which quote what the server sent.
+var errNotHTTP = errors.New("the reply's headers are cut short, malformed or longer than 16 KiB")
+
+// A connection carries one HTTP/1.1 request at a time to one server. It does not use
+// http.Transport, which writes whatever a server sends between replies to the standard
+// logger. It follows no redirects, retries nothing and has no timers.
 type connection struct {
-	http   *http.ClientConn
 	socket net.Conn // under the TLS, if there is any
+	stream net.Conn
+
+	limit     io.LimitedReader // under reader, to bound a reply's headers
+	reader    *bufio.Reader
+	firstByte chan error // receives nil once the next reply has begun
+
+	awaiting atomic.Bool // a request has been sent, and its reply is not yet read
+	closed   atomic.Bool
 }
 
 // connect opens a connection to where the request must go.
 func connect(post *http.Request, roots *x509.CertPool) (*connection, error) {
-	c := new(connection)
-	transport := &http.Transport{
-		// NewClientConn would ask about a URL without the port, which NO_PROXY may name.
-		Proxy: func(*http.Request) (*url.URL, error) { return proxyFor(post) },
-		DialContext: func(ctx context.Context, network, address string) (net.Conn, error) {
-			var err error
-			c.socket, err = dialHost(ctx, network, address)
-			return c.socket, err
-		},
-		TLSClientConfig:        &tls.Config{RootCAs: roots},
-		DisableCompression:     true,
-		MaxResponseHeaderBytes: 16 << 10,
-	}
-	address := net.JoinHostPort(post.URL.Hostname(), post.URL.Port())
-	var err error
-	c.http, err = transport.NewClientConn(post.Context(), post.URL.Scheme, address)
+	socket, stream, err := dial(post, roots)
 	if err != nil {
 		return nil, err
 	}
-	return c, nil
+	return newConnection(socket, stream), nil
 }
 
-// proxyFor lets a proxy tunnel TLS. With plain HTTP it would read every query.
-func proxyFor(r *http.Request) (*url.URL, error) {
-	if r.URL.Scheme != "https" {
-		return nil, nil
+func newConnection(socket, stream net.Conn) *connection {
+	c := &connection{socket: socket, stream: stream, firstByte: make(chan error, 1)}
+	c.limit.R = stream
+	c.reader = bufio.NewReader(&c.limit)
+	go c.watch()
+	return c
+}
+
+// watch waits for the next byte from the server. If that comes unasked, or the server
+// hangs up instead, the connection is of no more use.
+func (c *connection) watch() {
+	c.limit.N = maxReplyHeaderBytes
+	_, err := c.reader.Peek(1)
+	if err == nil && !c.awaiting.Load() {
+		err = errors.New("the server spoke before it was asked")
 	}
-	return environmentProxy(r)
+	if err != nil {
+		c.close()
+	}
+	c.firstByte <- err
 }
 
-var environmentProxy = http.ProxyFromEnvironment
-
-// close begins with the socket, since TLS's goodbye would wait for a hung server.
+// close closes only the socket, since TLS's goodbye would wait for a hung server.
 func (c *connection) close() {
+	c.closed.Store(true)
 	c.socket.Close()
-	c.http.Close()
 }
 
-func (c *connection) isOpen() bool { return c != nil && c.http.Err() == nil }
+func (c *connection) isOpen() bool { return c != nil && !c.closed.Load() }
 
 // roundTrip returns what [request.readAnswers] does, and whether any byte of a reply came.
-// It closes the connection unless the reply is a 200 of the right length. The
-// server knows its own status and length, so that tells it nothing.
+// It closes the connection unless the reply is a 200 of the right length with nothing
+// after it. The server knows its own status and length, so that tells it nothing.
 func (c *connection) roundTrip(post *http.Request, r *request) (answers []byte, replied bool, err error) {
-	ctx := post.Context()
-	stopWatching := context.AfterFunc(ctx, c.close)
-	defer func() {
-		interrupted := !stopWatching()
-		if interrupted || len(answers) == 0 {
-			c.close()
-		}
-	}()
+	stopWatching := context.AfterFunc(post.Context(), c.close)
+	defer stopWatching()
 
-	var gotByte atomic.Bool
-	trace := &httptrace.ClientTrace{GotFirstResponseByte: func() { gotByte.Store(true) }}
-	response, err := c.http.RoundTrip(post.WithContext(httptrace.WithClientTrace(ctx, trace)))
-	if err != nil {
-		return nil, gotByte.Load(), err
+	// A server may refuse a request before it has read it, so writing must not hold up reading.
+	c.awaiting.Store(true)
+	written := make(chan error, 1)
+	go func() { written <- post.Write(c.stream) }()
+	if err := <-c.firstByte; err != nil {
+		return nil, false, err
 	}
-	defer response.Body.Close()
-	answers, err = r.readAnswers(response)
+	response, err := c.readHeaders(post)
+	if err == nil {
+		answers, err = r.readAnswers(response)
+	}
+	c.awaiting.Store(false)
+
+	if len(answers) > 0 && !response.Close && c.reader.Buffered() == 0 && <-written == nil && stopWatching() {
+		go c.watch()
+	} else {
+		c.close()
+	}
 	return answers, true, err
+}
+
+// readHeaders reads up to the body of the reply, past any interim ones such as 100 Continue.
+// The body must not be closed, because that would read it to its end, however long.
+func (c *connection) readHeaders(post *http.Request) (*http.Response, error) {
+	for {
+		response, err := http.ReadResponse(c.reader, post)
+		if err != nil {
+			return nil, errNotHTTP
+		}
+		if response.StatusCode/100 != 1 {
+			c.limit.N = math.MaxInt64
+			return response, nil
+		}
+	}
 }
 
 // A line is one call's way to one server. It makes connections as it needs them.

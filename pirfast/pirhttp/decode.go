@@ -17,70 +17,37 @@ import (
 // whatever their answers hold. That is decided from the statuses alone, so it is safe to
 // act on: get the current manifest from its publisher, and never from a server. The error
 // that wraps it is [pirfast.ErrTooManyFaults] too.
-var ErrStale = errors.New("pirhttp: the servers hold another edition of the database")
+var ErrStale = errors.New("pirhttp: some servers hold another edition of the database")
 
-// decodeAll stops at the first key that fails, or liars could cost a search for each.
+// decodeAll decodes the keys in order, and stops at the first that fails.
 func (c *Client) decodeAll(ctx context.Context, result outcome) ([][]byte, Report, error) {
-	search, release := untilCancelled(ctx)
-	defer release()
 	if errors.Is(ctx.Err(), context.Canceled) {
 		return nil, Report{}, ctx.Err()
 	}
 	report := Report{Causes: result.causes}
 	report.Silent = slices.Sorted(maps.Keys(result.causes))
-	if others := countStatuses(result.causes, statusError.isOtherDatabase); others > 0 && !c.enoughAnswered(result) {
-		return nil, report, fmt.Errorf("%w, at least %d of %d (%w)", ErrStale, others, c.manifest.Servers(), pirfast.ErrTooManyFaults)
+	if stale := countStatuses(result.causes, statusError.isOtherDatabase); stale > 0 && !c.enoughAnswered(result) {
+		return nil, report, fmt.Errorf("%w: %d of %d said so, and %d more failed in other ways (%w)",
+			ErrStale, stale, c.manifest.Servers(), len(result.causes)-stale, pirfast.ErrTooManyFaults)
 	}
 
+	searching, release := searchContext(ctx)
+	defer release()
+	decoder := keyDecoder{client: c, searching: searching}
 	var values [][]byte
 	for retrieval, answers := range result.answers {
-		value, lying, err := c.decodeKey(search, retrieval, answers, report.Lying)
+		key := decoder.decode(retrieval, answers, report.Lying)
 		if errors.Is(ctx.Err(), context.Canceled) {
 			return nil, Report{}, ctx.Err()
 		}
-		report.Lying = union(report.Lying, lying)
-		switch {
-		case errors.Is(err, pirfast.ErrNotFound):
-			value = nil
-		case err != nil:
-			return nil, report, result.explain(err)
-		case value == nil:
-			value = []byte{}
+		report.Lying = union(report.Lying, key.lying)
+		report.Unidentified = report.Unidentified || key.unidentified
+		if key.err != nil {
+			return nil, report, result.explain(key.err)
 		}
-		values = append(values, value)
+		values = append(values, key.value)
 	}
 	return values, report, nil
-}
-
-// decodeKey first tries without the servers that lied about earlier keys, which saves a search.
-func (c *Client) decodeKey(ctx context.Context, r *pirfast.Retrieval, answers [][]byte, known []int) (value []byte, lying []int, err error) {
-	if len(known) > 0 {
-		trusted := slices.Clone(answers)
-		for _, server := range known {
-			trusted[server] = nil
-		}
-		value, faults, err := c.decode(r, ctx, trusted)
-		if !errors.Is(err, pirfast.ErrTooManyFaults) {
-			return value, faults.Lying, err
-		}
-	}
-	value, faults, err := c.decode(r, ctx, answers)
-	return value, faults.Lying, err
-}
-
-// untilCancelled ends when ctx is cancelled, but not at its deadline. That may have
-// gone in waiting for hung servers, and the answers that did come are still worth decoding.
-func untilCancelled(ctx context.Context) (cancelled context.Context, release func()) {
-	cancelled, cancel := context.WithCancel(context.Background())
-	stop := context.AfterFunc(ctx, func() {
-		if errors.Is(ctx.Err(), context.Canceled) {
-			cancel()
-		}
-	})
-	return cancelled, func() {
-		stop()
-		cancel()
-	}
 }
 
 // enoughAnswered reports whether every exchange could be decoded if its answers were true.

@@ -18,10 +18,11 @@ import (
 //
 //	server 0  |--first--|--second--|--third--|
 //	server 1  |---first---|---second---|---third---|
-//	server 2  |---first: hung-----|--second: hung--|--third: hung--|
-//	                      | Grace |                                ^ hang up, and only then decode
+//	server 2  |------first: hung--------|------third: hung-------|
+//	                      |--- Grace ---|          |--- Grace ---| hang up, and only then decode
 //
-// So every server gets every request, and one that hangs holds up no other.
+// So a server that hangs holds up no other. Once it has been late, it skips each exchange
+// that has enough answers without it, and so it never falls more than one Grace behind.
 type exchange struct {
 	retrievals []*pirfast.Retrieval
 	replies    [][]byte // by server: its answers back to back, nil if silent, empty if of the wrong length
@@ -80,18 +81,25 @@ func (c *Client) askServers(ctx context.Context, retrievals []*pirfast.Retrieval
 
 // askServer sends one server its request of each exchange, and returns the first failure.
 func (c *Client) askServer(ctx context.Context, l *line, server int, path string, exchanges []*exchange) (cause error) {
+	wasLate := false
 	for _, e := range exchanges {
+		if wasLate && e.hasEnough() {
+			continue
+		}
 		r := &request{manifest: c.manifest, server: server, baseURL: c.baseURLs[server], path: path}
 		for _, retrieval := range e.retrievals {
 			r.queries = append(r.queries, retrieval.Queries()[server])
 		}
 		err := e.ask(ctx, l, r, c.options.Grace)
+		wasLate = wasLate || err == errLate
 		if cause == nil {
 			cause = err
 		}
 	}
 	return cause
 }
+
+func (e *exchange) hasEnough() bool { return e.awaited.Load() <= 0 }
 
 // ask gives a server until grace after enough others have answered, or if they
 // already have, grace from now.

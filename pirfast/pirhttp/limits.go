@@ -1,7 +1,7 @@
 package pirhttp
 
 import (
-	"github.com/rmpir/rmpir/internal/scheme/layout"
+	"github.com/rmpir/rmpir/internal/scheme/calllimit"
 	"github.com/rmpir/rmpir/pirfast"
 )
 
@@ -36,13 +36,8 @@ const (
 	mostRequestBytes = 32 << 20 // of queries and answers
 )
 
-// A call holds all its queries and answers at once.
-const (
-	mostCallBytes = min(1<<30, layout.MaxTraffic)
-	// bookkeepingBytes covers what else a key needs for each server: a slice of 24
-	// bytes for its query, and a part of the retrieval, of the exchange and of values.
-	bookkeepingBytes = 128
-)
+// mostCallBytes limits the queries and answers of one call.
+const mostCallBytes = calllimit.MaxBytes
 
 // sizes is what a manifest and its shares all know.
 type sizes interface {
@@ -69,9 +64,4 @@ func passQueries(s sizes) int {
 }
 
 // callKeys returns how many keys one call may have.
-func callKeys(m *pirfast.Manifest) int {
-	// A retrieval makes a query for all 2^m points, even those that a table gives no server.
-	queries := int64(m.Params().Servers) * int64(m.QuerySize())
-	answers := int64(m.Servers()) * int64(m.AnswerSize()+bookkeepingBytes)
-	return int(max(mostCallBytes/(queries+answers), 1))
-}
+func callKeys(m *pirfast.Manifest) int { return calllimit.MaxKeys(m, m.Params().Servers) }

@@ -23,10 +23,13 @@ import (
 // or 256 MiB on 32-bit systems, and a longer list is refused before anything is sent,
 // with an error that says how many keys fit. One always does. No keys send nothing.
 //
+// A call starts no new search for liars once its searches have taken two seconds in
+// total. A later key that needs one then fails the call, or sets [Report.Unidentified].
+//
 // With several keys, a server that takes only one counts as silent, and is reported
 // as too old. ctx acts as in [Client.Get].
 func (c *Client) Lookup(ctx context.Context, keys ...string) (values [][]byte, r Report, err error) {
-	if err := ctx.Err(); err != nil {
+	if err := c.checkCall(ctx); err != nil {
 		return nil, Report{}, err
 	}
 	if len(keys) == 0 {

@@ -46,7 +46,7 @@ func TestServersSeeTheSameRequestsBeforeAnyDecoding(t *testing.T) {
 		}
 		c := newCluster(t, faulty)
 		client := must(NewClient(manifest, c.urls, ClientOptions{Grace: time.Hour}))
-		client.decode = before(client.decode, c.closed.Wait) // every server has seen the hang-up
+		client.examine = before(client.examine, c.closed.Wait) // every server has seen the hang-up
 
 		got, report, err := client.Lookup(t.Context(), keys...)
 		tooMany := i == 2
@@ -64,6 +64,18 @@ func TestServersSeeTheSameRequestsBeforeAnyDecoding(t *testing.T) {
 			t.Errorf("liars %v: the servers saw %q, and with none %q", liars, c.seen, first)
 		}
 		c.mu.Unlock()
+	}
+}
+
+func TestARepeatedKeyHasItsOwnQuery(t *testing.T) {
+	client := must(NewClient(manifest, newCluster(t, nil).urls, ClientOptions{Grace: time.Hour}))
+	queries := map[string]bool{}
+	client.examine = func(r *pirfast.Retrieval, ctx context.Context, answers [][]byte) ([]byte, pirfast.Faults, bool, error) {
+		queries[string(r.Queries()[0])] = true
+		return r.Examine(ctx, answers)
+	}
+	if _, _, err := client.Lookup(t.Context(), "7", "7", "x", "x", "7"); err != nil || len(queries) != 5 {
+		t.Errorf("five keys made %d different queries, and gave %v", len(queries), err)
 	}
 }
 
@@ -180,10 +192,10 @@ func TestARequestMayBeCutBetweenPasses(t *testing.T) {
 	})
 }
 
-type decoder = func(*pirfast.Retrieval, context.Context, [][]byte) ([]byte, pirfast.Faults, error)
+type decoder = func(*pirfast.Retrieval, context.Context, [][]byte) ([]byte, pirfast.Faults, bool, error)
 
 func before(decode decoder, first func()) decoder {
-	return func(r *pirfast.Retrieval, ctx context.Context, answers [][]byte) ([]byte, pirfast.Faults, error) {
+	return func(r *pirfast.Retrieval, ctx context.Context, answers [][]byte) ([]byte, pirfast.Faults, bool, error) {
 		first()
 		return decode(r, ctx, answers)
 	}

@@ -55,11 +55,14 @@ func (r *request) readAnswers(response *http.Response) ([]byte, error) {
 	if response.ContentLength >= 0 && response.ContentLength != int64(size) {
 		return []byte{}, nil
 	}
-	return readExactly(response.Body, size)
+	// With neither a length nor chunks, a body ends where the connection does, so a
+	// short one cannot be told from a broken connection.
+	endIsMarked := response.ContentLength >= 0 || len(response.TransferEncoding) > 0
+	return readExactly(response.Body, size, endIsMarked)
 }
 
 // readExactly asks for one byte more than size, only to see the body end.
-func readExactly(body io.Reader, size int) ([]byte, error) {
+func readExactly(body io.Reader, size int, endIsMarked bool) ([]byte, error) {
 	answer := make([]byte, size+1)
 	have := 0
 	for {
@@ -68,6 +71,8 @@ func readExactly(body io.Reader, size int) ([]byte, error) {
 		switch {
 		case err == io.EOF && have == size:
 			return answer[:size], nil
+		case err == io.EOF && have < size && !endIsMarked:
+			return nil, io.ErrUnexpectedEOF
 		case err == io.EOF || have > size:
 			return []byte{}, nil
 		case err != nil:

@@ -1,0 +1,27 @@
+// Package calllimit says how many keys fit in one call. The HTTP client enforces
+// the limit, and the command uses it to stop reading a list that is too long.
+package calllimit
+
+import "github.com/rmpir/rmpir/internal/scheme/layout"
+
+// MaxBytes limits the queries and answers of a call, which holds them all at once.
+const MaxBytes = min(1<<30, layout.MaxTraffic)
+
+// bookkeepingBytes covers what else a key needs for each server: a slice of 24
+// bytes for its query, and a part of the retrieval, of the exchange and of values.
+const bookkeepingBytes = 128
+
+// A Database is what a manifest says of the size of a retrieval.
+type Database interface {
+	Servers() int
+	QuerySize() int
+	AnswerSize() int
+}
+
+// MaxKeys returns how many keys one call may have, which is at least one. points
+// is 2^m: a retrieval makes a query for each, even those that a table gives no server.
+func MaxKeys(d Database, points int) int {
+	queries := int64(points) * int64(d.QuerySize())
+	answers := int64(d.Servers()) * int64(d.AnswerSize()+bookkeepingBytes)
+	return int(max(MaxBytes/(queries+answers), 1))
+}

@@ -85,50 +85,62 @@ func (c *getCommand) getOne(streams cli.Streams, m *pirfast.Manifest) error {
 	if err != nil {
 		return err
 	}
-	if m.IsTable() && len(input.TrimKey([]byte(key))) < len(key) {
-		fmt.Fprintln(streams.Err, "rmpir: warning: the key has spaces or invisible characters round it, which encode removes: it is looked up as it is")
-	}
-	values, err := c.lookup(streams, m, []string{key})
-	if err != nil {
-		return err
-	}
-	if values[0] == nil {
-		return exitNotFound
-	}
-	return streams.WriteOutput(c.output(), values[0])
+	return c.lookup(streams, m, []string{key}, func(ctx context.Context, values [][]byte) error {
+		// This comes after the requests, because servers could time a wait for the terminal.
+		if m.IsTable() && len(input.TrimKey([]byte(key))) < len(key) {
+			fmt.Fprintln(streams.Err, "rmpir: warning: the key has spaces or invisible characters round it, which encode removes: it was looked up as it is")
+		}
+		if values[0] == nil {
+			return exitNotFound
+		}
+		return streams.StreamOutput(ctx, c.output(), func(w io.Writer) error {
+			_, err := w.Write(values[0])
+			return err
+		})
+	})
 }
 
-// lookup makes the one call, once all that could go wrong beforehand has been checked.
-func (c *getCommand) lookup(streams cli.Streams, m *pirfast.Manifest, keys []string) ([][]byte, error) {
+// lookup makes the one call, once all that could go wrong beforehand has been checked, and
+// gives the values to deliver. A signal ends the call at once, and ends deliver's context.
+func (c *getCommand) lookup(streams cli.Streams, m *pirfast.Manifest, keys []string, deliver func(context.Context, [][]byte) error) error {
 	urls, err := readURLs(streams, c.Servers)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	options := pirhttp.ClientOptions{AllowHTTP: c.AllowHTTP}
 	if c.CA != "" {
 		options.RootCAs, err = readAuthority(streams, c.CA)
 		if err != nil {
-			return nil, err
+			return err
 		}
 	}
 	if err := cli.CheckOutput(c.output()); err != nil {
-		return nil, err
+		return err
 	}
 	client, err := pirhttp.NewClient(m, urls, options)
 	if err != nil {
-		return nil, fmt.Errorf("%w (in %q)", err, cli.InputName(c.Servers))
+		return fmt.Errorf("%w (in %q)", err, cli.InputName(c.Servers))
 	}
 
 	interrupted, stop := untilStoppedOrHungUp()
 	defer stop()
-	ctx, cancel := context.WithTimeout(interrupted, c.Timeout)
-	defer cancel()
-	values, report, err := client.Lookup(ctx, keys...)
-	printReport(streams.Err, report, urls, errors.Is(err, pirfast.ErrTooManyFaults))
+	var values [][]byte
+	// Past its deadline a context cannot pass on a signal, and Lookup may still be decoding.
+	err = cli.Abandonable(interrupted, func() (err error) {
+		ctx, cancel := context.WithTimeout(interrupted, c.Timeout)
+		defer cancel()
+		var report pirhttp.Report
+		values, report, err = client.Lookup(ctx, keys...)
+		printReport(streams.Err, report, urls, errors.Is(err, pirfast.ErrTooManyFaults))
+		return err
+	})
 	if errors.Is(err, pirhttp.ErrStale) {
-		return nil, errors.New("the servers hold another edition of the database: get the current manifest from its publisher, never from a server")
+		return fmt.Errorf("%w; your manifest may be for another edition of the database: get the current manifest from its publisher, never from a server", err)
 	}
-	return values, err
+	if err != nil {
+		return err
+	}
+	return deliver(interrupted, values)
 }
 
 // exactKey returns the database's own spelling of a name or a number, which must exist.
@@ -148,7 +160,7 @@ func exactKey(m *pirfast.Manifest, typed string) (string, error) {
 
 func recordNumber(m *pirfast.Manifest, key string) (int, error) {
 	if names := m.Names(); names != nil {
-		record, err := namematch.Find(names, key)
+		record, err := namematch.NewIndex(names).Find(key)
 		if errors.Is(err, namematch.ErrNoMatch) {
 			return 0, fmt.Errorf("the database has no file %q: its names are relative paths such as %q, and rmpir info --names lists them",
 				key, names[0])
@@ -182,7 +194,10 @@ func printReport(w io.Writer, report pirhttp.Report, urls []string, failed bool)
 	for _, p := range report.Lying {
 		fmt.Fprintln(w, printable.Text(fmt.Sprintf("rmpir: server %d (%s) was lying", p, urls[p])))
 	}
-	if failed || len(report.Silent)+len(report.Lying) > 0 {
+	if report.Unidentified {
+		fmt.Fprintln(w, "rmpir: some server was lying, but the client could not tell which")
+	}
+	if failed || report.Unidentified || len(report.Silent)+len(report.Lying) > 0 {
 		fmt.Fprintln(w, "rmpir: keep this report from the servers' operators: it can reveal which record you asked for")
 	}
 }

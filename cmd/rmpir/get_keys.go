@@ -1,27 +1,31 @@
 package main
 
 import (
-	"bytes"
+	"bufio"
+	"context"
 	"encoding/hex"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"slices"
+	"strings"
 	"unicode/utf8"
 
 	"github.com/rmpir/rmpir/cmd/internal/cli"
 	"github.com/rmpir/rmpir/cmd/internal/input"
 	"github.com/rmpir/rmpir/internal/files/namematch"
 	"github.com/rmpir/rmpir/internal/files/textfile"
+	"github.com/rmpir/rmpir/internal/scheme/calllimit"
 	"github.com/rmpir/rmpir/internal/scheme/entries"
 	"github.com/rmpir/rmpir/pirfast"
 )
 
-// maxKeysBytes limits the --keys file. The call itself limits how many keys it may have.
+// maxKeysBytes limits the --keys file.
 const maxKeysBytes = 64 << 20
 
 func (c *getCommand) getMany(streams cli.Streams, m *pirfast.Manifest) error {
-	keys, err := readKeys(streams, *c.Keys)
+	keys, err := readKeys(streams, *c.Keys, calllimit.MaxKeys(m, m.Params().Servers))
 	if err != nil {
 		return fmt.Errorf("%s: %w", cli.InputName(*c.Keys), err)
 	}
@@ -29,24 +33,15 @@ func (c *getCommand) getMany(streams cli.Streams, m *pirfast.Manifest) error {
 	if err != nil {
 		return err
 	}
-	values, err := c.lookup(streams, m, exact)
-	if err != nil {
-		return err
-	}
-
-	var lines bytes.Buffer
-	encoder := json.NewEncoder(&lines)
-	encoder.SetEscapeHTML(false)
-	for i, key := range keys {
-		if err := encoder.Encode(newKeyResult(key, values[i])); err != nil {
-			return err
-		}
-	}
-	return streams.WriteOutput(c.output(), lines.Bytes())
+	return c.lookup(streams, m, exact, func(ctx context.Context, values [][]byte) error {
+		return streams.StreamOutput(ctx, c.output(), func(w io.Writer) error {
+			return writeResults(w, keys, values)
+		})
+	})
 }
 
-// readKeys reads a key from each line that is not blank, as encode does.
-func readKeys(streams cli.Streams, path string) (keys []string, err error) {
+// readKeys reads a key from each line that is not blank, as encode does. It stops at the first line past a limit.
+func readKeys(streams cli.Streams, path string, maxKeys int) ([]string, error) {
 	file, err := streams.Open(path)
 	if err != nil {
 		return nil, err
@@ -54,7 +49,8 @@ func readKeys(streams cli.Streams, path string) (keys []string, err error) {
 	defer file.Close()
 
 	const roomForSpaces = 4 << 10
-	total := 0
+	var joined strings.Builder // millions of short keys would take several times the memory as separate strings
+	count, total := 0, 0
 	err = textfile.Lines(file, entries.MaxKey+roomForSpaces, func(number int64, line []byte) error {
 		total += len(line) + 1
 		key := input.TrimKey(line)
@@ -63,12 +59,21 @@ func readKeys(streams cli.Streams, path string) (keys []string, err error) {
 			return fmt.Errorf("the keys are past the limit of %d MiB: split the list", maxKeysBytes>>20)
 		case len(key) > entries.MaxKey:
 			return fmt.Errorf("line %d has a key of %d bytes, and the limit is %d", number, len(key), entries.MaxKey)
-		case len(key) > 0:
-			keys = append(keys, string(key))
+		case len(key) == 0:
+			return nil
+		case count == maxKeys:
+			return fmt.Errorf("line %d is past the limit of %d keys, which is what one call to this database can hold: split the list", number, maxKeys)
 		}
+		count++
+		joined.Grow(len(key) + 1) // which doubles, and so leaves less garbage than Write's own growth
+		joined.Write(key)
+		joined.WriteByte('\n')
 		return nil
 	})
-	return keys, err
+	if err != nil {
+		return nil, err
+	}
+	return strings.Split(joined.String(), "\n")[:count], nil
 }
 
 // exactNames puts the name of each file for the key that means it. A key that means
@@ -77,9 +82,10 @@ func exactNames(names, keys []string) ([]string, error) {
 	if names == nil {
 		return keys, nil
 	}
+	index := namematch.NewIndex(names)
 	exact := slices.Clone(keys)
 	for i, key := range keys {
-		record, err := namematch.Find(names, key)
+		record, err := index.Find(key)
 		switch {
 		case err == nil:
 			exact[i] = names[record]
@@ -88,6 +94,19 @@ func exactNames(names, keys []string) ([]string, error) {
 		}
 	}
 	return exact, nil
+}
+
+// writeResults holds one line at a time, since JSON can make a value six times as long.
+func writeResults(w io.Writer, keys []string, values [][]byte) error {
+	buffered := bufio.NewWriterSize(w, 64<<10)
+	encoder := json.NewEncoder(buffered)
+	encoder.SetEscapeHTML(false)
+	for i, key := range keys {
+		if err := encoder.Encode(newKeyResult(key, values[i])); err != nil {
+			return err
+		}
+	}
+	return buffered.Flush()
 }
 
 // A keyResult is a line of output.

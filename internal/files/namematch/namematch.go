@@ -2,6 +2,7 @@
 package namematch
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"path"
@@ -14,30 +15,70 @@ import (
 // ErrNoMatch means that no name could be meant.
 var ErrNoMatch = errors.New("no name matches")
 
-// Find returns the index of the name that typed stands for. The names are slash-separated, and in byte order.
+// An Index finds names. It makes the one pass over them all in advance, so that the time
+// of a search does not tell a server whether a name was present, or how it matched.
+type Index struct {
+	names    []string
+	composed []composedName // in order of text, and then of position
+}
+
+// A composedName is a name in NFC.
+type composedName struct {
+	text     string
+	position int // in names
+}
+
+// NewIndex takes names that are slash-separated, and in byte order.
+func NewIndex(names []string) *Index {
+	composed := make([]composedName, len(names))
+	for position, name := range names {
+		composed[position] = composedName{norm.NFC.String(name), position}
+	}
+	slices.SortFunc(composed, func(a, b composedName) int {
+		return cmp.Or(strings.Compare(a.text, b.text), cmp.Compare(a.position, b.position))
+	})
+	// norm builds a table when it first composes, and no search may be the one to wait for that.
+	norm.NFC.String("e\u0301")
+	return &Index{names: names, composed: composed}
+}
+
+// Find returns the position of the name that typed stands for.
 //
-// The exact name wins. Failing that, typed may have "./", a leading or doubled slash, backslashes for slashes, or
-// another Unicode form; it then takes a pass over all the names. If two could be meant, the error names both.
-func Find(names []string, typed string) (int, error) {
-	if index, exact := slices.BinarySearch(names, typed); exact {
-		return index, nil
+// The exact name wins. Failing that, typed may have "./", a leading or doubled slash, backslashes
+// for slashes, or another Unicode form. If two names could be meant, the error gives both.
+func (x *Index) Find(typed string) (int, error) {
+	// Every search is made, even for an exact name.
+	matches := make([]int, 0, 8)
+	for _, meaning := range meaningsOf(typed) {
+		matches = x.appendMatches(matches, meaning)
 	}
-	meanings := meaningsOf(typed)
-	found := -1
-	for index, name := range names {
-		if !slices.Contains(meanings, norm.NFC.String(name)) {
-			continue
-		}
-		if found >= 0 {
-			// In ASCII, because two Unicode forms look the same.
-			return 0, fmt.Errorf("%q could mean %+q or %+q: give one of them exactly", typed, names[found], name)
-		}
-		found = index
-	}
-	if found < 0 {
+	slices.Sort(matches)
+	matches = slices.Compact(matches)
+	position, isExact := slices.BinarySearch(x.names, typed)
+
+	switch {
+	case isExact:
+		return position, nil
+	case len(matches) == 0:
 		return 0, ErrNoMatch
+	case len(matches) == 1:
+		return matches[0], nil
 	}
-	return found, nil
+	// In ASCII, because two Unicode forms look the same.
+	return 0, fmt.Errorf("%q could mean %+q or %+q: give one of them exactly", typed, x.names[matches[0]], x.names[matches[1]])
+}
+
+// appendMatches appends the positions of the names whose NFC is text. Two are enough to show an ambiguity.
+func (x *Index) appendMatches(matches []int, text string) []int {
+	first, _ := slices.BinarySearchFunc(x.composed, text, func(name composedName, text string) int {
+		return strings.Compare(name.text, text)
+	})
+	for _, name := range x.composed[first:min(first+2, len(x.composed))] {
+		if name.text == text {
+			matches = append(matches, name.position)
+		}
+	}
+	return matches
 }
 
 // meaningsOf returns the names, in NFC, that typed could stand for.

@@ -111,7 +111,7 @@ check_database() {
 # The first table has a few entries in a block; a long value gives the second one dozens.
 check_tables() {
 	local released=$1 today=$2 key
-	key=$(printf 'CAFE\314\201')
+	key=$(printf 'CAFe\314\201') # only A to Z are folded, so the accented letter must be small
 	seq 3000 | sed 's/.*/key &,value &/' >"$work/list"
 	printf 'caf\303\251,found\n' >>"$work/list"
 	printf found >"$work/value"

@@ -5,14 +5,17 @@ package sharedir
 import (
 	"encoding/json"
 	"fmt"
+	"io"
 	"log/slog"
 	"net/http/httptest"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/rmpir/rmpir/pirfast"
@@ -43,6 +46,7 @@ type fixture struct {
 
 	skipped  atomic.Int64 // the time by which the clock is ahead
 	opens    atomic.Int64
+	opened   sync.Map     // its keys are the shares that were opened
 	openHook func() error // runs before a share is opened
 }
 
@@ -57,11 +61,29 @@ func newFixture(t *testing.T) *fixture {
 				return nil, err
 			}
 		}
-		return pirfast.OpenShare(path)
+		share, err := pirfast.OpenShare(path)
+		if err == nil {
+			f.opened.Store(share, nil)
+		}
+		return share, err
 	}
 	f.skip(time.Hour) // so that no file is tried again only because it is new
-	t.Cleanup(f.Close)
+	t.Cleanup(f.closeAndCheckForLeaks)
 	return f
+}
+
+func (f *fixture) closeAndCheckForLeaks() {
+	f.Close()
+	if f.Failed() {
+		return // it may have left a request or a file waiting
+	}
+	f.reading.Wait()
+	f.closing.Wait()
+	for key := range f.opened.Range {
+		if share := key.(*pirfast.Share); share.Err() == nil {
+			f.Errorf("a share of server %d was left open:\n%s", share.Server(), &f.out)
+		}
+	}
 }
 
 func (f *fixture) file(name string) string { return filepath.Join(f.dir, name) }
@@ -196,4 +218,28 @@ func withBitFlipped(share []byte) []byte {
 	share = slices.Clone(share)
 	share[headerBytes] ^= 1
 	return share
+}
+
+// startRequest sends a request's header, in a synctest bubble. The function that it returns sends the query.
+func (f *fixture) startRequest(share *servedShare, query []byte) (finish func() *httptest.ResponseRecorder) {
+	body, upload := io.Pipe()
+	r := httptest.NewRequest("POST", "/v1/answer", body)
+	r.ContentLength = int64(len(query))
+	r.Header.Set("Rmpir-Database", share.Database())
+	r.Header.Set("Rmpir-Server", fmt.Sprint(share.Server()))
+	w := httptest.NewRecorder()
+	go f.editions.ServeHTTP(w, r)
+	synctest.Wait()
+	return func() *httptest.ResponseRecorder {
+		upload.Write(query)
+		synctest.Wait()
+		return w
+	}
+}
+
+// lookPastTheGrace retires a share that has gone, and does not wait for its requests.
+func (f *fixture) lookPastTheGrace() {
+	f.look()
+	f.skip(removalGrace)
+	f.look()
 }

@@ -5,9 +5,7 @@ package sharedir
 import (
 	"bytes"
 	"fmt"
-	"io"
 	"log/slog"
-	"net/http/httptest"
 	"os"
 	"path/filepath"
 	"strings"
@@ -315,25 +313,112 @@ func TestARemovedShareFinishesItsRequests(t *testing.T) {
 		query := bytes.Repeat([]byte{0x5a}, share.QuerySize())
 		want := must(share.Answer(query))
 
-		body, upload := io.Pipe()
-		r := httptest.NewRequest("POST", "/v1/answer", body)
-		r.ContentLength = int64(len(query))
-		r.Header.Set("Rmpir-Database", share.Database())
-		r.Header.Set("Rmpir-Server", "1")
-		w := httptest.NewRecorder()
-		go f.editions.ServeHTTP(w, r)
-		synctest.Wait()
-
+		finish := f.startRequest(share, query)
 		f.remove("a")
-		f.look()
-		f.skip(removalGrace)
-		f.look()
+		f.lookPastTheGrace()
 		synctest.Wait()
 		f.servesNow()
-		upload.Write(query)
-		synctest.Wait()
+		w := finish()
 		if w.Code != 200 || !bytes.Equal(w.Body.Bytes(), want) || share.Err() == nil {
 			t.Errorf("the request got %d, and then the share's state was %v", w.Code, share.Err())
 		}
 	})
+}
+
+func TestAFaultDuringTheLastRequestIsRemembered(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		f := serving(t, "a", first1)
+		share := f.share(1)
+		finish := f.startRequest(share, make([]byte, share.QuerySize()))
+		outside := filepath.Join(t.TempDir(), "a")
+		must(0, os.Rename(f.file("a"), outside))
+		f.lookPastTheGrace()
+		share.Close()
+		finish()
+
+		must(0, os.Rename(outside, f.file("a")))
+		f.serves()
+		f.logged(1, "it has faulted")
+	})
+}
+
+func TestAnEarlierChownExcusesNoFault(t *testing.T) {
+	f := serving(t, "a", second3)
+	f.keepingTime("a", func() { must(0, os.Chown(f.file("a"), -1, -1)) })
+	f.serves(3)
+	f.fail(3)
+	f.serves()
+	f.logged(1, "a share has failed")
+}
+
+func TestEachAbsenceHasItsOwnGrace(t *testing.T) {
+	f := serving(t, "a", first1)
+	outside := filepath.Join(t.TempDir(), "a")
+	for range 2 {
+		must(0, os.Rename(f.file("a"), outside))
+		f.look()
+		f.servesNow(1)
+		must(0, os.Rename(outside, f.file("a")))
+		f.serves(1)
+	}
+}
+
+func TestLinksAreFollowedToRegularFilesOnly(t *testing.T) {
+	f := newFixture(t)
+	must(0, os.Mkdir(f.file("store"), 0o777))
+	f.write("store/a", first1)
+	f.serves()
+	must(0, os.Symlink("store/a", f.file("link")))
+	f.serves(1)
+	f.replace("store/a", second3)
+	f.serves(3)
+	f.remove("store/a")
+	f.serves()
+	f.logged(0, "level=WARN")
+}
+
+func TestAFileThatGrowsWithNoChangeOfTime(t *testing.T) {
+	f := newFixture(t)
+	f.hideStatusTimes()
+	f.write("a", first1[:4200])
+	f.serves()
+	f.keepingTime("a", func() { f.write("a", first1) })
+	f.serves(1)
+}
+
+func TestAFileIsReadOnceAtATime(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		f := newFixture(t)
+		proceed := make(chan bool)
+		f.openHook = func() error { <-proceed; return nil }
+		for _, size := range []int{4100, 4200, len(first1)} {
+			f.write("a", first1[:size])
+			f.Refresh()
+			synctest.Wait()
+		}
+		if opens := f.opens.Load(); opens != 1 {
+			t.Errorf("it is being read %d times", opens)
+		}
+		close(proceed)
+		f.serves(1)
+	})
+}
+
+func TestNothingIsServedAfterClose(t *testing.T) {
+	f := serving(t, "a", first1)
+	f.write("b", second3)
+	f.openHook = func() error { f.Close(); return nil }
+	f.look()
+	f.servesNow()
+}
+
+func TestTheOlderCopyIsServedAtStart(t *testing.T) {
+	f := newFixture(t)
+	f.write("a", first1)
+	f.write("b", first1)
+	must(0, os.Chtimes(f.file("b"), time.Unix(1e9, 0), time.Unix(1e9, 0)))
+	must(0, f.serveFirstFiles())
+	if got := f.share(1).path; got != f.file("b") {
+		t.Errorf("serving %s", got)
+	}
 }

@@ -117,6 +117,13 @@ func (d *Directory) isBarred(f *file) bool {
 	return slices.ContainsFunc(d.barred, func(o origin) bool { return o.isIn(f) })
 }
 
+// forgetReplacedFaults lifts the bar from the shares that a sound file held before it was written to, so that they may return.
+func (d *Directory) forgetReplacedFaults(f *file) {
+	d.barred = slices.DeleteFunc(d.barred, func(o origin) bool {
+		return o.version.isSameFile(f.version) && !o.isIn(f)
+	})
+}
+
 // noteWrites looks for files that were written in place. Such a write can fail a mapped share, on a good disk.
 func (d *Directory) noteWrites(versions map[string]version) {
 	for _, s := range d.served {

@@ -227,6 +227,7 @@ func (d *Directory) settle(f *file, v verdict) error {
 	if current != nil && current.isIn(f) {
 		d.noteFault(current) // it may have failed while the file was read
 	}
+	d.forgetReplacedFaults(f)
 	if d.isBarred(f) {
 		d.reject(f, errFaulted, time.Time{})
 		return nil

@@ -422,3 +422,25 @@ func TestTheOlderCopyIsServedAtStart(t *testing.T) {
 		t.Errorf("serving %s", got)
 	}
 }
+
+// A write that also changes the mode, as cp -p may, cannot be told from a fault and a chmod.
+func TestGoingBackToAShareThatWasOverwritten(t *testing.T) {
+	f := serving(t, "a", first1)
+	f.fail(1)
+	f.keepingTime("a", func() {
+		f.write("a", first2)
+		must(0, os.Chmod(f.file("a"), 0o700))
+	})
+	f.serves(2)
+	f.keepingTime("a", func() { f.write("a", first1) })
+	f.serves(1)
+}
+
+func TestAnotherFilesShareLiftsNoBar(t *testing.T) {
+	f := serving(t, "a", first1)
+	f.fail(1)
+	f.write("b", second3)
+	f.serves(3)
+	f.rename("a", "c")
+	f.serves(3)
+}

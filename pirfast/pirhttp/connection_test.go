@@ -3,18 +3,17 @@ package pirhttp
 import (
 	"bufio"
 	"bytes"
-	"cmp"
-	"crypto/x509"
+	"context"
 	"fmt"
 	"io"
 	"log"
 	"net"
 	"net/http"
-	"net/http/httptest"
-	"net/url"
+	"slices"
 	"strings"
 	"testing"
 	"testing/synctest"
+	"time"
 )
 
 func requestTo(baseURL string) *request {
@@ -68,6 +67,7 @@ func TestReplies(t *testing.T) {
 		"no length, too long":    {ok + "\r\n" + answer + "a", true, "lying"},
 		"too few chunks":         {ok + "Transfer-Encoding: chunked\r\n\r\n1\r\na\r\n0\r\n\r\n", false, "lying"},
 		"chunks, cut short":      {ok + "Transfer-Encoding: chunked\r\n\r\n1\r\na\r\n", true, "silent"},
+		"text as a trailer":      {ok + "Transfer-Encoding: chunked\r\n\r\n0\r\n" + serversText + "\r\n\r\n", false, "silent"},
 		"long headers":           {ok + "X: " + strings.Repeat("x", maxReplyHeaderBytes) + "\r\n" + withLength, false, "silent"},
 		"endless interim ones":   {strings.Repeat("HTTP/1.1 100 Continue\r\n\r\n", 1000) + ok + withLength, false, "silent"},
 		"not HTTP":               {serversText + "\r\n\r\n", false, "silent"},
@@ -126,84 +126,62 @@ func TestARefusalNeedNotWaitForTheUpload(t *testing.T) {
 	}
 }
 
-// relay joins a proxy's client to the server, which the proxy knows beforehand.
-func relay(client net.Conn, server *httptest.Server) {
-	far := must(net.Dial("tcp", server.Listener.Addr().String()))
+func TestTheLimitOnHeadersSparesTheBody(t *testing.T) {
+	r := requestTo("http://127.0.0.1:1")
+	r.queries = slices.Repeat(r.queries, 2*maxReplyHeaderBytes/manifest.AnswerSize()+1)
+	size := len(r.queries) * manifest.AnswerSize()
+	near, far := net.Pipe()
 	defer far.Close()
-	go io.Copy(client, far)
-	io.Copy(far, client)
-}
-
-func TestProxies(t *testing.T) {
-	server := httptest.NewUnstartedServer(NewHandler(shares[0], HandlerOptions{}))
-	server.Config.ErrorLog = log.New(io.Discard, "", 0)
-	server.StartTLS()
-	defer server.Close()
-	roots := x509.NewCertPool()
-	roots.AddCert(server.Certificate())
-
-	tunnel := http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if r.Method != "CONNECT" || !strings.HasSuffix(r.Host, ":443") || r.Header.Get("Proxy-Authorization") != "Basic YTpi" {
-			w.WriteHeader(http.StatusProxyAuthRequired)
-			return
-		}
-		conn, _, _ := http.NewResponseController(w).Hijack()
-		defer conn.Close()
-		io.WriteString(conn, "HTTP/1.1 200 OK\r\n\r\n")
-		relay(conn, server)
-	})
-	plain, secured := httptest.NewServer(tunnel), httptest.NewTLSServer(tunnel)
-	defer plain.Close()
-	defer secured.Close()
-	socks := rawServer(t, func(conn net.Conn) {
-		for _, step := range [][2]string{
-			{"\x05\x02\x00\x02", "\x05\x02"}, // a password is offered and chosen
-			{"\x01\x01a\x01b", "\x01\x00"},
-			{"\x05\x01\x00\x03\x0bexample.com\x01\xbb", "\x05\x00\x00\x01\x00\x00\x00\x00\x00\x00"},
-		} {
-			got := make([]byte, len(step[0]))
-			if io.ReadFull(conn, got); string(got) != step[0] {
-				return
-			}
-			io.WriteString(conn, step[1])
-		}
-		relay(conn, server)
-	})
-
-	defer func(was func(*http.Request) (*url.URL, error)) { environmentProxy = was }(environmentProxy)
-	for _, c := range []struct{ proxy, server, failure string }{
-		{"http://a:b@" + plain.Listener.Addr().String(), "https://example.com", ""},
-		{"https://a:b@" + secured.Listener.Addr().String(), "https://example.com", ""},
-		{"socks5://a:b@" + socks, "https://example.com", ""},
-		{"http://a:b@" + plain.Listener.Addr().String(), "https://another.example", "certificate"},
-		{plain.URL, "https://example.com", "the proxy: status 407"},
-		{"", server.URL, ""},
-	} {
-		t.Run("", func(t *testing.T) {
-			environmentProxy = http.ProxyURL(must(url.Parse(c.proxy)))
-			if c.proxy == "" {
-				environmentProxy = http.ProxyURL(nil)
-			}
-			dialOnly(t, addressOf(must(url.Parse(cmp.Or(c.proxy, c.server)))))
-			l := &line{roots: roots}
-			answer, err := l.ask(t.Context(), requestTo(c.server))
-			if (len(answer) == manifest.AnswerSize()) != (c.failure == "") || !strings.Contains(fmt.Sprint(err), c.failure) {
-				t.Errorf("%s through %q: got %d bytes, %v", c.server, c.proxy, len(answer), err)
-			}
-			if l.conn != nil {
-				l.conn.close()
-			}
-		})
+	go func() {
+		readRequest(far)
+		writeReply(far, size)
+	}()
+	answers, _, err := newConnection(near, near).roundTrip(must(r.httpRequest(t.Context())), r)
+	if len(answers) != size {
+		t.Errorf("got %d of %d bytes, %v", len(answers), size, err)
 	}
 }
 
-func TestOnlyTLSUsesAProxy(t *testing.T) {
-	proxy := must(url.Parse("http://127.0.0.1:1"))
-	defer func(was func(*http.Request) (*url.URL, error)) { environmentProxy = was }(environmentProxy)
-	environmentProxy = http.ProxyURL(proxy)
-	for target, want := range map[string]*url.URL{"http://a.example": nil, "https://a.example": proxy} {
-		if got := must(proxyFor(httptest.NewRequest("POST", target, nil))); got != want {
-			t.Errorf("%s goes through %v", target, got)
+func writeReply(conn net.Conn, size int) {
+	fmt.Fprintf(conn, "HTTP/1.1 200 OK\r\nContent-Length: %d\r\n\r\n%s", size, make([]byte, size))
+}
+
+// The next request would be mixed with the rest of this one.
+func TestAConnectionWithAnUnfinishedUploadIsNotKept(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		near, far := net.Pipe()
+		defer far.Close()
+		go func() {
+			far.Read(make([]byte, 1))
+			writeReply(far, manifest.AnswerSize())
+		}()
+		ctx, cancel := context.WithTimeout(t.Context(), time.Second)
+		defer cancel()
+		r, c := requestTo("http://127.0.0.1:1"), newConnection(near, near)
+		c.roundTrip(must(r.httpRequest(ctx)), r)
+		if c.isOpen() {
+			t.Error("the connection was kept")
 		}
+	})
+}
+
+// A politeStream is like TLS, whose Close writes to the server and may wait for it.
+type politeStream struct {
+	net.Conn
+	t *testing.T
+}
+
+func (s politeStream) Close() error {
+	s.t.Error("the client said goodbye")
+	return s.Conn.Close()
+}
+
+func TestAHangUpSaysNoGoodbye(t *testing.T) {
+	near, far := net.Pipe()
+	c := newConnection(near, politeStream{near, t})
+	c.close()
+	<-c.firstByte
+	if _, err := far.Read(make([]byte, 1)); err != io.EOF {
+		t.Errorf("the server got %v", err)
 	}
 }

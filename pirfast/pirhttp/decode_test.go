@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"net/http"
 	"slices"
 	"strings"
@@ -132,6 +133,28 @@ func TestEarlierLiarsDoNotMislead(t *testing.T) {
 				}
 				call.flip(1, a, b, c)
 			}
+		}
+	}
+}
+
+func TestLiarsMayChangeFromKeyToKey(t *testing.T) {
+	const keys = 3
+	client, call := tableCall(t, keys)
+	rng := rand.New(rand.NewPCG(1, 2))
+	for range 1000 {
+		var liars [keys][]int
+		var want []int
+		for key := range liars {
+			liars[key] = rng.Perm(15)[:1+rng.IntN(3)]
+			call.flip(key, liars[key]...)
+			want = union(want, liars[key])
+		}
+		values, report, err := client.decodeAll(t.Context(), call)
+		if fmt.Sprintf("%s", values) != "[value value value]" || !slices.Equal(report.Lying, want) || report.Unidentified {
+			t.Fatalf("with liars %v: got %q, %+v, %v", liars, values, report, err)
+		}
+		for key := range liars {
+			call.flip(key, liars[key]...)
 		}
 	}
 }

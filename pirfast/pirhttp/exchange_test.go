@@ -8,6 +8,7 @@ import (
 	"reflect"
 	"slices"
 	"strconv"
+	"sync"
 	"sync/atomic"
 	"testing"
 	"testing/synctest"
@@ -145,4 +146,34 @@ func TestKeptConnectionsServeOneCallAtATimeAndExpire(t *testing.T) {
 		get()
 		expect("after a call that follows Close", 4, 0)
 	})
+}
+
+// A refusal on a kept connection is not sent again, and does not make a server skip requests.
+func TestAServerThatRefusesGetsEachRequestOnce(t *testing.T) {
+	var requests atomic.Int32
+	var othersAnswered sync.WaitGroup
+	othersAnswered.Add(15 * 4)
+	faulty := map[int]behaviour{}
+	for p := range 16 {
+		faulty[p] = func(w http.ResponseWriter, r *http.Request, truth []byte) {
+			defer othersAnswered.Done()
+			honest(w, r, truth)
+		}
+	}
+	faulty[7] = func(w http.ResponseWriter, r *http.Request, truth []byte) {
+		switch requests.Add(1) {
+		case 1:
+			honest(w, r, truth)
+		case 2:
+			othersAnswered.Wait()
+			w.WriteHeader(503)
+		default:
+			w.WriteHeader(500)
+		}
+	}
+	client := must(NewClient(manifest, newCluster(t, faulty).urls, ClientOptions{Grace: time.Hour}))
+	_, report, err := client.Lookup(t.Context(), make([]string, 4*requestQueries(manifest))...)
+	if err != nil || requests.Load() != 4 || report.Causes[7] != (statusError{status: 503, path: answersPath}) {
+		t.Errorf("got %+v, %v, after %d requests", report, err, requests.Load())
+	}
 }

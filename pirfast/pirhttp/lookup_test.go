@@ -88,6 +88,31 @@ func TestTooManyKeysSendNothing(t *testing.T) {
 	}
 }
 
+// cancelledAtOnce is a context that is cancelled just after it is first asked.
+type cancelledAtOnce struct {
+	context.Context
+	cancel func()
+}
+
+func (c cancelledAtOnce) Err() error {
+	defer c.cancel()
+	return c.Context.Err()
+}
+
+func TestACancellationStopsTheMakingOfQueries(t *testing.T) {
+	client := must(NewClient(manifest, newCluster(t, nil).urls, ClientOptions{}))
+	keys := make([]string, 1000)
+	allocations := testing.AllocsPerRun(1, func() {
+		ctx, cancel := context.WithCancel(t.Context())
+		if _, _, err := client.Lookup(cancelledAtOnce{ctx, cancel}, keys...); err != context.Canceled {
+			t.Errorf("got %v", err)
+		}
+	})
+	if int(allocations) >= len(keys) {
+		t.Errorf("%v allocations, so every query was made", allocations)
+	}
+}
+
 func TestOldServersTakeOneKey(t *testing.T) {
 	var urls []string
 	for _, share := range shares {

@@ -3,6 +3,7 @@ package pirhttp
 import (
 	"bytes"
 	"context"
+	"errors"
 	"io"
 	"net"
 	"net/http"
@@ -11,6 +12,9 @@ import (
 
 	"github.com/rmpir/rmpir/pirfast"
 )
+
+// errBrokenBody stands in for net/http's errors, which quote a malformed trailer.
+var errBrokenBody = errors.New("the reply's body is cut short or malformed")
 
 // A request is some queries for one server. It can be sent more than once.
 type request struct {
@@ -72,11 +76,11 @@ func readExactly(body io.Reader, size int, endIsMarked bool) ([]byte, error) {
 		case err == io.EOF && have == size:
 			return answer[:size], nil
 		case err == io.EOF && have < size && !endIsMarked:
-			return nil, io.ErrUnexpectedEOF
+			return nil, errBrokenBody
 		case err == io.EOF || have > size:
 			return []byte{}, nil
 		case err != nil:
-			return nil, err
+			return nil, errBrokenBody
 		}
 	}
 }

@@ -105,18 +105,24 @@ func (c *Client) QueryKey(key string) (*Retrieval, error) {
 		r.key = fingerprint
 		return r, nil
 	}
-	if record, ok := m.recordOf(key); ok {
-		return c.Query(record)
+	// An absent key takes the same steps, since over a long list a shortcut would add up.
+	record, present := m.nearestRecord(key)
+	r := c.retrieve(m.blockOf(record))
+	if present {
+		r.record = record
 	}
-	return c.retrieve(0), nil
+	return r, nil
 }
 
-func (m *Manifest) recordOf(key string) (record int, ok bool) {
+// nearestRecord returns the record that a key names, or else one beside where it would be.
+func (m *Manifest) nearestRecord(key string) (record int, present bool) {
 	if m.names != nil {
-		return m.Lookup(key)
+		record, present = m.Lookup(key)
+	} else {
+		number, err := strconv.Atoi(key)
+		record, present = number, err == nil && number >= 0 && number < m.records
 	}
-	record, err := strconv.Atoi(key)
-	return record, err == nil && record >= 0 && record < m.records
+	return max(min(record, m.records-1), 0), present
 }
 
 func (c *Client) retrieve(block int) *Retrieval {

@@ -72,7 +72,7 @@ lint: ## gofmt, go vet and staticcheck, on every module
 	@unformatted=$$(gofmt -l .) && test -z "$$unformatted" || { echo "run gofmt on: $$unformatted"; exit 1; }
 	set -e; for module in $(MODULES); do (cd $$module && go mod tidy -diff && go vet ./... && go run $(STATICCHECK) ./...); done
 	go vet -tags purego,targets,race ./... && go run $(STATICCHECK) -tags purego,targets,race ./...
-	go run -exec "env GOARCH=arm64" $(STATICCHECK) ./kernel ./rmfast ./internal/backend ./internal/measuring/roofline
+	go run -exec "env GOARCH=arm64" $(STATICCHECK) ./kernel ./rmfast/... ./internal/backend ./internal/measuring/roofline
 
 generate: ## rewrite the assembly, its dispatch and its constants
 	cd kernel/asm && go run .

@@ -1,59 +1,50 @@
 package rmfast
 
 import (
-	"unsafe"
-
-	"github.com/rmpir/rmpir/internal/scratch"
-	"github.com/rmpir/rmpir/kernel"
+	"github.com/rmpir/rmpir/rmfast/internal/overlap"
+	"github.com/rmpir/rmpir/rmfast/internal/planes"
 )
 
-// A batch is taken in groups of 512 words. A group is transposed, so that a plane
-// holds one bit of every word, and each word has one lane of every plane:
+// EncodeBatch is [Code.Encode] for many messages. The messages lie back to back, each in a whole
+// number of bytes, and so do their codewords. It is an error if msgs and words overlap.
 //
-//	         bit 0  1  2 ...               lane 0  1  2 ... 511
-//	word 0       a0 a1 a2          plane 0      a0 b0 c0
-//	word 1       b0 b1 b2    ->    plane 1      a1 b1 c1
-//	word 2       c0 c1 c2          plane 2      a2 b2 c2
-//
-// Then an algorithm for the bits of one word runs on planes, and serves them all.
-
-const (
-	planeBytes = scratch.Line
-	planeLanes = 8 * planeBytes
-
-	// A group costs the same however few of its lanes are in use, so below
-	// these counts single calls are quicker.
-	leastEncodeLanes = 448
-	leastDecodeLanes = 96
-)
-
-var planePool scratch.Pool[scratch.Buffer[byte]]
-
-type plane [planeBytes / 8]uint64
-
-// planeAt needs memory that is aligned, as scratch buffers are.
-func planeAt(memory []byte, i int) *plane {
-	return (*plane)(unsafe.Pointer((*[planeBytes]byte)(memory[i*planeBytes:])))
+// Unless K is a multiple of 8, the top bits of each message's last byte are ignored.
+// To protect arbitrary bytes, use [Code.EncodeBytes].
+func (c *Code) EncodeBatch(words, msgs []byte) error {
+	if _, err := c.batchSize(msgs, words); err != nil {
+		return err
+	}
+	planes.Encode(&c.rm, words, msgs)
+	return nil
 }
 
-// planesOf views memory as count planes, of which the first lanes are in use.
-func planesOf(memory []byte, count, lanes int) kernel.Matrix {
-	return kernel.Matrix{Rows: count, Cols: lanes, Stride: planeBytes, Data: memory}
-}
-
-// itemsOf views memory as count words or messages, each of size bytes.
-func itemsOf(memory []byte, count, bits, size int) kernel.Matrix {
-	return kernel.Matrix{Rows: count, Cols: bits, Stride: size, Data: memory}
+// DecodeBatch is [Code.Decode] for words that lie back to back. corrected has an entry for each
+// word, which gets the number of bits corrected, or -1 if the word is uncorrectable. If any word
+// is, the error is [ErrUncorrectable], but all the others are still decoded.
+// It is an error if msgs and words overlap.
+func (c *Code) DecodeBatch(msgs, words []byte, corrected []int) error {
+	count, err := c.batchSize(msgs, words)
+	if err != nil {
+		return err
+	}
+	if len(corrected) != count {
+		return c.errorf("needs an entry of corrected for each of %d words, not %d", count, len(corrected))
+	}
+	return planes.Decode(&c.rm, msgs, words, corrected)
 }
 
 // batchSize checks the buffers of a batch, and returns how many words it has.
 func (c *Code) batchSize(msgs, words []byte) (int, error) {
-	if c.isZero() || len(msgs)%c.msgBytes != 0 || len(words)%c.wordBytes != 0 || len(msgs)/c.msgBytes != len(words)/c.wordBytes {
-		return 0, c.errorf("needs as many messages of %d bytes as words of %d, not %d and %d bytes in all",
-			c.msgBytes, c.wordBytes, len(msgs), len(words))
+	if c.isZero() {
+		return 0, errZeroCode
 	}
-	if overlap(msgs, words) {
+	count := len(words) / c.rm.WordBytes
+	if len(msgs) != count*c.rm.MsgBytes || len(words) != count*c.rm.WordBytes {
+		return 0, c.errorf("needs as many messages of %d bytes as words of %d, not %d and %d bytes in all",
+			c.rm.MsgBytes, c.rm.WordBytes, len(msgs), len(words))
+	}
+	if overlap.Any(msgs, words) {
 		return 0, c.errorf("cannot work on a batch in place, and these messages overlap their words: give each its own buffer")
 	}
-	return len(msgs) / c.msgBytes, nil
+	return count, nil
 }

@@ -7,18 +7,19 @@ import (
 	"testing"
 
 	"github.com/rmpir/rmpir/internal/oracle/backendtest"
+	"github.com/rmpir/rmpir/rmfast/internal/planes"
 )
 
 // checkBatch compares a batch with single calls, which other tests compare with the reference.
 func checkBatch(t *testing.T, c *Code, count int, flips func(i int) int, rng backendtest.Rand) {
-	msgs, words := rng.Bytes(count*c.msgBytes), rng.Bytes(count*c.wordBytes)
+	msgs, words := rng.Bytes(count*c.rm.MsgBytes), rng.Bytes(count*c.rm.WordBytes)
 	if err := c.EncodeBatch(words, msgs); err != nil {
 		t.Fatal(err)
 	}
-	word, msg := make([]byte, c.wordBytes), make([]byte, c.msgBytes)
+	word, msg := make([]byte, c.rm.WordBytes), make([]byte, c.rm.MsgBytes)
 	for i := range count {
-		got := words[i*c.wordBytes:][:c.wordBytes]
-		c.Encode(word, msgs[i*c.msgBytes:][:c.msgBytes])
+		got := words[i*c.rm.WordBytes:][:c.rm.WordBytes]
+		c.Encode(word, msgs[i*c.rm.MsgBytes:][:c.rm.MsgBytes])
 		if !bytes.Equal(got, word) {
 			t.Fatalf("word %d of %d is %x, want %x", i, count, got, word)
 		}
@@ -28,11 +29,11 @@ func checkBatch(t *testing.T, c *Code, count int, flips func(i int) int, rng bac
 	corrected := slices.Repeat([]int{99}, count)
 	err := c.DecodeBatch(rng.Fill(msgs), words, corrected)
 	for i, got := range corrected {
-		want, err := c.Decode(msg, words[i*c.wordBytes:][:c.wordBytes])
+		want, err := c.Decode(msg, words[i*c.rm.WordBytes:][:c.rm.WordBytes])
 		if err != nil {
 			want = -1
 		}
-		if got != want || err == nil && !bytes.Equal(msg, msgs[i*c.msgBytes:][:c.msgBytes]) {
+		if got != want || err == nil && !bytes.Equal(msg, msgs[i*c.rm.MsgBytes:][:c.rm.MsgBytes]) {
 			t.Fatalf("word %d of %d: corrected %d, want %d and %x", i, count, got, want, msg)
 		}
 	}
@@ -45,10 +46,10 @@ func TestBatches(t *testing.T) {
 	backendtest.Each(t, func(t *testing.T) {
 		eachCode(t, 0, longest(9), func(t *testing.T, c *Code, rng backendtest.Rand) {
 			radius := (c.D() - 1) / 2
-			for _, count := range []int{0, 1, leastDecodeLanes, leastEncodeLanes + 1, planeLanes + 3} {
+			for _, count := range []int{0, 1, planes.MinDecodeLanes, planes.MinEncodeLanes + 1, planes.Lanes + 3} {
 				checkBatch(t, c, count, func(int) int { return rng.IntN(radius + 3) }, rng)
 			}
-			checkBatch(t, c, planeLanes+leastEncodeLanes+5, func(int) int { return radius }, rng)
+			checkBatch(t, c, planes.Lanes+planes.MinEncodeLanes+5, func(int) int { return radius }, rng)
 			checkBatch(t, c, 300, func(int) int { return 0 }, rng)
 			checkBatch(t, c, 300, func(i int) int { return i / 299 }, rng)
 		})
@@ -58,7 +59,7 @@ func TestBatches(t *testing.T) {
 func TestBatchesOfLongCodes(t *testing.T) {
 	for _, rm := range [][2]int{{0, 16}, {2, 13}, {10, 12}} {
 		c, rng := mustNew(t, rm[0], rm[1]), backendtest.NewRand(1)
-		checkBatch(t, c, leastEncodeLanes, func(i int) int { return c.D()/2 - i%2 }, rng)
+		checkBatch(t, c, planes.MinEncodeLanes, func(i int) int { return c.D()/2 - i%2 }, rng)
 	}
 }
 
@@ -67,9 +68,9 @@ func TestBatchesAroundTheThresholds(t *testing.T) {
 	backendtest.Each(t, func(t *testing.T) {
 		c, rng := mustNew(t, 2, 5), backendtest.NewRand(1)
 		for _, groups := range []int{0, 2} {
-			for _, threshold := range []int{leastDecodeLanes, leastEncodeLanes, planeLanes} {
+			for _, threshold := range []int{planes.MinDecodeLanes, planes.MinEncodeLanes, planes.Lanes} {
 				for rest := threshold - 1; rest <= threshold+1; rest++ {
-					checkBatch(t, c, groups*planeLanes+rest, func(int) int { return rng.IntN(c.D()/2 + 1) }, rng)
+					checkBatch(t, c, groups*planes.Lanes+rest, func(int) int { return rng.IntN(c.D()/2 + 1) }, rng)
 				}
 			}
 		}
@@ -80,6 +81,6 @@ func TestBatchesAroundTheThresholds(t *testing.T) {
 func TestBatchCountsPast255(t *testing.T) {
 	backendtest.Each(t, func(t *testing.T) {
 		c := mustNew(t, 0, 10)
-		checkBatch(t, c, planeLanes, func(i int) int { return i + 1 }, backendtest.NewRand(1))
+		checkBatch(t, c, planes.Lanes, func(i int) int { return i + 1 }, backendtest.NewRand(1))
 	})
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/rmpir/rmpir/internal/bitvec"
 	"github.com/rmpir/rmpir/internal/oracle/backendtest"
 	"github.com/rmpir/rmpir/internal/oracle/vectors"
+	"github.com/rmpir/rmpir/rmfast/internal/planes"
 )
 
 func mustNew(t testing.TB, r, m int) *Code {
@@ -34,7 +35,7 @@ func eachCode(t *testing.T, least, most int, test func(t *testing.T, c *Code, rn
 }
 
 func randomCodeword(t testing.TB, c *Code, rng backendtest.Rand) (msg, word []byte) {
-	msg, word = rng.Bytes(c.msgBytes), make([]byte, c.wordBytes)
+	msg, word = rng.Bytes(c.rm.MsgBytes), make([]byte, c.rm.WordBytes)
 	bitvec.ClearSpare(msg, c.K())
 	if err := c.Encode(word, msg); err != nil {
 		t.Fatal(err)
@@ -101,8 +102,8 @@ func TestNoAllocations(t *testing.T) {
 	backendtest.Each(t, func(t *testing.T) {
 		for _, rm := range [][2]int{{1, 2}, {1, 7}, {3, 8}, {2, 10}} {
 			c, rng := mustNew(t, rm[0], rm[1]), backendtest.NewRand(1)
-			const count = planeLanes + 100
-			msgs, words, corrected := rng.Bytes(count*c.msgBytes), rng.Bytes(count*c.wordBytes), make([]int, count)
+			const count = planes.Lanes + 100
+			msgs, words, corrected := rng.Bytes(count*c.rm.MsgBytes), rng.Bytes(count*c.rm.WordBytes), make([]int, count)
 			data, shards := randomShards(t, c, 100, rng)
 			few, many := slices.Clone(shards), slices.Clone(shards)
 			few[0] = nil
@@ -114,7 +115,7 @@ func TestNoAllocations(t *testing.T) {
 			llr[0] = float32(math.Inf(1))
 			backendtest.NoAllocs(t, fmt.Sprint(rm), func() {
 				var stack [3][128]byte // must not escape to the heap
-				msg, word, erased := stack[0][:c.msgBytes], stack[1][:c.wordBytes], stack[2][:c.wordBytes]
+				msg, word, erased := stack[0][:c.rm.MsgBytes], stack[1][:c.rm.WordBytes], stack[2][:c.rm.WordBytes]
 				c.Encode(word, msg)
 				word[0], erased[0] = 1, 2
 				c.Decode(msg, word)
@@ -137,7 +138,7 @@ func TestConcurrentUse(t *testing.T) {
 		t.Run("", func(t *testing.T) {
 			t.Parallel()
 			rng := backendtest.NewRand(seed)
-			checkBatch(t, c, leastEncodeLanes, func(i int) int { return i % 70 }, rng)
+			checkBatch(t, c, planes.MinEncodeLanes, func(i int) int { return i % 70 }, rng)
 			checkShardsAtTheBudget(t, c, 100, rng)
 		})
 	}

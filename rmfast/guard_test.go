@@ -9,6 +9,7 @@ import (
 
 	"github.com/rmpir/rmpir/internal/oracle/backendtest"
 	"github.com/rmpir/rmpir/internal/oracle/naive"
+	"github.com/rmpir/rmpir/rmfast/internal/planes"
 )
 
 // These tests put every argument, and all scratch memory, against an unreadable
@@ -37,7 +38,7 @@ func TestGuardedWords(t *testing.T) {
 	eachGuarded(t, 8, longer, func(t *testing.T, c *Code, edge backendtest.Edge, rng backendtest.Rand) {
 		sent, codeword := randomCodeword(t, c, rng)
 		msg := backendtest.Against(t, edge, sent)
-		word := backendtest.Against(t, edge, rng.Bytes(c.wordBytes))
+		word := backendtest.Against(t, edge, rng.Bytes(c.rm.WordBytes))
 		if err := c.Encode(word, msg); err != nil || !bytes.Equal(word, codeword) {
 			t.Fatalf("encoded %x, %v; want %x", word, err, codeword)
 		}
@@ -62,7 +63,7 @@ func TestGuardedBatches(t *testing.T) {
 	longer := [][2]int{{1, 7}, {3, 7}, {2, 8}, {8, 8}, {1, 9}, {1, 10}}
 	eachGuarded(t, 6, longer, func(t *testing.T, c *Code, edge backendtest.Edge, rng backendtest.Rand) {
 		// The last word is in a single call, in part of a group, and in a whole group.
-		for _, count := range []int{3, leastEncodeLanes + 3, planeLanes} {
+		for _, count := range []int{3, planes.MinEncodeLanes + 3, planes.Lanes} {
 			var sent, codewords []byte
 			for range count {
 				msg, word := randomCodeword(t, c, rng)
@@ -78,7 +79,7 @@ func TestGuardedBatches(t *testing.T) {
 			corrected := backendtest.Against(t, edge, slices.Repeat([]int{99}, count))
 			want := make([]int, count)
 			for _, flips := range []int{0, (c.D() - 1) / 2} {
-				damage(words[len(words)-c.wordBytes:], c.N(), flips, 0, rng)
+				damage(words[len(words)-c.rm.WordBytes:], c.N(), flips, 0, rng)
 				want[count-1] = flips
 				err := c.DecodeBatch(rng.Fill(msgs), words, corrected)
 				if err != nil || !bytes.Equal(msgs, sent) || !slices.Equal(corrected, want) {
@@ -127,7 +128,7 @@ func TestGuardedShards(t *testing.T) {
 			shards[0] = nil
 			shards[1][size-1] ^= 0x80
 			decode(1)
-			if c.r == 0 {
+			if c.rm.R == 0 {
 				continue
 			}
 			// D are missing, but they are no flat, so the rest determine them.
@@ -144,7 +145,7 @@ func TestGuardedSoftDecoding(t *testing.T) {
 		sent, word := randomCodeword(t, c, rng)
 		msg := backendtest.Against(t, edge, sent)
 		llr := backendtest.Against(t, edge, make([]float32, c.N()))
-		for _, effort := range []int{1, rowLanes + 1} {
+		for _, effort := range []int{1, 16 + 1} {
 			d, err := c.NewSoftDecoder(effort)
 			if err != nil {
 				t.Fatal(err)

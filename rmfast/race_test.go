@@ -6,12 +6,13 @@ import (
 	"testing"
 
 	"github.com/rmpir/rmpir/internal/oracle/backendtest"
+	"github.com/rmpir/rmpir/rmfast/internal/planes"
 )
 
 // On a vector back end, only assembly touches the item that each case names.
 func TestRaceDetectorSeesAssembly(t *testing.T) {
 	c, rng := mustNew(t, 2, 6), backendtest.NewRand(1)
-	msg, word := make([]byte, c.msgBytes), make([]byte, c.wordBytes)
+	msg, word := make([]byte, c.rm.MsgBytes), make([]byte, c.rm.WordBytes)
 	encode := func() { c.Encode(word, msg) }
 	decode := func() { c.Decode(msg, word) }
 
@@ -19,8 +20,8 @@ func TestRaceDetectorSeesAssembly(t *testing.T) {
 	encodeShards := func() { c.EncodeShards(shards, data) }
 
 	// A whole group of words that have errors, so that assembly writes the counts.
-	msgs, words := make([]byte, planeLanes*c.msgBytes), rng.Bytes(planeLanes*c.wordBytes)
-	corrected := make([]int, planeLanes)
+	msgs, words := make([]byte, planes.Lanes*c.rm.MsgBytes), rng.Bytes(planes.Lanes*c.rm.WordBytes)
+	corrected := make([]int, planes.Lanes)
 	decodeBatch := func() { c.DecodeBatch(msgs, words, corrected) }
 
 	soft, err := c.NewSoftDecoder(1)
@@ -30,7 +31,7 @@ func TestRaceDetectorSeesAssembly(t *testing.T) {
 	_, llr := received(t, c, 3, rng)
 	decodeSoft := func() { soft.Decode(msg, llr) }
 
-	msgsOfBytes, llrs := make([]byte, 8*c.msgBytes), make([]int8, 8*c.N())
+	msgsOfBytes, llrs := make([]byte, 8*c.rm.MsgBytes), make([]int8, 8*c.N())
 	decodeSoftBatch := func() { soft.DecodeBatch(msgsOfBytes, llrs, nil) }
 	coder := c.NewShardCoder()
 	encodeParity := func() { coder.Encode(shards) }

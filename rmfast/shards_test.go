@@ -31,12 +31,12 @@ func randomShards(t *testing.T, c *Code, size int, rng backendtest.Rand) (data, 
 func TestEncodeShards(t *testing.T) {
 	backendtest.Each(t, func(t *testing.T) {
 		eachCode(t, 0, 7, func(t *testing.T, c *Code, rng backendtest.Rand) {
-			for _, size := range []int{0, 1, 31, 63, 64, 65, 200, 2*c.tileBytes() + 7} {
-				if size > 200 && c.r > 1 && c.m > 5 {
+			for _, size := range []int{0, 1, 31, 63, 64, 65, 200, 2*c.shards.TileBytes() + 7} {
+				if size > 200 && c.rm.R > 1 && c.rm.M > 5 {
 					continue
 				}
 				data, shards := randomShards(t, c, size, rng)
-				want := naive.NewCode(c.r, c.m).EncodeShards(naive.UnpackRows(slices.Concat(data...), c.K(), 8*size, size))
+				want := naive.NewCode(c.rm.R, c.rm.M).EncodeShards(naive.UnpackRows(slices.Concat(data...), c.K(), 8*size, size))
 				for p := range shards {
 					if !bytes.Equal(shards[p], naive.Pack(want[p])) {
 						t.Fatalf("%d bytes: shard %d is wrong", size, p)
@@ -76,7 +76,7 @@ func checkShardsAtTheBudget(t *testing.T, c *Code, size int, rng backendtest.Ran
 func TestDecodeShardsAtTheBudget(t *testing.T) {
 	backendtest.Each(t, func(t *testing.T) {
 		eachCode(t, 0, 8, func(t *testing.T, c *Code, rng backendtest.Rand) {
-			for _, size := range []int{1, 9, 64, 100, 2*c.tileBytes() + 7} {
+			for _, size := range []int{1, 9, 64, 100, 2*c.shards.TileBytes() + 7} {
 				checkShardsAtTheBudget(t, c, size, rng)
 			}
 		})
@@ -127,10 +127,10 @@ func TestLargeShards(t *testing.T) {
 func TestShardsAroundTheBypass(t *testing.T) {
 	backendtest.UseCaches(t, backend.L1, 8<<10)
 	eachCode(t, 1, 9, func(t *testing.T, c *Code, rng backendtest.Rand) {
-		if c.r != 1 && c.m > 4 {
+		if c.rm.R != 1 && c.rm.M > 4 {
 			return
 		}
-		reference := naive.NewCode(c.r, c.m)
+		reference := naive.NewCode(c.rm.R, c.rm.M)
 		threshold := 4 * backend.L2 / c.N()
 		aligned := backendtest.Guarded(t, c.N()*4*threshold)
 		for _, size := range []int{threshold - 1, threshold, threshold + 71} {
@@ -158,9 +158,9 @@ func TestShardsAroundTheBypass(t *testing.T) {
 
 // With D missing, the rest are solved for up to m = 10, tile after tile, and refused past it.
 func TestLongestCodeThatRecovers(t *testing.T) {
-	for m, wantErr := range map[int]error{maxSolvedM: nil, maxSolvedM + 1: ErrUncorrectable} {
+	for m, wantErr := range map[int]error{10: nil, 11: ErrUncorrectable} {
 		c, rng := mustNew(t, m-3, m), backendtest.NewRand(1)
-		size := c.tileBytes() + 7
+		size := c.shards.TileBytes() + 7
 		data, shards := randomShards(t, c, size, rng)
 		for i := range c.D() {
 			shards[1<<i] = nil // these points are no flat, so no codeword hides in them
@@ -192,7 +192,7 @@ func rank(rows [][]byte) (n int) {
 func TestRecoveryFromManyMissingShards(t *testing.T) {
 	var recovered, refused, noticed int
 	eachCode(t, 1, longest(10), func(t *testing.T, c *Code, rng backendtest.Rand) {
-		byPoint := naive.Transpose(naive.NewCode(c.r, c.m).Generator, c.N())
+		byPoint := naive.Transpose(naive.NewCode(c.rm.R, c.rm.M).Generator, c.N())
 		for range max(256/c.N(), 1) {
 			data, shards := randomShards(t, c, 70, rng)
 			order := rng.Perm(c.N())

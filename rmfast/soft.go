@@ -1,11 +1,8 @@
 package rmfast
 
 import (
-	"math"
-
-	"github.com/rmpir/rmpir/internal/bitvec"
-	"github.com/rmpir/rmpir/internal/race"
-	"github.com/rmpir/rmpir/internal/scratch"
+	"github.com/rmpir/rmpir/rmfast/internal/overlap"
+	"github.com/rmpir/rmpir/rmfast/internal/soft"
 )
 
 const maxEffort = 1024
@@ -13,25 +10,13 @@ const maxEffort = 1024
 // A SoftDecoder decodes from likelihoods. It holds working memory, so each
 // goroutine needs its own.
 type SoftDecoder struct {
-	code         *Code
-	effort       int
-	permutations []permutationGroup // nil where one pass is all that is needed
-
-	signs, spare, permuted []float32
-	word                   []byte
-
-	// For words of a wide range: see soft_range.go.
-	soundOctaves int
-	lowered      []float32
-	bestWord     []byte
-	exact        []exactSum // made when first needed
-
-	lanes *laneDecoder // made by the first batch
+	code    *Code
+	decoder soft.Decoder
 }
 
-// NewSoftDecoder returns a recursive (u, u+v) decoder. An effort above 1, up to
-// 1024, decodes that many fixed permutations of the word and keeps the likeliest
-// result. They run sixteen at a time, so multiples of 16 are the best value.
+// NewSoftDecoder returns a recursive (u, u+v) decoder. effort is from 1 to 1024: the decoder
+// tries that many fixed permutations of a word, and keeps the likeliest result.
+// [SoftDecoder.Decode] tries sixteen at a time, so for that call an effort of 2 takes as long as 16.
 // For r <= 1 and r >= m-1 the decoder is maximum-likelihood, and ignores effort.
 func (c *Code) NewSoftDecoder(effort int) (*SoftDecoder, error) {
 	if c.isZero() {
@@ -40,16 +25,7 @@ func (c *Code) NewSoftDecoder(effort int) (*SoftDecoder, error) {
 	if effort < 1 || effort > maxEffort {
 		return nil, c.errorf("needs an effort from 1 to %d, not %d", maxEffort, effort)
 	}
-	floats := func(n int) []float32 { return new(scratch.Buffer[float32]).Take(n) }
-	n := c.N()
-	d := &SoftDecoder{code: c, effort: effort, word: make([]byte, c.wordBytes),
-		soundOctaves: c.soundOctaves(), lowered: floats(n), bestWord: make([]byte, c.wordBytes)}
-	if effort > 1 && c.r > 1 && c.r < c.m-1 {
-		n *= rowLanes
-		d.permutations, d.permuted = drawPermutations(c.m, effort), floats(n)
-	}
-	d.signs, d.spare = floats(n), floats(2*n)
-	return d, nil
+	return &SoftDecoder{code: c, decoder: *soft.NewDecoder(&c.rm, effort)}, nil
 }
 
 // Decode writes to msg the message that it finds likeliest. llr has a
@@ -57,8 +33,8 @@ func (c *Code) NewSoftDecoder(effort int) (*SoftDecoder, error) {
 // negative 1, and zero erased. An infinity counts as a value that outweighs all
 // the finite ones together, and NaN is an error. llr is not changed.
 //
-// A known bit may be pinned with any large value. Signs that form a codeword
-// decode to it whatever the magnitudes, even with fewer than D erased.
+// A bit that is known for certain may be given any large value. If the signs form a codeword,
+// that is the result whatever the magnitudes, even if up to D-1 of the bits are erased.
 //
 // There is always a likeliest message, so Decode cannot tell when it is wrong.
 func (d *SoftDecoder) Decode(msg []byte, llr []float32) error {
@@ -66,43 +42,38 @@ func (d *SoftDecoder) Decode(msg []byte, llr []float32) error {
 	if c == nil {
 		return errZeroSoftDecoder
 	}
-	if len(msg) != c.msgBytes || len(llr) != c.N() {
-		return c.errorf("needs a message of %d bytes and %d likelihoods, not %d and %d", c.msgBytes, c.N(), len(msg), len(llr))
+	if len(msg) != c.rm.MsgBytes || len(llr) != c.N() {
+		return c.errorf("needs a message of %d bytes and %d likelihoods, not %d and %d", c.rm.MsgBytes, c.N(), len(msg), len(llr))
 	}
-	race.Read(llr)
-	belowLeast, most := magnitudeRange(llr)
-	if !spans(belowLeast, most, d.soundOctaves) && !c.fewAreFaint(llr, belowLeast, most) {
-		return d.decodeWideRange(msg, llr, most)
-	}
-
-	switch {
-	case c.r == 0:
-		var sum float64
-		for _, x := range llr {
-			sum += float64(x)
-		}
-		msg[0] = byte(math.Float64bits(sum) >> 63)
-		return nil
-	case c.r == 1:
-		bitvec.Store(msg, uint64(likeliest(llr, d.spare, c.m)))
-		return nil
-	}
-	d.findWord(llr)
-	_, err := c.Decode(msg, d.word)
-	return err
+	return d.decoder.Decode(msg, llr)
 }
 
-// findWord leaves a codeword in d.word, for r >= 2.
-func (d *SoftDecoder) findWord(llr []float32) {
-	switch c := d.code; {
-	case c.r == c.m:
-		packSigns(d.word, llr)
-	case d.permutations == nil && !scansInVectors(llr):
-		bitDecoder{}.decode(d.word, llr, d.spare, c.r, c.m)
-	case d.permutations == nil:
-		decodeNode(d.signs, llr, d.spare, c.r, c.m)
-		packSigns(d.word, d.signs)
-	default:
-		d.decodePermuted(llr)
+// DecodeBatch decodes words of 8-bit likelihoods. llrs has N values for each word,
+// back to back: positive means 0, negative 1, and zero erased. msgs gets their messages,
+// each in a whole number of bytes. It is an error if msgs overlaps llrs.
+//
+// costs may be nil. Otherwise it gets an entry for each word: the sum of the
+// magnitudes of the likelihoods whose signs disagree with the decoded codeword.
+//
+// Here effort is the maximum number of permutations. A word stops sooner, once the same best
+// codeword has been found four to six times. Its result depends only on that word and the effort,
+// and not on the batch or the back end, but it can differ from [SoftDecoder.Decode]'s. For r <= 1
+// and r >= m-1 it is maximum-likelihood. Only the first call allocates.
+func (d *SoftDecoder) DecodeBatch(msgs []byte, llrs []int8, costs []int) error {
+	c := d.code
+	if c == nil {
+		return errZeroSoftDecoder
 	}
+	count := len(llrs) / c.N()
+	switch {
+	case len(llrs) != count*c.N() || len(msgs) != count*c.rm.MsgBytes:
+		return c.errorf("needs as many messages of %d bytes as words of %d likelihoods, not %d bytes and %d likelihoods in all",
+			c.rm.MsgBytes, c.N(), len(msgs), len(llrs))
+	case costs != nil && len(costs) != count:
+		return c.errorf("needs nil, or an entry of costs for each of %d words, not %d", count, len(costs))
+	case overlap.Any(msgs, soft.BytesOf(llrs)):
+		return c.errorf("cannot decode a batch in place, and these messages overlap their likelihoods: give each its own buffer")
+	}
+	d.decoder.DecodeBatch(msgs, llrs, costs)
+	return nil
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/rmpir/rmpir/internal/oracle/backendtest"
 	"github.com/rmpir/rmpir/internal/oracle/channel"
 	"github.com/rmpir/rmpir/internal/oracle/naive"
+	"github.com/rmpir/rmpir/rmfast/internal/soft"
 )
 
 // byteWords returns words of every temper: noisy, full of ties and zeros, and at the ends of the range.
@@ -52,10 +53,10 @@ func sameEverywhere(t *testing.T, d *SoftDecoder, llrs []int8) (want []byte, wan
 	for _, kind := range backend.Usable() {
 		defer backend.Use(kind)()
 		for _, size := range []int{count, 1, 7} {
-			msgs, costs := bytes.Repeat([]byte{0xff}, count*c.msgBytes), make([]int, count)
+			msgs, costs := bytes.Repeat([]byte{0xff}, count*c.rm.MsgBytes), make([]int, count)
 			for first := 0; first < count; first += size {
 				end := min(first+size, count)
-				if err := d.DecodeBatch(msgs[first*c.msgBytes:end*c.msgBytes], llrs[first*c.N():end*c.N()], costs[first:end]); err != nil {
+				if err := d.DecodeBatch(msgs[first*c.rm.MsgBytes:end*c.rm.MsgBytes], llrs[first*c.N():end*c.N()], costs[first:end]); err != nil {
 					t.Fatal(err)
 				}
 			}
@@ -63,7 +64,7 @@ func sameEverywhere(t *testing.T, d *SoftDecoder, llrs []int8) (want []byte, wan
 				want, wantCosts = msgs, costs
 			}
 			if !bytes.Equal(msgs, want) || !slices.Equal(costs, wantCosts) {
-				t.Fatalf("%v, effort %d, in batches of %d: costs %v, want %v", kind, d.effort, size, costs, wantCosts)
+				t.Fatalf("%v, in batches of %d: costs %v, want %v", kind, size, costs, wantCosts)
 			}
 			if kind == backend.Generic {
 				break // which takes words singly
@@ -84,15 +85,15 @@ func TestSoftBatchMatchesReference(t *testing.T) {
 	eachCode(t, 0, longest(9), func(t *testing.T, c *Code, rng backendtest.Rand) {
 		llrs := byteWords(t, c, 37, rng)
 		msgs, costs := sameEverywhere(t, mustSoft(t, c, 1), llrs)
-		word := make([]byte, c.wordBytes)
+		word := make([]byte, c.rm.WordBytes)
 		for i, cost := range costs {
 			llr := llrs[i*c.N():][:c.N()]
 			var wide []float64
 			for _, x := range llr {
 				wide = append(wide, float64(x))
 			}
-			c.Encode(word, msgs[i*c.msgBytes:][:c.msgBytes])
-			got, want := naive.Unpack(word, c.N()), naive.SoftDecode(c.r, c.m, wide)
+			c.Encode(word, msgs[i*c.rm.MsgBytes:][:c.rm.MsgBytes])
+			got, want := naive.Unpack(word, c.N()), naive.SoftDecode(c.rm.R, c.rm.M, wide)
 			if !bytes.Equal(got, want) || cost != naiveCost(want, llr) {
 				t.Fatalf("word %d: got %v at cost %d, want %v at %d", i, got, cost, want, naiveCost(want, llr))
 			}
@@ -158,7 +159,7 @@ func TestSoftBatchArguments(t *testing.T) {
 	msgs := make([]byte, 3*2)
 	for i, err := range []error{
 		d.DecodeBatch(msgs[1:], llrs, nil), d.DecodeBatch(msgs[2:], llrs[1:], nil), d.DecodeBatch(msgs, llrs, []int{}),
-		d.DecodeBatch(bytesOf(llrs)[:6], llrs, nil), new(SoftDecoder).DecodeBatch(nil, nil, nil),
+		d.DecodeBatch(soft.BytesOf(llrs)[:6], llrs, nil), new(SoftDecoder).DecodeBatch(nil, nil, nil),
 	} {
 		if err == nil {
 			t.Errorf("case %d is no error", i)
@@ -182,7 +183,7 @@ func TestGuardedSoftBatches(t *testing.T) {
 	eachGuarded(t, 6, [][2]int{{1, 8}, {3, 8}, {2, 9}}, func(t *testing.T, c *Code, edge backendtest.Edge, rng backendtest.Rand) {
 		for _, count := range []int{1, 33} {
 			llrs := byteWords(t, c, count, rng)
-			want := make([]byte, count*c.msgBytes)
+			want := make([]byte, count*c.rm.MsgBytes)
 			mustSoft(t, c, 9).DecodeBatch(want, llrs, nil)
 			msgs := backendtest.Against(t, edge, rng.Bytes(len(want)))
 			err := mustSoft(t, c, 9).DecodeBatch(msgs, backendtest.Against(t, edge, llrs), nil)
@@ -200,11 +201,11 @@ func TestGuardedSoftBatchAfterALongerOne(t *testing.T) {
 			c := mustNew(t, rm[0], rm[1])
 			d := mustSoft(t, c, rm[2])
 			llrs := byteWords(t, c, 32, backendtest.NewRand(1))
-			want := make([]byte, 32*c.msgBytes)
+			want := make([]byte, 32*c.rm.MsgBytes)
 			if err := d.DecodeBatch(want, llrs, nil); err != nil {
 				t.Fatal(err)
 			}
-			got := make([]byte, 5*c.msgBytes)
+			got := make([]byte, 5*c.rm.MsgBytes)
 			err := d.DecodeBatch(got, backendtest.Against(t, backendtest.End, llrs[:5*c.N()]), nil)
 			if err != nil || !bytes.HasPrefix(want, got) {
 				t.Errorf("%v: got %x, %v; want %x", rm, got, err, want[:len(got)])

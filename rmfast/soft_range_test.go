@@ -56,7 +56,7 @@ func TestRightSignsAlwaysDecode(t *testing.T) {
 // The first D points hold a codeword. If they are all faint or erased, they alone tell two codewords apart.
 func TestRightSignsDecodeOnTheThinnestEvidence(t *testing.T) {
 	eachCode(t, 3, longest(10), func(t *testing.T, c *Code, rng backendtest.Rand) {
-		if c.r > 3 {
+		if c.rm.R > 3 {
 			return
 		}
 		for octaves := 8; octaves < 44; octaves += 3 {
@@ -142,7 +142,7 @@ func TestWideRangesGetMaximumLikelihood(t *testing.T) {
 		c, rng := mustNew(t, rm[0], rm[1]), backendtest.NewRand(1)
 		var codewords [][]byte
 		for msg := range 1 << c.K() {
-			codewords = append(codewords, naive.NewCode(c.r, c.m).Encode(naive.Unpack([]byte{byte(msg)}, c.K())))
+			codewords = append(codewords, naive.NewCode(c.rm.R, c.rm.M).Encode(naive.Unpack([]byte{byte(msg)}, c.K())))
 		}
 		for range 200 {
 			llr, size := make([]float32, c.N()), wildSizes(rng)

@@ -23,7 +23,7 @@ func softWord(t *testing.T, c *Code, effort int, llr []float32) []byte {
 	var first []byte
 	before := slices.Clone(llr)
 	for _, kind := range backend.Usable() {
-		msg, restore := bytes.Repeat([]byte{0xff}, c.msgBytes), backend.Use(kind)
+		msg, restore := bytes.Repeat([]byte{0xff}, c.rm.MsgBytes), backend.Use(kind)
 		err := d.Decode(msg, llr)
 		restore()
 		if first == nil {
@@ -33,7 +33,7 @@ func softWord(t *testing.T, c *Code, effort int, llr []float32) []byte {
 			t.Fatalf("%v gave %x, %v; the first back end gave %x", kind, msg, err, first)
 		}
 	}
-	word := make([]byte, c.wordBytes)
+	word := make([]byte, c.rm.WordBytes)
 	c.Encode(word, first)
 	return naive.Unpack(word, c.N())
 }
@@ -57,7 +57,7 @@ func TestSoftMatchesReference(t *testing.T) {
 	eachCode(t, 0, longest(10), func(t *testing.T, c *Code, rng backendtest.Rand) {
 		for range max(512/c.N(), 3) {
 			_, llr := received(t, c, 0, rng)
-			if got, want := softWord(t, c, 1, llr), naive.SoftDecode(c.r, c.m, widen(llr)); !bytes.Equal(got, want) {
+			if got, want := softWord(t, c, 1, llr), naive.SoftDecode(c.rm.R, c.rm.M, widen(llr)); !bytes.Equal(got, want) {
 				t.Fatalf("got %v, want %v", got, want)
 			}
 		}
@@ -98,7 +98,7 @@ func TestSoftTiesAndZeros(t *testing.T) {
 			for i, p := range rng.Perm(c.N()) {
 				llr[p] = 1 - 2*float32(sent[p])
 				if i < c.D()-1 {
-					llr[p] = signOf(i)
+					llr[p] = withSign(0, byte(i)&1)
 				}
 			}
 			if !bytes.Equal(softWord(t, c, effort, llr), sent) {
@@ -134,14 +134,14 @@ func TestSoftCertainBits(t *testing.T) {
 		for _, p := range pinned {
 			wide[p] = 1e6 * (1 - 2*float64(sent[p]))
 		}
-		want := naive.SoftDecode(c.r, c.m, wide)
+		want := naive.SoftDecode(c.rm.R, c.rm.M, wide)
 		inf := float32(math.Inf(1))
 		for _, sizes := range [][3]float32{{inf, inf, inf}, {1e12, 1e12, 1e12}, {inf, math.MaxFloat32, 1e20}} {
 			for i, p := range pinned {
 				llr[p] = sizes[i] * (1 - 2*float32(sent[p]))
 			}
 			got := softWord(t, c, 1, llr)
-			if c.r <= 1 && !bytes.Equal(got, want) || naive.Correlation(got, wide) < naive.Correlation(want, wide)-20 {
+			if c.rm.R <= 1 && !bytes.Equal(got, want) || naive.Correlation(got, wide) < naive.Correlation(want, wide)-20 {
 				t.Errorf("%v: got %v, want %v", sizes, got, want)
 			}
 		}
@@ -159,8 +159,8 @@ func TestSoftRefusesNaN(t *testing.T) {
 		eachCode(t, 0, 7, func(t *testing.T, c *Code, rng backendtest.Rand) {
 			d, _ := c.NewSoftDecoder(1)
 			llr := make([]float32, c.N())
-			llr[rng.IntN(c.N())] = float32(math.Copysign(math.NaN(), float64(c.r%2)-0.5))
-			if err := d.Decode(make([]byte, c.msgBytes), llr); err == nil || !strings.Contains(err.Error(), "NaN") {
+			llr[rng.IntN(c.N())] = float32(math.Copysign(math.NaN(), float64(c.rm.R%2)-0.5))
+			if err := d.Decode(make([]byte, c.rm.MsgBytes), llr); err == nil || !strings.Contains(err.Error(), "NaN") {
 				t.Errorf("got %v", err)
 			}
 		})

@@ -1,58 +1,46 @@
 package rmfast
 
-import (
-	"unsafe"
-
-	"github.com/rmpir/rmpir/internal/bitvec"
-	"github.com/rmpir/rmpir/internal/scratch"
-)
-
-// The word coder takes one codeword at a time, and holds it in 64-bit words. The
-// first six variables of a point choose a bit, and the others a word:
-//
-//	point or monomial    ... z9 z8 z7 | z6 z5 z4 z3 z2 z1
-//	                     which word   | which bit of it
-//
-// Coefficients that are indexed by mask lie the same way. So the first six
-// variables are handled by shifts and tables, and the others by pairing words.
-
-// The general paths take their working memory from the stack up to this many
-// words a codeword, and from wordPool beyond.
-const stackWords = 8
-
-var wordPool scratch.Pool[scratch.Buffer[uint64]]
-
-// lowBits returns n ones, for n below 64.
-func lowBits(n uint8) uint64 { return 1<<(n&63) - 1 }
-
-// spreadBit returns 64 copies of the lowest bit of x.
-func spreadBit(x uint64) uint64 { return -(x & 1) }
-
-// Indexes that differ only in the bit half, a power of two, form a pair:
-//
-//	index             0 1 2 3 4 5 6 7
-//	pair, half = 2    0 1 0 1 2 3 2 3
-
-// lowerOfPair returns the lower index of pair i, which is i with a zero inserted
-// at the bit half. i&-half is the bits from there up: adding them moves them left.
-func lowerOfPair(i, half int) int { return i + i&-half }
-
-// nextWithBit returns the least index above i that has bit, which i has too.
-func nextWithBit(i, bit int) int { return (i + 1) | bit }
-
-// asBytes suits only operations that do not care about byte order.
-func asBytes(words []uint64) []byte {
-	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(words))), 8*len(words))
+// Encode writes the codeword of msg to word. msg has (K+7)/8 bytes and word has
+// (N+7)/8. They may overlap.
+func (c *Code) Encode(word, msg []byte) error {
+	if !c.fits(msg, word) {
+		return c.lengthError(len(msg), len(word))
+	}
+	c.rm.Encode(word, msg)
+	return nil
 }
 
-func loadWords(words []uint64, b []byte) {
-	for i := 0; i < len(b); i += 8 {
-		words[i/8] = bitvec.Load(b[i:])
+// Decode finds the codeword that differs from word in fewer than D/2 bits. It writes that
+// codeword's message to msg, and returns the number of bits that differ. If there is no such
+// codeword, it returns [ErrUncorrectable]. msg may overlap word; otherwise word is not changed.
+func (c *Code) Decode(msg, word []byte) (corrected int, err error) {
+	if !c.fits(msg, word) {
+		return 0, c.lengthError(len(msg), len(word))
 	}
+	corrected = c.rm.Decode(msg, word)
+	if 2*corrected >= c.D() {
+		return 0, ErrUncorrectable
+	}
+	return corrected, nil
 }
 
-func storeWords(b []byte, words []uint64) {
-	for i := 0; i < len(b); i += 8 {
-		bitvec.Store(b[i:], words[i/8])
+// DecodeErasures is [Code.Decode] for a word in which some bits are unknown. erased is as long
+// as word, and has a one at each unknown bit. The call succeeds exactly when some codeword has
+// erasures + 2·errors < D. corrected does not count the erasures. msg may overlap word and erased.
+func (c *Code) DecodeErasures(msg, word, erased []byte) (corrected int, err error) {
+	if !c.fits(msg, word) {
+		return 0, c.lengthError(len(msg), len(word))
 	}
+	if len(erased) != len(word) {
+		return 0, c.errorf("needs an erasure mask of %d bytes, not %d", len(word), len(erased))
+	}
+	return c.rm.DecodeErasures(msg, word, erased)
+}
+
+func (c *Code) fits(msg, word []byte) bool {
+	return len(msg) == c.rm.MsgBytes && len(word) == c.rm.WordBytes && !c.isZero()
+}
+
+func (c *Code) lengthError(msg, word int) error {
+	return c.errorf("needs a message of %d bytes and a word of %d, not %d and %d", c.rm.MsgBytes, c.rm.WordBytes, msg, word)
 }

@@ -21,7 +21,7 @@ func agrees(t *testing.T, c *Code, reference *naive.Code, word, erased []byte) {
 	}
 	want, wantCount, ok := reference.Decode(naive.Unpack(word, c.N()), erasedBits)
 	for _, kind := range backend.Usable() {
-		msg := bytes.Repeat([]byte{0xff}, c.msgBytes)
+		msg := bytes.Repeat([]byte{0xff}, c.rm.MsgBytes)
 		restore := backend.Use(kind)
 		count, err := c.Decode(msg, word)
 		if erased != nil {
@@ -53,7 +53,7 @@ func damage(word []byte, n, flips, erasures int, rng backendtest.Rand) (erased [
 }
 
 func checkAtTheRadius(t *testing.T, c *Code, rng backendtest.Rand, trials int) {
-	reference := naive.NewCode(c.r, c.m)
+	reference := naive.NewCode(c.rm.R, c.rm.M)
 	radius := (c.D() - 1) / 2
 	for trial := range trials {
 		msg, clean := randomCodeword(t, c, rng)
@@ -98,7 +98,7 @@ func TestLongestCodes(t *testing.T) {
 			msg, word := randomCodeword(t, c, rng)
 			for _, p := range append(rng.Perm(c.N())[:20], c.N()-1) {
 				var want byte
-				for i, x := range c.monomials {
+				for i, x := range c.rm.Monomials {
 					if p&x == x {
 						want ^= bitvec.Get(msg, i)
 					}
@@ -135,8 +135,8 @@ func TestEveryReceivedWord(t *testing.T) {
 					patterns = append(patterns, e)
 				}
 			}
-			want, reference := make([]outcome, 1<<c.N()), naive.NewCode(c.r, c.m)
-			msg, word := make([]byte, c.msgBytes), make([]byte, c.wordBytes)
+			want, reference := make([]outcome, 1<<c.N()), naive.NewCode(c.rm.R, c.rm.M)
+			msg, word := make([]byte, c.rm.MsgBytes), make([]byte, c.rm.WordBytes)
 			for x := range uint64(1) << c.K() {
 				bitvec.Store(msg, x)
 				codeword := bitvec.Load(naive.Pack(reference.Encode(naive.Unpack(msg, c.K()))))
@@ -160,10 +160,10 @@ func TestEveryReceivedWord(t *testing.T) {
 
 func TestEveryErasurePattern(t *testing.T) {
 	eachCode(t, 0, 3, func(t *testing.T, c *Code, _ backendtest.Rand) {
-		reference := naive.NewCode(c.r, c.m)
+		reference := naive.NewCode(c.rm.R, c.rm.M)
 		for both := range 1 << (2 * c.N()) {
 			word, erased := byte(both>>c.N()), byte(both)
-			if c.m < 3 || bits.OnesCount8(erased) <= c.D() && word&erased == erased&0x55 {
+			if c.rm.M < 3 || bits.OnesCount8(erased) <= c.D() && word&erased == erased&0x55 {
 				agrees(t, c, reference, []byte{word}, []byte{erased})
 			}
 		}
@@ -183,7 +183,7 @@ func TestBuffers(t *testing.T) {
 		eachCode(t, 0, longest(10), func(t *testing.T, c *Code, rng backendtest.Rand) {
 			wantMsg, wantWord := randomCodeword(t, c, rng)
 			for _, region := range [][]byte{first, second} {
-				word, msg := first[len(first)-c.wordBytes:], region[len(region)-c.msgBytes:]
+				word, msg := first[len(first)-c.rm.WordBytes:], region[len(region)-c.rm.MsgBytes:]
 				for _, flips := range []int{0, (c.D() - 1) / 2} {
 					copy(msg, wantMsg)
 					msg[len(msg)-1] |= 0xfe << ((c.K() - 1) % 8)

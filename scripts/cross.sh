@@ -11,7 +11,7 @@ emulate() {
 	local arch=$1 backend=$2 emulator=$3
 	echo "== $emulator: expecting the $backend back end"
 	CGO_ENABLED=0 GOARCH=$arch RMPIR_TEST_BACKEND=$backend go test -count=1 -short -exec "$emulator" \
-		./kernel ./rmfast ./pirfast/... ./internal/... ./cmd/internal/... 2> >(grep -v "TCG doesn't support" >&2) | grep -v 'no test files'
+		./kernel ./rmfast/... ./pirfast/... ./internal/... ./cmd/internal/... 2> >(grep -v "TCG doesn't support" >&2) | grep -v 'no test files'
 }
 
 emulate arm64 neon qemu-aarch64

@@ -5,7 +5,10 @@
 // They stand for i/8 and i%8, for which the compiler would add a test of the sign.
 package bitvec
 
-import "encoding/binary"
+import (
+	"encoding/binary"
+	"unsafe"
+)
 
 // Bytes returns how many bytes hold n bits. It cannot overflow.
 func Bytes(n int) int { return int((uint(n) + 7) / 8) }
@@ -47,4 +50,12 @@ func Store(b []byte, word uint64) {
 	for i := range b {
 		b[i] = byte(word >> (8 * i & shiftMask))
 	}
+}
+
+// Spread returns 64 copies of the lowest bit of x.
+func Spread(x uint64) uint64 { return -(x & 1) }
+
+// AsBytes views words as bytes. It suits only operations that do not depend on the byte order.
+func AsBytes(words []uint64) []byte {
+	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(words))), 8*len(words))
 }

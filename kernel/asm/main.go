@@ -3,7 +3,7 @@
 // with "make generate".
 //
 // A file here is named after what it writes: kernel_sorted.go writes
-// kernel/sorted_amd64.s, and soft_node.go writes rmfast/soft_node_amd64.s. The
+// kernel/sorted_amd64.s, and soft_node.go writes rmfast/internal/soft/node_amd64.s. The
 // emit files hold what all the generators use, and the arm64 files translate for NEON.
 package main
 
@@ -36,7 +36,7 @@ type group struct {
 	kind      string // the expression that gives the back end, if not the active one
 }
 
-var groups = []group{scratchGroup, kernelGroup, wordGroup, batchGroup, shardsGroup, softGroup, lanesGroup, rooflineGroup}
+var groups = []group{scratchGroup, kernelGroup, rmGroup, planesGroup, shardsGroup, softGroup, lanesGroup, rooflineGroup}
 
 func bothWidths(generators ...func(isa)) func() {
 	return func() {
@@ -56,7 +56,7 @@ func forNEON(generators ...func(isa)) func() {
 }
 
 func main() {
-	unit := flag.String("unit", "", "write only this unit, to standard output")
+	unit := flag.String("unit", "", "write only this unit, such as kernel/sorted, to standard output")
 	arch := flag.String("arch", "amd64", "of that unit")
 	flag.Parse()
 	for _, g := range groups {
@@ -76,8 +76,9 @@ func (g group) unitsFor(arch string) map[string]func() {
 }
 
 func (g group) printUnit(unit, arch string) {
-	generate := g.unitsFor(arch)[unit]
-	if generate == nil {
+	dir, name := path.Split(unit)
+	generate := g.unitsFor(arch)[name]
+	if generate == nil || path.Clean(dir) != g.dir {
 		return
 	}
 	build.ConstraintExpr("!purego")
@@ -116,7 +117,7 @@ func (g group) assemblyFile(unit, arch string) string {
 
 // writeUnit gives the unit a process of its own, since avo has one global context.
 func (g group) writeUnit(unit, arch string) error {
-	cmd := exec.Command(os.Args[0], "-unit", unit, "-arch", arch, "-pkg", path.Base(g.dir))
+	cmd := exec.Command(os.Args[0], "-unit", g.dir+"/"+unit, "-arch", arch, "-pkg", path.Base(g.dir))
 	cmd.Stderr = os.Stderr
 	text, err := cmd.Output()
 	if err != nil {

@@ -1,10 +1,9 @@
 package main
 
 var shardsGroup = group{
-	dir:       "rmfast",
-	prefix:    "shards_",
-	units:     map[string]func(){"shards_runs": func() { bothWidths(butterflyRuns, completeRuns, sumRuns)(); mixRuns(avx512); fence() }},
-	neonUnits: map[string]func(){"shards_runs": forNEON(butterflyRuns, completeRuns, sumRuns)},
+	dir:       "rmfast/internal/shards",
+	units:     map[string]func(){"runs": func() { bothWidths(butterflyRuns, completeRuns, sumRuns)(); mixRuns(avx512); fence() }},
+	neonUnits: map[string]func(){"runs": forNEON(butterflyRuns, completeRuns, sumRuns)},
 	constants: []sharedConstant{
 		{"runStages", runStages, "stages that one kernel does in registers"},
 		{"partStages", partStages, "and one that gives only some of its results"},

@@ -1,13 +1,12 @@
 package main
 
 var softGroup = group{
-	dir:    "rmfast",
-	prefix: "soft_",
+	dir: "rmfast/internal/soft",
 	units: map[string]func(){
-		"soft_node": bothWidths(softNode, softPeak),
-		"soft_rows": func() { bothWidths(softRows)(); findPeak(avx2) },
+		"node": bothWidths(softNode, softPeak),
+		"rows": func() { bothWidths(softRows)(); findPeak(avx2) },
 	},
-	neonUnits: map[string]func(){"soft_node": forNEON(softNode, softPeak), "soft_rows": forNEON(softRows)},
+	neonUnits: map[string]func(){"node": forNEON(softNode, softPeak), "rows": forNEON(softRows)},
 	constants: []sharedConstant{
 		{"rowLanes", line / 4, "floats in a row, which is a line"},
 		{"leastNodeM", leastNodeM, "the fewest variables of a code that is decoded in registers"},

@@ -9,7 +9,7 @@ import (
 )
 
 // The batch decoder has a word in each lane, and a row, which is one vector, for each
-// point. Go unrolls the recursion into steps, as rmfast/soft_lanes_program.go describes,
+// point. Go unrolls the recursion into steps, as rmfast/internal/soft/lanes_program.go describes,
 // and one call runs many. A codeword is rows of 1 and -1, which multiplying applies.
 
 // The operations of a step.
@@ -47,10 +47,10 @@ const (
 )
 
 var lanesGroup = group{
-	dir:       "rmfast",
-	prefix:    "soft_lanes_",
-	units:     map[string]func(){"soft_lanes": bothWidths(softLanes)},
-	neonUnits: map[string]func(){"soft_lanes": forNEON(softLanes)},
+	dir:       "rmfast/internal/soft",
+	prefix:    "lanes_",
+	units:     map[string]func(){"lanes": bothWidths(softLanes)},
+	neonUnits: map[string]func(){"lanes": forNEON(softLanes)},
 	constants: laneConstants,
 	routes: []route{{
 		doc:         "laneRowBytes returns the size of the widest row up to most, or 0 if there are no vectors.",

@@ -1,0 +1,78 @@
+package rmfast
+
+import "github.com/rmpir/rmpir/rmfast/internal/shards"
+
+// A ShardCoder works on systematic shards: N slices of one length, of which the first K are the
+// data and the rest are parity. Every bit position is a codeword. Shard i is its value at the
+// i-th point, where the points are sorted by their number of ones and then by value.
+//
+// A missing shard has length 0. It is rebuilt in its own capacity if that is large enough, and
+// then nothing is allocated in steady state. It is an error if a shard that is to be written
+// overlaps another. A ShardCoder holds working memory, so each goroutine needs its own.
+type ShardCoder struct {
+	code  *Code
+	coder shards.Coder
+}
+
+// NewShardCoder returns a coder of systematic shards.
+func (c *Code) NewShardCoder() *ShardCoder {
+	s := new(ShardCoder)
+	if !c.isZero() {
+		s.code = c
+		s.coder.Init(c.shards)
+	}
+	return s
+}
+
+// Encode computes the parity, shards[K:], from the data, shards[:K].
+// All the shards must have the same length, which is at least 1.
+func (s *ShardCoder) Encode(shards [][]byte) error {
+	if err := s.checkCount(len(shards)); err != nil {
+		return err
+	}
+	return s.coder.Encode(shards)
+}
+
+// Reconstruct fills the missing shards, and assumes that the others are right. It succeeds
+// whenever fewer than D are missing, and for m <= 10 whenever the others determine them.
+// Otherwise it returns [ErrUncorrectable], and changes nothing.
+// If only one shard is missing, it reads 2^(r+1)-1 others.
+func (s *ShardCoder) Reconstruct(shards [][]byte) error {
+	if err := s.checkCount(len(shards)); err != nil {
+		return err
+	}
+	return s.coder.Reconstruct(shards, len(shards))
+}
+
+// ReconstructData is [ShardCoder.Reconstruct] for shards[:K] only. Missing parity stays missing.
+func (s *ShardCoder) ReconstructData(shards [][]byte) error {
+	if err := s.checkCount(len(shards)); err != nil {
+		return err
+	}
+	return s.coder.Reconstruct(shards, s.code.K())
+}
+
+// Correct fills the missing shards, and corrects wrong bits in the others, in place. It lists the
+// shards that had wrong bits, in ascending order. Each bit position is corrected on its own, so the
+// call succeeds whenever missing + 2·wrong < D at every position, however many shards have errors.
+//
+// If D or more shards are missing, it returns [ErrUncorrectable] and changes nothing. It also
+// returns that error if a position has too much damage. That position is left as it was, and the
+// missing shards stay missing, but the other positions are still corrected and their shards listed.
+func (s *ShardCoder) Correct(shards [][]byte) (corrupt []int, err error) {
+	if err := s.checkCount(len(shards)); err != nil {
+		return nil, err
+	}
+	return s.coder.Correct(shards)
+}
+
+func (s *ShardCoder) checkCount(shards int) error {
+	c := s.code
+	if c == nil {
+		return errZeroShardCoder
+	}
+	if shards != c.N() {
+		return c.errorf("needs %d shards, of which %d are data, not %d", c.N(), c.K(), shards)
+	}
+	return nil
+}

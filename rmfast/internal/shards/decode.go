@@ -1,0 +1,93 @@
+package shards
+
+import (
+	"github.com/rmpir/rmpir/internal/bitvec"
+	"github.com/rmpir/rmpir/rmfast/internal/planes"
+	"github.com/rmpir/rmpir/rmfast/internal/rm"
+)
+
+// DecodeShards undoes EncodeShards, and lists the corrupt shards. A shard has the size of the data, or is missing.
+func (c *Code) DecodeShards(data, shards [][]byte) (corrupt []int, err error) {
+	size := len(data[0])
+	work := shardPool.Get()
+	defer shardPool.Put(work)
+	if i, other, found := work.decodeOverlaps.Find(data, shards, size); found {
+		return nil, c.overlapError("data slice", i, len(data), "shard", other)
+	}
+	missing := work.markMissing(shards, size)
+	if !work.recovery.prepare(c, nil, work.erased, c.N()) {
+		return nil, rm.ErrUncorrectable
+	}
+
+	var t tile
+	step := c.TileBytes()
+	spare := newTile(&work.tile, c.N(), min(step, size))
+	t.banks[temps] = spare
+	t.banks[inputs] = rows{list: shards, gaps: work.erased, matrix: spare.matrix, stride: spare.stride}
+	wrong := 0
+	for range t.each(size, step, true) {
+		for { // again, each time that more shards are erased
+			t.banks[outputs] = spare
+			work.recovery.run(&t)
+			t.banks[outputs] = rows{list: data}
+			c.interpolate(&t)
+			lane, found := planes.InconsistentLane(c.Code, c.matrix(&t))
+			if !found {
+				break
+			}
+			exposed := work.exposeCorrupt(c, shards, t.start+lane/8, lane%8)
+			wrong += exposed
+			if exposed == 0 || missing+2*wrong >= c.D() {
+				return nil, rm.ErrUncorrectable
+			}
+			work.recovery.prepare(c, nil, work.erased, c.N())
+		}
+	}
+
+	for p, shard := range shards {
+		if !isMissing(shard, size) && work.erased[p] == 1 {
+			corrupt = append(corrupt, p)
+		}
+	}
+	return corrupt, nil
+}
+
+// isMissing takes a shard that is empty or has the size of the data. If the data is empty too, only nil is missing.
+func isMissing(shard []byte, size int) bool { return shard == nil || len(shard) < size }
+
+func (w *shardWork) markMissing(shards [][]byte, size int) (missing int) {
+	w.erased = w.marks.Take(len(shards))
+	clear(w.erased)
+	for p, shard := range shards {
+		if isMissing(shard, size) {
+			w.erased[p] = 1
+			missing++
+		}
+	}
+	return missing
+}
+
+// exposeCorrupt decodes one lane by majority logic, erases the shards that are
+// wrong in it, and counts them.
+func (w *shardWork) exposeCorrupt(c *Code, shards [][]byte, offset, bit int) (exposed int) {
+	buffer := w.lane.Take(3 * c.WordBytes)
+	clear(buffer)
+	word, erased, msg := buffer[:c.WordBytes], buffer[c.WordBytes:2*c.WordBytes], buffer[2*c.WordBytes:][:c.MsgBytes]
+	for p, shard := range shards {
+		bitvec.Xor(erased, p, w.erased[p])
+		if w.erased[p] == 0 {
+			bitvec.Xor(word, p, shard[offset]>>bit&1)
+		}
+	}
+	exposed, err := c.DecodeErasures(msg, word, erased)
+	if err != nil {
+		return 0
+	}
+	c.Encode(word, msg)
+	for p, shard := range shards {
+		if w.erased[p] == 0 {
+			w.erased[p] = bitvec.Get(word, p) ^ shard[offset]>>bit&1
+		}
+	}
+	return exposed
+}

@@ -1,0 +1,84 @@
+package soft
+
+import (
+	"math"
+
+	"github.com/rmpir/rmpir/internal/bitvec"
+	"github.com/rmpir/rmpir/internal/race"
+	"github.com/rmpir/rmpir/internal/scratch"
+	"github.com/rmpir/rmpir/rmfast/internal/rm"
+)
+
+// A Decoder decodes from likelihoods. It holds working memory, so each
+// goroutine needs its own.
+type Decoder struct {
+	code         *rm.Code
+	effort       int
+	permutations []permutationGroup // nil where one pass is all that is needed
+
+	signs, spare, permuted []float32
+	word                   []byte
+
+	// For words of a wide range: see range.go.
+	soundOctaves int
+	lowered      []float32
+	bestWord     []byte
+	exact        []exactSum // made when first needed
+
+	lanes *laneDecoder // made by the first batch
+}
+
+// NewDecoder returns a decoder that tries up to effort permutations of a word.
+func NewDecoder(c *rm.Code, effort int) *Decoder {
+	floats := func(n int) []float32 { return new(scratch.Buffer[float32]).Take(n) }
+	n := c.N()
+	d := &Decoder{code: c, effort: effort, word: make([]byte, c.WordBytes),
+		soundOctaves: soundOctaves(c), lowered: floats(n), bestWord: make([]byte, c.WordBytes)}
+	if effort > 1 && c.R > 1 && c.R < c.M-1 {
+		n *= rowLanes
+		d.permutations, d.permuted = drawPermutations(c.M, effort), floats(n)
+	}
+	d.signs, d.spare = floats(n), floats(2*n)
+	return d
+}
+
+// Decode writes the message that it finds likeliest. It fails only if a likelihood is NaN.
+func (d *Decoder) Decode(msg []byte, llr []float32) error {
+	c := d.code
+	race.Read(llr)
+	belowLeast, most := magnitudeRange(llr)
+	if !spans(belowLeast, most, d.soundOctaves) && !fewAreFaint(c, llr, belowLeast, most) {
+		return d.decodeWideRange(msg, llr, most)
+	}
+
+	switch {
+	case c.R == 0:
+		var sum float64
+		for _, x := range llr {
+			sum += float64(x)
+		}
+		msg[0] = byte(math.Float64bits(sum) >> 63)
+		return nil
+	case c.R == 1:
+		bitvec.Store(msg, uint64(likeliest(llr, d.spare, c.M)))
+		return nil
+	}
+	d.findWord(llr)
+	c.Decode(msg, d.word)
+	return nil
+}
+
+// findWord leaves a codeword in d.word, for r >= 2.
+func (d *Decoder) findWord(llr []float32) {
+	switch c := d.code; {
+	case c.R == c.M:
+		packSigns(d.word, llr)
+	case d.permutations == nil && !scansInVectors(llr):
+		bitDecoder{}.decode(d.word, llr, d.spare, c.R, c.M)
+	case d.permutations == nil:
+		decodeNode(d.signs, llr, d.spare, c.R, c.M)
+		packSigns(d.word, d.signs)
+	default:
+		d.decodePermuted(llr)
+	}
+}

@@ -1,0 +1,165 @@
+package soft
+
+import (
+	"math"
+
+	"github.com/rmpir/rmpir/internal/bitvec"
+)
+
+// A laneDecoder takes a group of words at a time, each in one lane of every row.
+// After a round of passes the settled words leave, and the rest close ranks:
+//
+//	round 1   | a b c d | e f g h | i j k l |
+//	round 2   | b e f k | l . . . |
+//	round 3   | f . . . |                       too few: the lone way
+type laneDecoder struct {
+	*Decoder
+	laneRows
+	orders []rowOrders // by pass
+
+	pending []pendingWord
+	words   []byte // the best codeword of each pending word
+
+	lone *loneDecoder // nil if there is only one pass
+}
+
+type pendingWord struct {
+	index int // in the batch
+	tally
+}
+
+const (
+	leastLaneM = 4 // a narrow lane packs sixteen points
+
+	unscoredLane = math.MinInt16 // below any score, less its bias
+
+	// chunkBytes of likelihoods go through all their rounds together, and stay in L2 meanwhile.
+	chunkBytes = 256 << 10
+)
+
+// laneDecoder returns nil if the back end or the code has no use for one.
+func (d *Decoder) laneDecoder() *laneDecoder {
+	c, rowBytes := d.code, laneRowBytes(math.MaxInt)
+	if rowBytes == 0 || c.M < leastLaneM || c.R == 0 || c.R == c.M {
+		return nil
+	}
+	if d.lanes == nil || d.lanes.rowBytes != rowBytes { // tests change the back end
+		d.lanes = newLaneDecoder(d, rowBytes)
+	}
+	return d.lanes
+}
+
+func newLaneDecoder(soft *Decoder, rowBytes int) *laneDecoder {
+	c := soft.code
+	d := &laneDecoder{Decoder: soft, laneRows: newLaneRows(c, rowBytes)}
+	chunk := len(d.starts)
+	if d.passes() > 1 {
+		chunk = min(max(chunkBytes>>c.M, 4*len(d.starts)), 2048)
+		d.lone = newLoneDecoder(soft)
+	}
+	d.pending = make([]pendingWord, chunk)
+	d.words = make([]byte, chunk*c.WordBytes)
+	for pass := range d.passes() {
+		d.orders = append(d.orders, newRowOrders(d.permutation(pass), c.M, rowBytes))
+	}
+	return d
+}
+
+func (d *laneDecoder) bestOf(pending int) []byte {
+	return d.words[pending*d.code.WordBytes:][:d.code.WordBytes]
+}
+
+func (d *laneDecoder) decode(b *batch) {
+	count := len(b.llrs) >> b.M
+	for first := 0; first < count; first += len(d.pending) {
+		left := min(count-first, len(d.pending))
+		for i := range left {
+			d.pending[i] = pendingWord{first + i, tally{score: unscoredLane}}
+		}
+		for pass := 0; left > 0; pass = d.endOfRound(pass) {
+			left = d.round(b, left, pass)
+		}
+	}
+}
+
+// round takes the first count pending words on from a pass, and returns how many are still pending.
+func (d *laneDecoder) round(b *batch, count, pass int) (left int) {
+	for first := 0; first < count; first += len(d.starts) {
+		group := d.pending[first:min(first+len(d.starts), count)]
+		switch {
+		case len(group) <= d.fewWords(pass):
+			for i, word := range group {
+				d.finishAlone(b, word, d.bestOf(first+i), pass)
+			}
+		case d.laneBytes == 2:
+			left = runGroup[int16](d, b, group, first, left, pass)
+		default:
+			left = runGroup[int32](d, b, group, first, left, pass)
+		}
+	}
+	return left
+}
+
+// fewWords is how many are quicker alone than as a group, whose cost is the same however few it has.
+func (d *laneDecoder) fewWords(pass int) int {
+	if d.code.R == 1 {
+		return 2
+	}
+	return min(max((d.passes()-pass)/2, 1), 3) // a word alone takes about two passes' time
+}
+
+func (d *laneDecoder) finishAlone(b *batch, word pendingWord, best []byte, pass int) {
+	msg, llr := b.msg(word.index), b.llr(word.index)
+	if d.lone == nil {
+		d.decodeOne(msg, llr)
+		return
+	}
+	d.lone.finish(best, llr, word.tally, pass)
+	b.Decode(msg, best)
+}
+
+// runGroup brings a group, which starts at the pending word first, to the end of a round.
+// It writes the messages of the settled words. It moves the others up behind the left that
+// are pending already, and returns the new count.
+func runGroup[L lane](d *laneDecoder, b *batch, group []pendingWord, first, left, pass int) int {
+	clear(d.starts[len(group):]) // an idle lane decodes the first word
+	for i := range group {
+		d.starts[i] = group[i].index << (b.M & 63)
+	}
+	d.load(b.llrs)
+	if b.R == 1 {
+		d.run(&d.orders[0])
+		for i, message := range lanesOf[L](&d.laneRows, messageRow)[:len(group)] {
+			bitvec.Store(b.msg(group[i].index), uint64(message))
+		}
+		return left
+	}
+
+	scores, agreements := lanesOf[L](&d.laneRows, bestScoreRow), lanesOf[L](&d.laneRows, agreementsRow)
+	words := d.words[first*b.WordBytes:][:len(group)*b.WordBytes]
+	for i := range group {
+		scores[i] = L(group[i].score)
+		agreements[i] = L(group[i].agreements)
+	}
+	if pass > 0 {
+		setWords[L](&d.laneRows, d.best, words)
+	}
+	for end := d.endOfRound(pass); pass < end; pass++ {
+		d.run(&d.orders[pass])
+	}
+	getWords[L](&d.laneRows, words, d.best, 0)
+
+	enough := d.agreementsToStop(pass)
+	for i := range group {
+		index, best := group[i].index, words[:b.WordBytes]
+		words = words[len(best):]
+		if int(agreements[i]) >= enough {
+			b.Decode(b.msg(index), best)
+			continue
+		}
+		d.pending[left] = pendingWord{index, tally{int(scores[i]), int(agreements[i])}}
+		copy(d.bestOf(left), best)
+		left++
+	}
+	return left
+}

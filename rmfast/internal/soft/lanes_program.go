@@ -1,0 +1,122 @@
+package soft
+
+import (
+	"math/bits"
+
+	"github.com/rmpir/rmpir/rmfast/internal/rm"
+)
+
+// A laneStep is one loop of the recursion in recursion.go, over rows that hold a
+// lane for each word. The assembly reads it. Places and sizes are in bytes.
+type laneStep struct {
+	op       int
+	bytes    int
+	dst, src int
+	other    int // a second source, or a distance
+}
+
+// A laneProgram is one pass, and the layout of the rows that it works on:
+//
+//	| fixedRows | best | found | llr: N | spare: N | signs: N |
+//
+// best and found are codewords with as many points in a row as a lane has bits.
+//
+// A pass needs no sum for its score. The last leaf's input is the likelihoods times
+// the signs found so far, summed, so that leaf's correlation is the whole codeword's.
+type laneProgram struct {
+	rowBytes, laneBytes int
+	steps               []laneStep
+
+	best, found, llr, rows int // in rows
+}
+
+// A narrow lane holds the greatest score, 128·N, and the greatest sum in a transform, 256·D.
+func fitsNarrowLanes(c *rm.Code) bool { return c.M <= 8 && c.D() <= 64 }
+
+// compileLanes needs 0 < r < m, and a word that fills a lane.
+func compileLanes(c *rm.Code, rowBytes int) laneProgram {
+	p := laneProgram{rowBytes: rowBytes, laneBytes: 4}
+	if fitsNarrowLanes(c) {
+		p.laneBytes = 2
+	}
+	n, packed := c.N(), c.WordBytes/p.laneBytes
+	p.best = fixedRows
+	p.found = p.best + packed
+	p.llr = p.found + packed
+	if c.R == 1 {
+		p.rows = p.llr + n
+		p.findPeak(p.llr, n)
+		return p
+	}
+	spare := p.llr + n
+	signs := spare + n
+	p.rows = signs + n
+	p.node(signs, p.llr, spare, c.R, c.M)
+	p.add(opPack, packed, p.found, signs, 0)
+	p.add(opKeepBest, packed, p.best, p.found, 0)
+	return p
+}
+
+// add takes its sizes in rows.
+func (p *laneProgram) add(op, rows, dst, src, other int) {
+	size := p.rowBytes
+	p.steps = append(p.steps, laneStep{op, rows * size, dst * size, src * size, other * size})
+}
+
+// node is decodeNode. A permutation is only a renumbering of rows, so the root applies it as it reads.
+func (p *laneProgram) node(signs, llr, spare, r, m int) {
+	n := 1 << m
+	switch {
+	case r == 1:
+		p.findPeak(llr, n)
+		p.add(opExpand, n, signs, 0, 0)
+	case r == m-1:
+		p.add(opSingleParity, n, signs, llr, 0)
+	default:
+		minSum, addSigned := opMinSum, opAddSigned
+		if llr == p.llr {
+			minSum, addSigned = opMinSumPermuted, opAddSignedPermuted
+		}
+		half := n / 2
+		u, v, inner := signs, signs+half, spare
+		p.add(minSum, half, inner, llr, 0)
+		p.node(v, inner, spare+half, r-1, m-1)
+		p.add(addSigned, half, inner, llr, v)
+		p.node(u, inner, spare+half, r, m-1)
+		p.add(opCombine, half, v, u, 0)
+	}
+}
+
+// findPeak transforms the rows in place.
+func (p *laneProgram) findPeak(llr, n int) {
+	for distance := 1; distance < n; distance *= 8 {
+		stages := min(bits.Len(uint(n/distance))-1, 3)
+		p.add([]int{opHadamard1, opHadamard2, opHadamard3}[stages-1], n, llr, 0, distance)
+	}
+	p.add(opPeak, n, 0, llr, 0)
+}
+
+// A rowOrder is a linear map of the points, as offsets of rows. The assembly reads it.
+type rowOrder struct {
+	within [blockRows]int // the images of the first points
+	half   int            // of the point N/2
+	steps  [rm.MaxM]int   // how a block's image changes when counting up flips its bits 0 to j
+}
+
+type rowOrders struct{ forward, inverse rowOrder }
+
+func newRowOrders(forward linearMap, m, rowBytes int) rowOrders {
+	return rowOrders{newRowOrder(forward, m, rowBytes), newRowOrder(forward.inverse(m), m, rowBytes)}
+}
+
+func newRowOrder(f linearMap, m, rowBytes int) (order rowOrder) {
+	for p := range order.within {
+		order.within[p] = f.at(p) * rowBytes
+	}
+	order.half = f.at(1<<(m-1)) * rowBytes
+	for j := 0; blockRows<<j < 1<<m; j++ {
+		flipped := (2<<j - 1) * blockRows
+		order.steps[j] = f.at(flipped) * rowBytes
+	}
+	return order
+}

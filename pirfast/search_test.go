@@ -113,8 +113,11 @@ func (c trial) survivesEverySet() {
 }
 
 func TestLiarsAmongManyServers(t *testing.T) {
+	if testing.Short() {
+		t.Skip("schemes with many servers are slow in an emulator")
+	}
 	for _, set := range vectors.ParameterSets() {
-		if set.M <= 4 || 1<<set.M > *mostServers || testing.Short() {
+		if set.M <= 4 || 1<<set.M > *mostServers {
 			continue
 		}
 		t.Run(set.String(), func(t *testing.T) {

@@ -65,4 +65,3 @@ func TestEditionsShareOneQueue(t *testing.T) {
 		}
 	})
 }
-

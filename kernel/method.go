@@ -1,6 +1,9 @@
 package kernel
 
-import "math"
+import (
+	"fmt"
+	"math"
+)
 
 // A method is a way to multiply. Each has a file of its own, which opens with the idea.
 type method uint8
@@ -13,7 +16,34 @@ const (
 	sortedMethod
 	tiledMethod
 	panelMethod
+
+	methodCount // not a method: tests use it to reach them all
 )
+
+func (how method) String() string {
+	switch how {
+	case directMethod:
+		return "direct"
+	case maskMethod:
+		return "masks"
+	case nibbleMethod:
+		return "nibbles"
+	case dotMethod:
+		return "dots"
+	case sortedMethod:
+		return "sorted"
+	case tiledMethod:
+		return "tiled"
+	case panelMethod:
+		return "panels"
+	}
+	return fmt.Sprintf("method(%d)", uint8(how))
+}
+
+// missingFrom is the panic of a switch that has no case for a method.
+func (how method) missingFrom(function string) string {
+	return fmt.Sprintf("kernel: %s has no case for %v", function, how)
+}
 
 // forcedMethod lets tests reach each method with any shape that it applies to.
 var forcedMethod *method
@@ -21,6 +51,8 @@ var forcedMethod *method
 // applies reports whether a method can multiply by b at all.
 func (how method) applies(b *Matrix) bool {
 	switch how {
+	case directMethod, panelMethod:
+		return true
 	case maskMethod:
 		return thinVectorBytes() > 0 && b.Stride <= line
 	case nibbleMethod:
@@ -32,7 +64,20 @@ func (how method) applies(b *Matrix) bool {
 	case tiledMethod:
 		return activePanels().tiled && b.width() >= tileStrip
 	}
-	return true
+	panic(how.missingFrom("applies"))
+}
+
+// maxQueries returns how many queries a method can take in one pass over b.
+func (how method) maxQueries() int {
+	switch how {
+	case directMethod, dotMethod:
+		return math.MaxInt
+	case sortedMethod:
+		return sortedQueries
+	case maskMethod, nibbleMethod, tiledMethod, panelMethod:
+		return panelQueries
+	}
+	panic(how.missingFrom("maxQueries"))
 }
 
 func chooseMethod(a, b *Matrix) method {
@@ -49,11 +94,14 @@ func chooseMethod(a, b *Matrix) method {
 	return chooseForWide(queries, b)
 }
 
-func cheapestForNarrow(queries int, b *Matrix) method {
-	best, least := panelMethod, panelMethod.cost(queries, b)
-	for how := directMethod; how <= sortedMethod; how++ {
-		if cost := how.cost(queries, b); cost < least {
-			best, least = how, cost
+// narrowMethods are those whose costs can be estimated. Of two that cost the same, the earlier is chosen.
+var narrowMethods = [...]method{panelMethod, directMethod, maskMethod, nibbleMethod, dotMethod, sortedMethod}
+
+func cheapestForNarrow(queries int, b *Matrix) (best method) {
+	minCost := math.Inf(1)
+	for _, how := range narrowMethods {
+		if cost := how.cost(queries, b); cost < minCost {
+			best, minCost = how, cost
 		}
 	}
 	return best
@@ -112,10 +160,12 @@ func (how method) cost(queries int, b *Matrix) float64 {
 		}
 		vectors := n / float64(8*dotVectorBytes(b.Rows/8))
 		return 100 + transposing + q*float64(b.Cols)*(7+0.8*vectors)
+	case panelMethod:
+		p := activePanels()
+		perRow := p.prepare + p.perQuery*float64(roundUp(queries, p.queries))
+		return 700 + 35*q + float64(ceilDiv(width, p.strip))*float64(roundUp(b.Rows, p.rows))*perRow
 	}
-	p := activePanels()
-	perRow := p.prepare + p.perQuery*float64(roundUp(queries, p.queries))
-	return 700 + 35*q + float64(ceilDiv(width, p.strip))*float64(roundUp(b.Rows, p.rows))*perRow
+	panic(how.missingFrom("cost"))
 }
 
 // directRowCost takes it that half of the rows are selected.

@@ -32,8 +32,7 @@ func Mul(dst, a, b Matrix) {
 		return
 	}
 
-	how := chooseMethod(&a, &b)
-	if how == directMethod {
+	if how := chooseMethod(&a, &b); how == directMethod { // it needs no working memory
 		mulDirect(&dst, &a, &b)
 	} else {
 		work := mulPool.Get()
@@ -43,16 +42,10 @@ func Mul(dst, a, b Matrix) {
 	dst.clearSpareBits()
 }
 
+// multiply runs one of the methods that need working memory. It gives the method as many
+// queries at a time as that can take in one pass over b.
 func (w *mulWork) multiply(how method, dst, a, b *Matrix) {
-	limit := panelQueries
-	switch how {
-	case dotMethod:
-		w.mulDots(dst, a, b)
-		return
-	case sortedMethod:
-		limit = sortedQueries
-	}
-	perPass := evenPart(a.Rows, limit) // queries in one pass over b
+	perPass := evenPart(a.Rows, how.maxQueries())
 	for first := 0; first < a.Rows; first += perPass {
 		sums := dst.rowRange(first, perPass)
 		queries := a.rowRange(first, perPass)
@@ -61,12 +54,16 @@ func (w *mulWork) multiply(how method, dst, a, b *Matrix) {
 			w.mulMasks(&sums, &queries, b)
 		case nibbleMethod:
 			w.mulNibbles(&sums, &queries, b)
+		case dotMethod:
+			w.mulDots(&sums, &queries, b)
 		case sortedMethod:
 			w.mulSorted(&sums, &queries, b)
 		case tiledMethod:
 			w.mulTiled(&sums, &queries, b)
-		default:
+		case panelMethod:
 			w.mulPanels(activePanels(), &sums, &queries, b)
+		default:
+			panic(how.missingFrom("multiply"))
 		}
 	}
 }

@@ -2,6 +2,7 @@ package kernel
 
 import (
 	"bytes"
+	"strings"
 	"testing"
 
 	"github.com/rmpir/rmpir/internal/backend"
@@ -129,9 +130,27 @@ func TestMulDenseAndEmptyQueries(t *testing.T) {
 // eachMethod forces each method in turn, on the shapes that it applies to.
 func eachMethod(t *testing.T, test func(t *testing.T, how method)) {
 	defer func() { forcedMethod = nil }()
-	for how, name := range []string{"direct", "masks", "nibbles", "dots", "sorted", "tiled", "panels"} {
-		forcedMethod = new(method(how))
-		t.Run(name, func(t *testing.T) { test(t, method(how)) })
+	for how := range methodCount {
+		forcedMethod = &how
+		t.Run(how.String(), func(t *testing.T) { test(t, how) })
+	}
+}
+
+func TestMethodWithoutACasePanics(t *testing.T) {
+	dst, a, b := NewMatrix(1, 8), NewMatrix(1, 8), NewMatrix(8, 8)
+	for function, call := range map[string]func(){
+		"applies":    func() { methodCount.applies(&b) },
+		"maxQueries": func() { methodCount.maxQueries() },
+		"multiply":   func() { new(mulWork).multiply(directMethod, &dst, &a, &b) }, // which Mul runs itself
+	} {
+		t.Run(function, func(t *testing.T) {
+			defer func() {
+				if message, _ := recover().(string); !strings.Contains(message, function+" has no case") {
+					t.Errorf("got the panic %q, want one that names the missing case", message)
+				}
+			}()
+			call()
+		})
 	}
 }
 

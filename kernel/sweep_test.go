@@ -56,12 +56,16 @@ func regretAt(queries, rows, cols int) float64 {
 	}
 	chosen := chooseMethod(&a, &b)
 	defer func() { forcedMethod = nil }()
-	var times [panelMethod + 1]float64
+	var times [methodCount]float64
 	best := chosen
-	for _, how := range append([]method{chosen}, directMethod, maskMethod, nibbleMethod, dotMethod, sortedMethod, tiledMethod, panelMethod) {
-		if !how.applies(&b) || times[how] > 0 || how != chosen && how <= dotMethod && queries*rows*cols > 1e9 {
-			continue
+	candidates := []method{chosen} // first, so that the others have a time to beat
+	for how := range methodCount {
+		forWideRows := how == sortedMethod || how == tiledMethod || how == panelMethod
+		if how != chosen && how.applies(&b) && (forWideRows || queries*rows*cols <= 1e9) {
+			candidates = append(candidates, how)
 		}
+	}
+	for _, how := range candidates {
 		forcedMethod = &how
 		run(1)
 		n := ratio.Calibrate(run, 500*time.Microsecond)
@@ -77,7 +81,7 @@ func regretAt(queries, rows, cols int) float64 {
 	}
 	regret := times[chosen] / times[best]
 	if regret > 1.4 {
-		fmt.Printf("%dx%dx%d: method %d takes %.0f ns, and method %d %.0f\n", queries, rows, cols, chosen, times[chosen]*1e9, best, times[best]*1e9)
+		fmt.Printf("%dx%dx%d: %v takes %.0f ns, and %v %.0f\n", queries, rows, cols, chosen, times[chosen]*1e9, best, times[best]*1e9)
 	}
 	return regret
 }

@@ -105,9 +105,9 @@ func lookUpNibbles(sums *byte, sumsApart int, selectors *byte, selectorsApart, q
 // dotVectorBytes returns how much of a row of n bytes dotFours takes at a time.
 func dotVectorBytes(n int) int {
 	switch kind := backend.Active(); {
-	case kind.Includes(backend.AVX512) && suitsVectors(n, 64):
+	case kind.Includes(backend.AVX512) && n >= 64:
 		return 64
-	case kind.Includes(backend.AVX2) && suitsVectors(n, 32):
+	case kind.Includes(backend.AVX2) && n >= 32:
 		return 32
 	default:
 		return 8
@@ -116,9 +116,9 @@ func dotVectorBytes(n int) int {
 
 func dotFours(words []uint64, rows *byte, stride, apart int, column *byte, n int) {
 	switch kind := backend.Active(); {
-	case kind.Includes(backend.AVX512) && suitsVectors(n, 64):
+	case kind.Includes(backend.AVX512) && n >= 64:
 		dotFoursAVX512(&words[0], rows, stride, apart, len(words)/thinStreams, column, n)
-	case kind.Includes(backend.AVX2) && suitsVectors(n, 32):
+	case kind.Includes(backend.AVX2) && n >= 32:
 		dotFoursAVX2(&words[0], rows, stride, apart, len(words)/thinStreams, column, n)
 	default:
 		dotFoursGeneric(words, rows, stride, apart, column, n)

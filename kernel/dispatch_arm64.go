@@ -81,7 +81,7 @@ func lookUpNibbles(sums *byte, sumsApart int, selectors *byte, selectorsApart, q
 // dotVectorBytes returns how much of a row of n bytes dotFours takes at a time.
 func dotVectorBytes(n int) int {
 	switch kind := backend.Active(); {
-	case kind.Includes(backend.NEON) && suitsVectors(n, 16):
+	case kind.Includes(backend.NEON) && n >= 16:
 		return 16
 	default:
 		return 8
@@ -90,7 +90,7 @@ func dotVectorBytes(n int) int {
 
 func dotFours(words []uint64, rows *byte, stride, apart int, column *byte, n int) {
 	switch kind := backend.Active(); {
-	case kind.Includes(backend.NEON) && suitsVectors(n, 16):
+	case kind.Includes(backend.NEON) && n >= 16:
 		dotFoursNEON(&words[0], rows, stride, apart, len(words)/thinStreams, column, n)
 	default:
 		dotFoursGeneric(words, rows, stride, apart, column, n)

@@ -62,17 +62,6 @@ func (w *mulWork) columnsOf(b *Matrix) Matrix {
 	return columns
 }
 
-// suitsVectors reports whether rows of n bytes should be taken in vectors of a size.
-// Short rows are quicker in half lines, which have less to fold at each row's end.
-//
-//lint:ignore U1000 only the back ends with vectors ask
-func suitsVectors(n, vector int) bool {
-	if vector == line {
-		return n >= 8*line
-	}
-	return n >= vector
-}
-
 // gatherBits packs one bit of each byte.
 func gatherBits(packed, bytes []byte, bit int) {
 	const lowBitOfEach = 0x0101010101010101
@@ -87,9 +76,6 @@ func gatherBits(packed, bytes []byte, bit int) {
 func (w *mulWork) addDots(dst, a, columns *Matrix, first, count, apart int) {
 	n := a.width()
 	perCall := min(max(backend.L1/2/thinStreams/n, 1), 64) // whose rows stay in L1 for the next column
-	if columns.Rows == 1 {
-		perCall = min(max(callBytes/thinStreams/n, 1), 8) // few, since memory idles while Go takes the parities
-	}
 	distinct := thinStreams
 	if apart == 0 {
 		distinct = 1

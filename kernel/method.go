@@ -110,18 +110,15 @@ func cheapestForNarrow(queries int, b *Matrix) (best method) {
 func chooseForWide(queries int, b *Matrix) method {
 	panels, rows := activePanels(), b.Rows
 	nibbles := nibbleMethod.applies(b) && queries > sortedQueries && b.width() <= widestNibbles
-	tiles := tiledMethod.applies(b) && tilesPay(queries, rows, b.width())
 	switch {
 	case rows <= 2 || rows <= 8 && (queries < 32 || !nibbles):
 		return directMethod
 	case nibbles && rows <= 48: // less than a panel, or little more
 		return nibbleMethod
-	case queries <= sortedQueries:
-		return sortedMethod
-	case tiles && (queries > panels.sortedUpTo || tilesBeatTwoPasses(b.width())):
-		return tiledMethod
 	case queries <= panels.sortedUpTo:
 		return sortedMethod
+	case tiledMethod.applies(b) && tilesPay(rows, b.width()):
+		return tiledMethod
 	}
 	return panelMethod
 }

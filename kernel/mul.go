@@ -70,15 +70,14 @@ func (w *mulWork) multiply(how method, dst, a, b *Matrix) {
 
 // mulWork is the working memory of one product.
 type mulWork struct {
-	sums         scratch.Buffer[byte]   // the result, in the order that the method likes
-	selectors    scratch.Buffer[byte]   // bits of a, likewise
-	staged       scratch.Buffer[byte]   // a panel that b is too small to fill
-	rowOffsets   scratch.Buffer[int]    // the sorted method's list of rows
-	selectedRows scratch.Buffer[int]    // a lone query's rows, before they are dealt into that list
-	tile         scratch.Buffer[byte]   // a part of b, in the form that the method likes
-	lists        scratch.Buffer[uint16] // the tiled method's rows, for each group of queries
-	products     scratch.Buffer[uint64] // words whose parities are dot products
-	masks        maskTable
+	sums       scratch.Buffer[byte]   // the result, in the order that the method likes
+	selectors  scratch.Buffer[byte]   // bits of a, likewise
+	staged     scratch.Buffer[byte]   // a panel that b is too small to fill
+	rowOffsets scratch.Buffer[int]    // the sorted method's list of rows
+	tile       scratch.Buffer[byte]   // a part of b, in the form that the method likes
+	lists      scratch.Buffer[uint16] // the tiled method's rows, for each group of queries
+	products   scratch.Buffer[uint64] // words whose parities are dot products
+	masks      maskTable
 }
 
 var mulPool scratch.Pool[mulWork]

@@ -11,11 +11,9 @@ import (
 // byte offsets from its first row. That is row first of b, a multiple of 8.
 func (w *mulWork) sortRows(offsets []int, ends *runEnds, a *Matrix, first, count, stride int) {
 	if a.Rows == 1 { // only pattern 1 is wanted, so there is nothing to sort
-		inOrder := w.selectedRows.Take(count)
-		n := listSelected(inOrder, a.Data[first/8:][:bitvec.Bytes(count)], count, stride)
-		deal(offsets, inOrder[:n])
+		query := a.Data[first/8:][:bitvec.Bytes(count)]
 		ends[0] = 0
-		ends[1] = int32(n)
+		ends[1] = int32(listSelected(offsets, query, count, stride))
 		return
 	}
 	// readPatterns stores 8 bytes at a time. At worst its last store starts at the
@@ -82,21 +80,6 @@ func listSelected(offsets []int, query []byte, count, stride int) (n int) {
 		}
 	}
 	return n
-}
-
-// deal fills each group from eight distant parts of the list. Short rows that
-// are neighbours would form one stream, and memory serves several faster. What
-// is left over stays at the end. A list of 26 becomes:
-//
-//	0 3 6 9 12 15 18 21 | 1 4 7 10 13 16 19 22 | 2 5 8 11 14 17 20 23 | 24 25
-func deal(groups, list []int) {
-	part := len(list) / rowGroup
-	for stream := range rowGroup {
-		for i, offset := range list[stream*part:][:part] {
-			groups[i*rowGroup+stream] = offset
-		}
-	}
-	copy(groups[part*rowGroup:], list[part*rowGroup:])
 }
 
 // transpose8 transposes the 8×8 matrix whose rows are the bytes of x, by the block

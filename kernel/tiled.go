@@ -18,23 +18,10 @@ const mostTileRows = 2048 // eight for each pattern of a group, in half of a 1 M
 
 // tilesPay reports whether the rows fill the patterns, and the strips waste little.
 // A lone strip would not repay the sorting.
-func tilesPay(queries, rows, width int) bool {
-	if backend.L2/2/tileStrip < mostTileRows && !smallTilesPay(queries, width) {
-		return false
-	}
+func tilesPay(rows, width int) bool {
 	covered := roundUp(width, tileStrip)
 	return rows >= mostTileRows/2 && width > tileStrip && 4*covered <= 5*roundUp(width, 2*line)
 }
-
-// smallTilesPay is for an L2 that holds less than a full tile, and so few rows for each pattern. Such
-// tiles win only on long rows, with too many queries for two passes and too few to repay a panel's tables.
-func smallTilesPay(queries, width int) bool {
-	return queries > 2*sortedQueries && queries <= 5*sortedQueries && width >= 3<<10
-}
-
-// tilesBeatTwoPasses is for queries that the sorted method would take in two passes.
-// It has less to prepare for short rows, and streams long ones faster than tiles can be filled.
-func tilesBeatTwoPasses(width int) bool { return width > 2*tileStrip && width <= 12<<10 }
 
 func (w *mulWork) mulTiled(dst, a, b *Matrix) {
 	width := b.width()

@@ -2,7 +2,6 @@ package kernel
 
 import (
 	"fmt"
-	"unsafe"
 
 	"github.com/rmpir/rmpir/internal/bitvec"
 	"github.com/rmpir/rmpir/internal/scratch"
@@ -113,12 +112,6 @@ func gatherWords(bands *byte, m *Matrix, first int) {
 	width := m.width()
 	count := min(64, m.Rows-first)
 	rows := m.Data[first*m.Stride:]
-	if width == line {
-		for i := range count {
-			spreadLine(at(bands, i*line), at(&rows[0], i*m.Stride))
-		}
-		return
-	}
 	for start := 0; start < width; start += 8 {
 		band := at(bands, start/8*bandBytes)
 		whole := m.wholeWords(start, first)
@@ -179,14 +172,4 @@ func moveWords(to *byte, toStride int, from *byte, fromStride, count int) {
 		storeWord(to, i, loadWord(from, j))
 		i, j = i+toStride, j+fromStride
 	}
-}
-
-// spreadLine puts word w of a line at the start of band w. It reaches as far as
-// the first 8 bytes of band 7.
-func spreadLine(bands, row *byte) {
-	to, from := (*[7*bandBytes + 8]byte)(unsafe.Pointer(bands)), (*[8][8]byte)(unsafe.Pointer(row))
-	*(*[8]byte)(to[0*bandBytes:]), *(*[8]byte)(to[1*bandBytes:]) = from[0], from[1]
-	*(*[8]byte)(to[2*bandBytes:]), *(*[8]byte)(to[3*bandBytes:]) = from[2], from[3]
-	*(*[8]byte)(to[4*bandBytes:]), *(*[8]byte)(to[5*bandBytes:]) = from[4], from[5]
-	*(*[8]byte)(to[6*bandBytes:]), *(*[8]byte)(to[7*bandBytes:]) = from[6], from[7]
 }

@@ -72,12 +72,12 @@ var kernelGroup = group{
 		doc:         "dotVectorBytes returns how much of a row of n bytes dotFours takes at a time.",
 		declaration: "dotVectorBytes(n int) int",
 		kernel:      "dotFours",
-		when:        "suitsVectors(n, $V)",
+		when:        "n >= $V",
 		call:        "return $V",
 		portable:    "return 8",
 	}, {
 		declaration: "dotFours(words []uint64, rows *byte, stride, apart int, column *byte, n int)",
-		when:        "suitsVectors(n, $V)",
+		when:        "n >= $V",
 		call:        "$F(&words[0], rows, stride, apart, len(words)/thinStreams, column, n)",
 		portable:    "dotFoursGeneric(words, rows, stride, apart, column, n)",
 	}, {

@@ -100,6 +100,8 @@ var laneConstants = []sharedConstant{
 	{"opSingleParity", opSingleParity, "dst = the even word nearest to src, and scoreRow"},
 	{"opPack", opPack, "dst = the bits of the codeword in src, in their first order"},
 	{"opKeepBest", opKeepBest, "dst = src where scoreRow is a record; counts agreements"},
+	{"operations", operations, "the number of operations"},
+	{"scoreBias", scoreBias, "is subtracted from every score, so that the highest fits in a 16-bit lane"},
 	{"scoreRow", scoreRow, "the last leaf's correlation, less a bias"},
 	{"messageRow", messageRow, "the last first-order leaf's message"},
 	{"bestScoreRow", bestScoreRow, "the best score so far"},

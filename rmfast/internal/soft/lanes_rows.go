@@ -40,12 +40,15 @@ const stepsInACall = 64
 // run makes one pass.
 func (r *laneRows) run(orders *rowOrders) {
 	for first := 0; first < len(r.steps); first += stepsInACall {
-		steps := r.steps[first:min(first+stepsInACall, len(r.steps))]
-		if r.laneBytes == 2 {
-			runSteps16(r.memory, r.rowBytes, steps, orders)
-		} else {
-			runSteps32(r.memory, r.rowBytes, steps, orders)
-		}
+		r.runSteps(r.steps[first:min(first+stepsInACall, len(r.steps))], orders)
+	}
+}
+
+func (r *laneRows) runSteps(steps []laneStep, orders *rowOrders) {
+	if r.laneBytes == 2 {
+		runSteps16(r.memory, r.rowBytes, steps, orders)
+	} else {
+		runSteps32(r.memory, r.rowBytes, steps, orders)
 	}
 }
 

@@ -57,6 +57,7 @@ func (s *Scheme) encodeTable(ctx context.Context, dir string, t Table) (_ *Manif
 	}
 	defer area.discard(&err)
 	sorter := entries.NewSorter(filepath.Join(area.temp, "sorting"))
+	sorter.Place = entries.PlacesFrom(ctx)
 	defer sorter.Close() // if this fails, discard tries again and reports it
 
 	totals, err := t.sort(ctx, sorter)

@@ -8,6 +8,7 @@ import (
 	"github.com/rmpir/rmpir/cmd/internal/cli"
 	"github.com/rmpir/rmpir/cmd/internal/input"
 	"github.com/rmpir/rmpir/internal/display/progress"
+	"github.com/rmpir/rmpir/internal/scheme/entries"
 	"github.com/rmpir/rmpir/internal/scheme/schedule"
 	"github.com/rmpir/rmpir/pirfast"
 )
@@ -20,8 +21,8 @@ type tableFlags struct {
 	IgnoreCase bool    `group:"Table" help:"Treat A to Z in keys as a to z, here and in every lookup. Give it for hexadecimal keys."`
 }
 
-func (f tableFlags) options(out string) (input.TableOptions, error) {
-	options := input.TableOptions{IgnoreCase: f.IgnoreCase, Out: out}
+func (f tableFlags) options() (input.TableOptions, error) {
+	options := input.TableOptions{IgnoreCase: f.IgnoreCase}
 	if f.Skip != nil {
 		options.Skip = *f.Skip
 	}
@@ -39,7 +40,7 @@ func (f tableFlags) options(out string) (input.TableOptions, error) {
 }
 
 func (c *encodeCommand) runTable(streams cli.Streams, set schedule.ParameterSet, scheme *pirfast.Scheme) error {
-	options, err := c.options(c.Out)
+	options, err := c.options()
 	if err != nil {
 		return err
 	}
@@ -50,12 +51,6 @@ func (c *encodeCommand) runTable(streams cli.Streams, set schedule.ParameterSet,
 	}
 	defer text.Close()
 	in := input.NewTable(options)
-	defer func() {
-		if err := in.Close(); err != nil {
-			warnOfInput(streams.Err, []string{fmt.Sprint("a temporary file is left behind: ", err)})
-		}
-	}()
-
 	counted := &countingReader{source: text}
 	m, err := c.encodeTable(scheme, in, counted, size, streams.Err)
 	if fault := in.Explain(err); fault != nil {
@@ -106,7 +101,8 @@ func (c *encodeCommand) encodeTable(scheme *pirfast.Scheme, in *input.Table, tex
 		encoding = progress.Start(terminal, "sorting and encoding", -1)
 		return err
 	}
-	return scheme.EncodeTable(ctx, c.Out, pirfast.Table{Walk: walk, Normalize: true, IgnoreCase: c.IgnoreCase})
+	table := pirfast.Table{Walk: walk, Normalize: true, IgnoreCase: c.IgnoreCase}
+	return scheme.EncodeTable(entries.WithPlaces(ctx, in.EntryLine), c.Out, table)
 }
 
 type countingReader struct {

@@ -19,7 +19,6 @@ type TableOptions struct {
 	Separator  string // from ParseSeparator; if empty, a line is a key with an empty value
 	Skip       int64  // lines at the top, blank ones too
 	IgnoreCase bool   // only for advice: the table itself folds its keys
-	Out        string // the database's directory, beside which line numbers may spill
 }
 
 // ParseSeparator reads a separator as it is typed, where \t is a tab.
@@ -45,7 +44,7 @@ type Table struct {
 	first   int64 // the line on which the entry being read starts
 	quoted  quotedFields
 	lacking *lackingSeparator // once a line has none
-	places  places
+	count   int64             // the entries visited so far
 	survey  survey
 
 	// The first of the longest values, once Walk has returned.
@@ -54,13 +53,12 @@ type Table struct {
 	ValueBytes       int64 // of all entries
 }
 
-// NewTable returns a Table, which must be closed.
+// NewTable returns a Table that is ready for one Walk.
 func NewTable(options TableOptions) *Table {
 	return &Table{
 		options:     options,
 		separator:   []byte(options.Separator),
 		splitsSpace: options.Separator != "" && strings.Trim(options.Separator, " ") == "",
-		places:      places{out: options.Out},
 	}
 }
 
@@ -93,8 +91,9 @@ func (t *Table) read(r io.Reader) error {
 	return err
 }
 
-// Explain takes an error from encoding the table, and returns what is wrong with the input, in terms of
-// its lines. It returns nil if the input is not to blame.
+// Explain takes an error from encoding the table, and returns what is wrong with the input and on which
+// lines. It returns nil if the input is not to blame. The encoding must have had [Table.EntryLine] as its
+// [entries.PlaceFunc], so that a conflict's places are line numbers.
 func (t *Table) Explain(err error) error {
 	if fault, ok := errors.AsType[inputError](err); ok {
 		return fault.error
@@ -103,20 +102,15 @@ func (t *Table) Explain(err error) error {
 	if !ok {
 		return nil
 	}
-	first, firstErr := t.places.lineOf(conflict.First)
-	second, secondErr := t.places.lineOf(conflict.Second)
-	if err := errors.Join(firstErr, secondErr); err != nil {
-		return fmt.Errorf("%v, and their lines are unknown: %w", conflict, err)
-	}
 	sameKey := "one key"
 	if t.options.IgnoreCase {
 		sameKey = "one key, ignoring case,"
 	}
-	return fmt.Errorf("line %d and line %d give %s different values: remove one of them", first, second, sameKey)
+	return fmt.Errorf("line %d and line %d give %s different values: remove one of them", conflict.First, conflict.Second, sameKey)
 }
 
-// Close removes what has spilled.
-func (t *Table) Close() error { return t.places.close() }
+// EntryLine returns the line on which the entry that Walk is visiting starts.
+func (t *Table) EntryLine() int64 { return t.first }
 
 func (t *Table) readLine(number int64, line []byte) error {
 	t.line = number
@@ -230,7 +224,7 @@ func (t *Table) continueQuoted(line []byte) error {
 
 // noteLacking starts the error for a line with no separator. Reading goes on a little, to see what the file uses.
 func (t *Table) noteLacking(line []byte) error {
-	t.lacking = &lackingSeparator{line: t.line, given: t.options.Separator, entriesBefore: t.places.count}
+	t.lacking = &lackingSeparator{line: t.line, given: t.options.Separator, entriesBefore: t.count}
 	t.lacking.others.add(line)
 	return nil
 }
@@ -247,10 +241,8 @@ func (t *Table) emit(key, value []byte) error {
 		t.LongestValueLine = t.first
 	}
 	t.ValueBytes += int64(len(value))
-	t.survey.noteKey(t.places.count, key)
-	if err := t.places.add(t.first); err != nil {
-		return err
-	}
+	t.survey.noteKey(t.count, key)
+	t.count++
 	err := t.visit(key, value)
 	t.visitFailed = err != nil
 	return err

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -17,7 +16,6 @@ import (
 // readTable returns keys and values in turn, and the warnings.
 func readTable(options TableOptions, text io.Reader) (got []string, warnings string, err error) {
 	table := NewTable(options)
-	defer table.Close()
 	err = table.Walk(text, func(key, value []byte) error {
 		got = append(got, string(key), string(value))
 		return nil
@@ -136,30 +134,6 @@ func TestTableWarnings(t *testing.T) {
 		if err != nil || !strings.Contains(got, c.want) || (got == "") != (c.want == "") {
 			t.Errorf("%q: got %q, %v; want %q", c.text, got, err, c.want)
 		}
-	}
-}
-
-func TestPlacesSpill(t *testing.T) {
-	dir := t.TempDir()
-	p := places{out: dir + "/db"}
-	lineOf := func(entry int64) int64 { return 1 + entry + entry*3/4 + entry/1000*300 }
-	const count = 2 * placesInMemory
-	for entry := range int64(count) {
-		if err := p.add(lineOf(entry)); err != nil {
-			t.Fatal(err)
-		}
-	}
-	if p.spilled == 0 || len(p.jumps) >= placesInMemory {
-		t.Errorf("%d bytes spilled, and %d are in memory", p.spilled, len(p.jumps))
-	}
-	for _, entry := range []int64{0, 1, 2, 4, 5, 999, 1000, count / 2, count - 1} {
-		if got, err := p.lineOf(entry); got != lineOf(entry) || err != nil {
-			t.Errorf("entry %d is on line %d, not %d (%v)", entry, lineOf(entry), got, err)
-		}
-	}
-	p.close()
-	if left, _ := os.ReadDir(dir); len(left) > 0 {
-		t.Errorf("left %v", left)
 	}
 }
 

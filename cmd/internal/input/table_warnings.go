@@ -61,7 +61,7 @@ func (s *survey) sample(key []byte) {
 func (t *Table) Warnings() []string {
 	var all []string
 	s := &t.survey
-	if t.places.count == 0 {
+	if t.count == 0 {
 		all = append(all, t.emptyWarning())
 	}
 	if s.notUTF8 > 0 {

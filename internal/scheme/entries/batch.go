@@ -9,8 +9,8 @@ import (
 )
 
 // A record is an entry while it is being sorted: the entry, and then its place in
-// the input, which a conflict must name. MaxEntries lets that fit 32 bits.
-const placeBytes = 4
+// the input, which a conflict must name. A line number can pass 32 bits.
+const placeBytes = 8
 
 // A batch is as many records as are sorted in memory at once.
 type batch struct {
@@ -28,7 +28,7 @@ func (b *batch) recordAt(offset uint32) (entry, fingerprint []byte, place int64)
 	record := b.records[offset:]
 	tag, n := binary.Uvarint(record)
 	size := n + fingerprintBytes + int(tag-1)
-	return record[:size], record[n:][:fingerprintBytes], int64(binary.LittleEndian.Uint32(record[size:]))
+	return record[:size], record[n:][:fingerprintBytes], int64(binary.LittleEndian.Uint64(record[size:]))
 }
 
 // index makes a handle for each whole record, whose fingerprints agree in their

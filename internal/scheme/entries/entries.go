@@ -59,9 +59,9 @@ type Totals struct {
 	Longest      int
 }
 
-// A ConflictError gives two places, counted from 0, where one key has different values.
+// A ConflictError gives two places in the input where one key has different values. See [Sorter.Place].
 type ConflictError struct{ First, Second int64 }
 
 func (e *ConflictError) Error() string {
-	return fmt.Sprintf("entries %d and %d have one key and different values", e.First+1, e.Second+1)
+	return fmt.Sprintf("entries %d and %d have one key and different values", e.First, e.Second)
 }

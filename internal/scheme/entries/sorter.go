@@ -21,6 +21,9 @@ import (
 //
 // Entries that fit one batch never touch the disk. It has one or two files open at a time.
 type Sorter struct {
+	// Place gives each entry's place in the input. If it is nil, the entries are numbered from 1.
+	Place PlaceFunc
+
 	dir        string
 	batchBytes int
 	batch      batch
@@ -33,9 +36,9 @@ type Sorter struct {
 	inRAM   []byte // all the sorted entries, if none were spilled
 }
 
-// batchBytes holds many of the longest records, and the files of 190 million short
-// ones. A batch takes twice this, and 16 bytes of handles for each record of 21 or
-// more: 45 MiB in all.
+// batchBytes holds many of the longest records, and the files of 160 million short
+// ones. A batch takes twice this, and 16 bytes of handles for each record of 25 or
+// more: 43 MiB in all.
 const batchBytes = 16 << 20
 
 // A level has a file for each value of one byte of the fingerprint.
@@ -71,9 +74,13 @@ func (s *Sorter) add(f Fingerprint, value []byte) error {
 	if len(b.records)+size > cap(b.records) { // in few steps, which leave little garbage
 		b.records = slices.Grow(b.records, min(15*len(b.records)+size, s.batchBytes-len(b.records)))
 	}
-	b.records = Append(b.records, f, value)
-	b.records = binary.LittleEndian.AppendUint32(b.records, uint32(s.added))
 	s.added++
+	place := s.added
+	if s.Place != nil {
+		place = s.Place()
+	}
+	b.records = Append(b.records, f, value)
+	b.records = binary.LittleEndian.AppendUint64(b.records, uint64(place))
 	return nil
 }
 

@@ -94,10 +94,33 @@ func TestAConflictNamesBothPlaces(t *testing.T) {
 			if !errors.As(err, &conflict) {
 				t.Fatalf("got %v", err)
 			}
-			a, b := all[conflict.First], all[conflict.Second]
-			if a.f != b.f || bytes.Equal(a.value, b.value) || shared == 0 && *conflict != (ConflictError{int64(first), 400}) {
+			a, b := all[conflict.First-1], all[conflict.Second-1]
+			if a.f != b.f || bytes.Equal(a.value, b.value) || shared == 0 && *conflict != (ConflictError{int64(first) + 1, 401}) {
 				t.Errorf("got %+v, and the key is first at %d", conflict, first)
 			}
+		}
+	}
+}
+
+func TestAConflictNamesTheCallersPlaces(t *testing.T) {
+	const step = 1 << 33 // so that every place needs more than 32 bits
+	all := someEntries(500, 300, 0)
+	all[0] = entry{Fingerprint{1}, []byte("one value")}
+	all[400] = entry{Fingerprint{1}, []byte("another")}
+	for _, size := range []int{batchBytes, 4000} {
+		s := filled(t, size, nil)
+		var place int64
+		s.Place = func() int64 { return place }
+		for _, e := range all {
+			place += step
+			if err := s.add(e.f, e.value); err != nil {
+				t.Fatal(err)
+			}
+		}
+		_, err := s.Finish(t.Context())
+		conflict, ok := errors.AsType[*ConflictError](err)
+		if !ok || *conflict != (ConflictError{step, 401 * step}) {
+			t.Errorf("batches of %d: got %v", size, err)
 		}
 	}
 }

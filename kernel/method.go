@@ -3,6 +3,8 @@ package kernel
 import (
 	"fmt"
 	"math"
+
+	"github.com/rmpir/rmpir/internal/rounding"
 )
 
 // A method is a way to multiply. Each has a file of its own, which opens with the idea.
@@ -141,11 +143,11 @@ func (how method) cost(queries int, b *Matrix) float64 {
 		unmasked := float64(3*maskPeriod(b.Stride, vector) + 64)
 		return 150 + q*(150+unmasked*directRowCost(width)+n*float64(b.Stride)*1.7/float64(vector))
 	case nibbleMethod:
-		return 250 + float64(ceilDiv(width, nibbleStrip))*(n*(4+0.2*q)+q*12*float64(ceilDiv(b.Rows, nibbleRows)))
+		return 250 + float64(rounding.CeilDiv(width, nibbleStrip))*(n*(4+0.2*q)+q*12*float64(rounding.CeilDiv(b.Rows, nibbleRows)))
 	case sortedMethod:
-		passes := ceilDiv(queries, sortedQueries)
-		patterns := min(1<<ceilDiv(queries, passes), b.Rows)
-		perRow := 4 + 4*float64(ceilDiv(width, line))
+		passes := rounding.CeilDiv(queries, sortedQueries)
+		patterns := min(1<<rounding.CeilDiv(queries, passes), b.Rows)
+		perRow := 4 + 4*float64(rounding.CeilDiv(width, line))
 		if thinVectorBytes() == 0 {
 			perRow *= 2
 		}
@@ -160,7 +162,7 @@ func (how method) cost(queries int, b *Matrix) float64 {
 	case panelMethod:
 		p := activePanels()
 		perRow := p.prepare + p.perQuery*float64(roundUp(queries, p.queries))
-		return 700 + 35*q + float64(ceilDiv(width, p.strip))*float64(roundUp(b.Rows, p.rows))*perRow
+		return 700 + 35*q + float64(rounding.CeilDiv(width, p.strip))*float64(roundUp(b.Rows, p.rows))*perRow
 	}
 	panic(how.missingFrom("cost"))
 }
@@ -173,5 +175,5 @@ func directRowCost(width int) float64 {
 	if width > line {
 		return 15 // a call for each
 	}
-	return 2 * float64(ceilDiv(width, 32))
+	return 2 * float64(rounding.CeilDiv(width, 32))
 }

@@ -6,6 +6,7 @@ import (
 	"github.com/rmpir/rmpir/internal/backend"
 	"github.com/rmpir/rmpir/internal/bitvec"
 	"github.com/rmpir/rmpir/internal/race"
+	"github.com/rmpir/rmpir/internal/rounding"
 )
 
 // The panel method serves many queries, up to square products.
@@ -87,7 +88,7 @@ func (w *mulWork) mulPanels(shape *panelShape, dst, a, b *Matrix) {
 	// A block's sums and one panel may take twice L2: short runs of a row waste more
 	// than sums that spill do. This also bounds the time of one call.
 	mostStrips := 2 * backend.L2 / (queries + shape.rows) / shape.strip
-	block := shape.strip * evenPart(ceilDiv(width, shape.strip), mostStrips)
+	block := shape.strip * evenPart(rounding.CeilDiv(width, shape.strip), mostStrips)
 	lastStrip := max(width-shape.strip, 0)
 	for start := 0; start < width; start += block {
 		from := min(start, lastStrip) // a last block of less than a strip steps back
@@ -99,7 +100,7 @@ func (w *mulWork) mulPanels(shape *panelShape, dst, a, b *Matrix) {
 func (w *mulWork) panelColumns(shape *panelShape, dst, a, b *Matrix, queries, start, width int) {
 	p := panel{
 		queries: queries,
-		strips:  ceilDiv(width, shape.strip),
+		strips:  rounding.CeilDiv(width, shape.strip),
 		last:    max(width-shape.strip, 0),
 	}
 	sums := w.sums.Take(p.strips * queries * shape.strip)

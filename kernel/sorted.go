@@ -4,6 +4,7 @@ import (
 	"math/bits"
 
 	"github.com/rmpir/rmpir/internal/backend"
+	"github.com/rmpir/rmpir/internal/rounding"
 )
 
 // The sorted method serves a few queries at the cost of one.
@@ -58,7 +59,7 @@ type runEnds [1 << sortedQueries]int32
 func (w *mulWork) mulSorted(dst, a, b *Matrix) {
 	width := b.width()
 	mostLines := backend.L1 / 3 / line // the running sum should stay in L1 beside the streams
-	block := line * evenPart(ceilDiv(width, line), mostLines)
+	block := line * evenPart(rounding.CeilDiv(width, line), mostLines)
 	for start := 0; start < width; start += block {
 		from := min(start, width-line) // a last block of less than a line steps back
 		w.sortedColumns(dst, a, b, from, min(block, width-from))

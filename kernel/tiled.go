@@ -1,6 +1,9 @@
 package kernel
 
-import "github.com/rmpir/rmpir/internal/backend"
+import (
+	"github.com/rmpir/rmpir/internal/backend"
+	"github.com/rmpir/rmpir/internal/rounding"
+)
 
 // The tiled method serves many queries where there is no GFNI. It is the sorted method of
 // sorted.go, once for each group of up to eight queries. To read b from memory only once,
@@ -26,7 +29,7 @@ func tilesPay(rows, width int) bool {
 func (w *mulWork) mulTiled(dst, a, b *Matrix) {
 	width := b.width()
 	mostStrips := 4 * backend.L2 / a.Rows / tileStrip // only to bound the sums, each of which is used seldom
-	block := tileStrip * evenPart(ceilDiv(width, tileStrip), mostStrips)
+	block := tileStrip * evenPart(rounding.CeilDiv(width, tileStrip), mostStrips)
 	for start := 0; start < width; start += block {
 		from := min(start, width-tileStrip) // a last block of less than a strip steps back
 		w.tiledColumns(dst, a, b, from, min(block, width-from))
@@ -45,12 +48,12 @@ type tileGroup struct {
 
 func (w *mulWork) tiledColumns(dst, a, b *Matrix, start, width int) {
 	const patterns = 1 << sortedQueries
-	window := 8 * evenPart(ceilDiv(b.Rows, 8), min(backend.L2/2/tileStrip, mostTileRows)/8)
+	window := 8 * evenPart(rounding.CeilDiv(b.Rows, 8), min(backend.L2/2/tileStrip, mostTileRows)/8)
 	perGroup := sortedQueries
 	for perGroup > 4 && 4<<perGroup > window { // a pattern costs as much as a few rows
 		perGroup--
 	}
-	groups, strips := ceilDiv(a.Rows, perGroup), ceilDiv(width, tileStrip)
+	groups, strips := rounding.CeilDiv(a.Rows, perGroup), rounding.CeilDiv(width, tileStrip)
 	// The first group is the short one. The others prefetch between patterns, which needs many of them.
 	queriesOf := func(group int) (first, count int) {
 		end := a.Rows - (groups-1-group)*perGroup

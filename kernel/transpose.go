@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/rmpir/rmpir/internal/bitvec"
+	"github.com/rmpir/rmpir/internal/rounding"
 	"github.com/rmpir/rmpir/internal/scratch"
 )
 
@@ -151,7 +152,7 @@ func (m *Matrix) wholeWords(start, first int) int {
 		// them. They are at most 7, as the overhang is, so with 64+8 rows left none
 		// is among these 64, and the division can be saved.
 		if rows < 64+8 {
-			rows = max(rows-ceilDiv(overhang, width), 0)
+			rows = max(rows-rounding.CeilDiv(overhang, width), 0)
 		}
 	}
 	return min(rows, 64)

@@ -7,6 +7,7 @@ import (
 	"sync/atomic"
 
 	"github.com/rmpir/rmpir/internal/bitvec"
+	"github.com/rmpir/rmpir/internal/rounding"
 	"github.com/rmpir/rmpir/internal/scratch"
 	"github.com/rmpir/rmpir/kernel"
 )
@@ -39,7 +40,7 @@ func (s *Share) grid(answerBytes int) grid {
 		return grid{bands: 1, strips: 1}
 	}
 	mostBands := min(1+mostPartialBytes/answerBytes, bitvec.Bytes(s.shape.Rows()))
-	strips := min(ceilDiv(workers, mostBands), ceilDiv(s.shape.Symbol, scratch.Line))
+	strips := min(rounding.CeilDiv(workers, mostBands), rounding.CeilDiv(s.shape.Symbol, scratch.Line))
 	return grid{bands: min(workers/strips, mostBands), strips: strips}
 }
 

@@ -3,6 +3,7 @@ package pirfast
 import (
 	"slices"
 
+	"github.com/rmpir/rmpir/internal/rounding"
 	"github.com/rmpir/rmpir/internal/scratch"
 	"github.com/rmpir/rmpir/kernel"
 )
@@ -26,15 +27,13 @@ func (s span) size() int { return s.end - s.start }
 
 // part returns part i of n nearly equal ones. Each begins a whole number of units into s.
 func (s span) part(i, n, unit int) span {
-	units := int64(ceilDiv(s.size(), unit))
+	units := int64(rounding.CeilDiv(s.size(), unit))
 	edge := func(i int) int {
 		unitsBefore := int(units * int64(i) / int64(n))
 		return min(s.start+unitsBefore*unit, s.end)
 	}
 	return span{edge(i), edge(i + 1)}
 }
-
-func ceilDiv(a, b int) int { return (a + b - 1) / b }
 
 // widestProduct is in bytes. The kernel counts columns in bits, and 2^27 bytes are
 // 2^30 bits: the largest power of two in a 32-bit int.
@@ -50,7 +49,7 @@ func mulColumns(dst []byte, m kernel.Matrix, symbols []byte, w int, columns span
 	if m.Rows == 0 {
 		return
 	}
-	calls := ceilDiv(columns.size(), widest)
+	calls := rounding.CeilDiv(columns.size(), widest)
 	for call := range calls {
 		part := columns.part(call, calls, scratch.Line)
 		lanes := 8 * part.size()

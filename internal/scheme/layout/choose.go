@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/rmpir/rmpir/internal/rounding"
 	"github.com/rmpir/rmpir/internal/scheme/schedule"
 )
 
@@ -87,11 +88,8 @@ func idealSymbol(set schedule.ParameterSet, total float64) float64 {
 
 // leastSymbol returns the narrowest symbol whose block holds a footprint.
 func leastSymbol(set schedule.ParameterSet, footprint int64) int64 {
-	return ceilDiv(footprint, int64(set.Symbols()))
+	return rounding.CeilDiv(footprint, int64(set.Symbols()))
 }
-
-// ceilDiv takes a positive a.
-func ceilDiv(a, b int64) int64 { return (a-1)/b + 1 }
 
 // searchSteps returns the number of candidates on each side of the ideal.
 func searchSteps(ideal float64, least int64) int {
@@ -113,7 +111,7 @@ func candidates(set schedule.ParameterSet, total float64, longest int64) (symbol
 		scale := math.Exp2(float64(i) / stepsToDouble) // from 1/2 to 2
 		symbol := max(int64(math.Round(ideal*scale)), least)
 		if symbol >= leastAlignedSymbol {
-			symbol = ceilDiv(symbol, cacheLine) * cacheLine
+			symbol = rounding.CeilDiv(symbol, cacheLine) * cacheLine
 		}
 		symbols = append(symbols, symbol)
 	}

@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/bits"
 
+	"github.com/rmpir/rmpir/internal/rounding"
 	"github.com/rmpir/rmpir/internal/scheme/entries"
 	"github.com/rmpir/rmpir/internal/scheme/layout"
 	"github.com/rmpir/rmpir/internal/scheme/schedule"
@@ -55,7 +56,7 @@ func roomForEntries(set schedule.ParameterSet, totals entries.Totals) int64 {
 	room = max(room, longest, min(2*tightest, tightest+longest), 1)
 
 	if haveOneSize(totals) {
-		room = ceilDiv(room, longest) * longest
+		room = rounding.CeilDiv(room, longest) * longest
 	}
 	return room
 }
@@ -69,10 +70,10 @@ func estimateBlocks(totals entries.Totals, room int64) int64 {
 	case totals.Bytes <= room:
 		return 1
 	case haveOneSize(totals):
-		return ceilDiv(totals.Count, room/int64(totals.Longest))
+		return rounding.CeilDiv(totals.Count, room/int64(totals.Longest))
 	}
 	wasted := totals.Bytes / totals.Count / 2
-	return ceilDiv(totals.Bytes, room-wasted)
+	return rounding.CeilDiv(totals.Bytes, room-wasted)
 }
 
 func depthFor(blocks, room int64) int {
@@ -83,13 +84,11 @@ func depthFor(blocks, room int64) int {
 	return depth
 }
 
-func ceilDiv(a, b int64) int64 { return (a + b - 1) / b }
-
 // ManifestBytes estimates the size of the manifest for a shape from Choose.
 func ManifestBytes(shape layout.Shape) int64 {
 	const fields = 300 // all but the boundaries and the roots
 	blocks := int64(shape.Blocks)
 	boundaries := blocks * 3 / 2
-	roots := ceilDiv(blocks, 1<<depthFor(blocks, int64(shape.Symbol)))
+	roots := rounding.CeilDiv(blocks, 1<<depthFor(blocks, int64(shape.Symbol)))
 	return fields + int64(base64.StdEncoding.EncodedLen(int(boundaries+roots*sha256.Size)))
 }

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"sort"
 
+	"github.com/rmpir/rmpir/internal/rounding"
 	"github.com/rmpir/rmpir/internal/scheme/entries"
 	"github.com/rmpir/rmpir/internal/scheme/layout"
 )
@@ -34,7 +35,7 @@ func NewIndex(s Stored, shape layout.Shape) (*Index, error) {
 	if s.Depth < 0 || s.Depth > maxDepth || pathBytes(s.Depth) >= shape.Symbol {
 		return nil, fmt.Errorf("the depth %d is not from 0 to %d, or leaves no room in a block", s.Depth, maxDepth)
 	}
-	if trees := ceilDiv(int64(shape.Blocks), 1<<s.Depth); int64(len(s.Roots)) != trees*sha256.Size {
+	if trees := rounding.CeilDiv(int64(shape.Blocks), 1<<s.Depth); int64(len(s.Roots)) != trees*sha256.Size {
 		return nil, fmt.Errorf("it has %d bytes of roots for %d trees", len(s.Roots), trees)
 	}
 	starts, err := gridFor(s.Entries, shape.Blocks).unpack(s.Boundaries, shape.Blocks)

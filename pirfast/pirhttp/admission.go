@@ -9,12 +9,13 @@ type admission struct {
 	bytes    int
 }
 
-// enter reports whether a request fits. If it does, it must leave with the same bytes.
+// enter admits a request if there is room for it, and reports whether there was. The caller of an admitted
+// request must later call leave with the same number of bytes.
 func (a *admission) enter(bytes int) bool {
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	fits := a.requests < mostRequests && a.bytes+bytes <= mostProgressBytes
-	if !fits && a.requests >= leastRequests {
+	fits := a.requests < maxRequests && a.bytes+bytes <= maxProgressBytes
+	if !fits && a.requests >= minRequests {
 		return false
 	}
 	a.requests++

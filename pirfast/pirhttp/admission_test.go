@@ -8,7 +8,7 @@ import (
 func TestARequestGivesItsRoomBack(t *testing.T) {
 	h := handlerFor(shares[0], HandlerOptions{})
 	// Two requests are always let in, so these hold all but the room for one more.
-	h.inProgress.enter(mostProgressBytes - bytesPerQuery(manifest) - 1)
+	h.inProgress.enter(maxProgressBytes - bytesPerQuery(manifest) - 1)
 	h.inProgress.enter(1)
 	for i, status := range []int{200, 200, 400, 200} {
 		r := newRequest(make([]byte, manifest.QuerySize()))

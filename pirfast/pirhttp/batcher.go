@@ -13,17 +13,18 @@ import (
 
 var errQueueFull = errors.New("the queue is full")
 
-// A batcher runs one pass at a time. Each takes the queries that came during the
-// one before, so batches grow with the load and nothing waits on a timer. A pass
-// is always filled, so a request may be cut in two:
+// A batcher answers many queries in one pass over a share, and runs one pass at a time.
+// Each pass takes the queries that arrived during the one before, so batches grow with the
+// load and nothing waits on a timer. A pass takes as many queries as it can hold, so
+// one request may be split between two passes:
 //
 //	waiting  | job 1 | job 2 |    job 3    | job 4 |
 //	passes   |         first       |     second    |
 //
-// A pass is over the share of the job that has waited longest, and leaves the jobs for other shares.
+// A pass reads the share of the job that has waited longest. Jobs for other shares stay in the queue.
 type batcher struct {
 	answer     func(share *pirfast.Share, queries [][]byte) ([][]byte, error)
-	queueLimit int // of the requests that wait
+	queueLimit int // the maximum number of waiting requests
 	log        *slog.Logger
 
 	mu      sync.Mutex
@@ -34,9 +35,9 @@ type batcher struct {
 // A job is one request. Its queries lie back to back, and so do its answers.
 type job struct {
 	share   *pirfast.Share
-	count   int            // of its queries
-	untaken []byte         // those that no pass has taken yet
-	passes  sync.WaitGroup // the pass that holds some of them, if one does
+	count   int            // the number of its queries
+	untaken []byte         // the queries that no pass has taken yet
+	passes  sync.WaitGroup // counts the passes that are working on its queries
 
 	answers []byte
 	err     error
@@ -50,7 +51,7 @@ type part struct {
 	last  bool
 }
 
-// submit answers one query or more.
+// submit queues one or more queries, and waits for their answers.
 func (b *batcher) submit(ctx context.Context, share *pirfast.Share, queries []byte) ([]byte, error) {
 	j := &job{share: share, count: len(queries) / share.QuerySize(), untaken: queries, done: make(chan struct{})}
 	b.mu.Lock()
@@ -70,7 +71,7 @@ func (b *batcher) submit(ctx context.Context, share *pirfast.Share, queries []by
 		return j.answers, j.err
 	case <-ctx.Done():
 		b.withdraw(j)
-		j.passes.Wait() // a pass holds the job's memory, so the request must keep its place
+		j.passes.Wait() // while a pass holds the job's memory, the request must still count as in progress
 		return nil, ctx.Err()
 	}
 }
@@ -92,7 +93,7 @@ func (b *batcher) run() {
 	}
 }
 
-// take returns the next pass. If there is none, the runner must stop.
+// take removes the next pass's queries from the queue. If it returns none, run must stop.
 func (b *batcher) take() (parts []part, queries [][]byte) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
@@ -142,7 +143,8 @@ func (b *batcher) pass(parts []part, queries [][]byte) {
 	}
 }
 
-// collect copies answers, or one slow reader would pin the whole pass's memory.
+// collect copies a job's answers. Without the copy, one slow client would keep the whole pass's memory
+// alive.
 func (j *job) collect(answers [][]byte) {
 	if j.answers == nil {
 		j.answers = make([]byte, 0, j.count*len(answers[0]))

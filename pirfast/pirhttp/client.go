@@ -13,22 +13,22 @@ import (
 
 // ClientOptions tunes a client. The zero value is the safe one.
 type ClientOptions struct {
-	// AllowHTTP permits plain HTTP beyond loopback. Whoever can read more than t
-	// of the connections may then learn the record.
+	// AllowHTTP permits plain HTTP to hosts other than loopback. Anyone who can read the connections to
+	// more than Params.Colluding servers may then learn which record was asked for.
 	AllowHTTP bool
 	// RootCAs replaces the system's certificate authorities.
 	RootCAs *x509.CertPool
-	// Grace is how long to wait for the remaining servers once enough have answered to
-	// decode: all except Params.Unresponsive. The default is half a second. A long list
-	// of keys takes several requests, and a server gets this much time for each. But
-	// once it has been late it skips the requests that it is no longer needed for, so
-	// a server that hangs delays the whole call by about one Grace.
+	// Grace is how long to wait for the remaining servers once enough have answered to decode: all except
+	// Params.Unresponsive. The default is half a second. A long list of keys takes several requests, and a
+	// server gets this much time for each. Once a server has been late, the client skips its requests that
+	// the other servers have already answered, so a server that hangs delays the whole call by about one
+	// Grace.
 	Grace time.Duration
-	// KeepAlive keeps connections for 45 seconds after a call's last exchange, so that
-	// the next call is one round trip. Whether one is kept, and when it is closed,
-	// never depends on what an answer contains. But a server can then link one
-	// client's calls, and it sees the time of the next call, of [Client.Close] and of the
-	// program's exit. The caller must not let those depend on a call's result.
+	// KeepAlive keeps connections open for 45 seconds after a call's last request, so that the next call
+	// takes one round trip. Whether a connection is kept, and when it is closed, never depends on what an
+	// answer contains. However, a server can then tell which calls come from one client, and it sees the
+	// time of the next call, of [Client.Close] and of the program's exit. The caller must not let those
+	// times depend on a call's result.
 	KeepAlive bool
 }
 
@@ -43,9 +43,9 @@ type Client struct {
 	examine func(*pirfast.Retrieval, context.Context, [][]byte) ([]byte, pirfast.Faults, bool, error) // tests watch when this runs
 }
 
-// NewClient takes a URL for each server, in order. It refuses a list that names
-// one host twice, or on loopback one host and port, and plain HTTP beyond
-// loopback. It cannot tell when two names lead to one operator.
+// NewClient takes a URL for each server, in server order. It refuses a list that names one host twice (on
+// loopback, one host and port twice). Unless AllowHTTP is set, it also refuses plain HTTP to hosts other
+// than loopback. It cannot tell when two host names belong to the same operator.
 func NewClient(m *pirfast.Manifest, urls []string, options ClientOptions) (c *Client, err error) {
 	c = &Client{manifest: m, options: options, examine: (*pirfast.Retrieval).Examine}
 	c.options.Grace = cmp.Or(options.Grace, 500*time.Millisecond)
@@ -64,30 +64,30 @@ func NewClient(m *pirfast.Manifest, urls []string, options ClientOptions) (c *Cl
 	return c, nil
 }
 
-// A Report says which servers failed. Keep it from the servers' operators:
-// whether a server was caught can reveal the record. Among many keys, a server
-// may be silent for some and lying for others, and is then in both lists.
+// A Report says which servers failed. Do not show it to the servers' operators: whether a lie was caught
+// can reveal which record was asked for. In a call with many keys, a server may be silent for some keys
+// and lie about others, and is then in both lists.
 type Report struct {
 	pirfast.Faults
 	Causes map[int]error // why each silent server gave no answer
 
 	// Unidentified is true if some server lied and the client could not tell which.
-	// Any values that the call returned are right all the same.
+	// Any values that the call returned are still correct.
 	Unidentified bool
 }
 
-// Get retrieves a record. A table has no record numbers, so there it returns an
-// error and sends nothing: use [Client.Lookup].
+// Get retrieves a record by its number. A table has no record numbers, so for a table Get returns an error
+// and sends nothing: use [Client.Lookup].
 //
-// It asks all the servers at once and follows no redirects. It sends a query again
-// only if a kept connection fails before any byte of a reply. It is done with all the
-// servers before it decodes, so they see nothing that depends on what the answers
-// contain. The caller must keep it so: see the pirfast package.
+// Get asks all the servers at once and follows no redirects. It sends a query again only if a kept
+// connection fails before any byte of a reply has arrived. It finishes with all the servers before it
+// decodes, so they see nothing that depends on what the answers contain. The caller must not let them see
+// anything of that kind either: the pirfast package explains why.
 //
-// If ctx is cancelled, Get returns at once, even from a search for liars. If ctx reaches
-// its deadline, Get decodes the answers that it has, and searches them for at most a
-// quarter of a second more. With no deadline it may wait for ever. If servers hold
-// another edition, the error may be [ErrStale].
+// If ctx is cancelled, Get returns at once, even during a search for lying servers. If ctx reaches its
+// deadline, Get decodes the answers that it has, and searches them for at most another quarter of a
+// second. With no deadline, Get may wait for ever. If servers hold another edition of the database, the
+// error may be [ErrStale].
 func (c *Client) Get(ctx context.Context, record int) ([]byte, Report, error) {
 	if err := c.checkCall(ctx); err != nil {
 		return nil, Report{}, err
@@ -111,8 +111,8 @@ func (c *Client) checkCall(ctx context.Context) error {
 	return ctx.Err()
 }
 
-// Close closes the connections that KeepAlive has kept, and returns nil. Calls
-// under way and later ones still work, but keep no connection.
+// Close closes the connections that KeepAlive has kept, and returns nil. Calls that are in progress or
+// that start later still work, but they keep no connection.
 func (c *Client) Close() error {
 	c.pool.close()
 	return nil

@@ -14,17 +14,17 @@ import (
 
 const maxReplyHeaderBytes = 16 << 10
 
-// errNotHTTP stands in for net/http's errors, which quote what the server sent.
+// errNotHTTP replaces net/http's errors, which quote what the server sent.
 var errNotHTTP = errors.New("the reply's headers are cut short, malformed or longer than 16 KiB")
 
 // A connection carries one HTTP/1.1 request at a time to one server. It does not use
 // http.Transport, which writes whatever a server sends between replies to the standard
 // logger. It follows no redirects, retries nothing and has no timers.
 type connection struct {
-	socket net.Conn // under the TLS, if there is any
-	stream net.Conn
+	socket net.Conn // the TCP connection
+	stream net.Conn // carries HTTP: the socket itself, or TLS on top of it
 
-	limit     io.LimitedReader // under reader, to bound a reply's headers
+	limit     io.LimitedReader // feeds reader, and limits the size of a reply's headers
 	reader    *bufio.Reader
 	firstByte chan error // receives nil once the next reply has begun
 
@@ -32,7 +32,7 @@ type connection struct {
 	closed   atomic.Bool
 }
 
-// connect opens a connection to where the request must go.
+// connect opens a connection to the request's server.
 func connect(post *http.Request, roots *x509.CertPool) (*connection, error) {
 	socket, stream, err := dial(post, roots)
 	if err != nil {
@@ -49,13 +49,13 @@ func newConnection(socket, stream net.Conn) *connection {
 	return c
 }
 
-// watch waits for the next byte from the server. If that comes unasked, or the server
-// hangs up instead, the connection is of no more use.
+// watch waits for the next byte from the server. It closes the connection if that byte arrives when no
+// request is waiting for it, or if the server hangs up.
 func (c *connection) watch() {
 	c.limit.N = maxReplyHeaderBytes
 	_, err := c.reader.Peek(1)
 	if err == nil && !c.awaiting.Load() {
-		err = errors.New("the server spoke before it was asked")
+		err = errors.New("the server sent data before it was asked")
 	}
 	if err != nil {
 		c.close()
@@ -63,7 +63,7 @@ func (c *connection) watch() {
 	c.firstByte <- err
 }
 
-// close closes only the socket, since TLS's goodbye would wait for a hung server.
+// close closes only the socket, because sending TLS's closing alert could block on a hung server.
 func (c *connection) close() {
 	c.closed.Store(true)
 	c.socket.Close()
@@ -71,9 +71,9 @@ func (c *connection) close() {
 
 func (c *connection) isOpen() bool { return c != nil && !c.closed.Load() }
 
-// roundTrip returns what [request.readAnswers] does, and whether any byte of a reply came.
-// It closes the connection unless the reply is a 200 of the right length with nothing
-// after it. The server knows its own status and length, so that tells it nothing.
+// roundTrip sends a request. It returns the result of [request.readAnswers], and whether any byte of a
+// reply arrived. It closes the connection unless the reply is a 200 of the right length with nothing after
+// it. The server already knows its own status and length, so the closing tells it nothing.
 func (c *connection) roundTrip(post *http.Request, r *request) (answers []byte, replied bool, err error) {
 	stopWatching := context.AfterFunc(post.Context(), c.close)
 	defer stopWatching()
@@ -99,8 +99,8 @@ func (c *connection) roundTrip(post *http.Request, r *request) (answers []byte, 
 	return answers, true, err
 }
 
-// readHeaders reads up to the body of the reply, past any interim ones such as 100 Continue.
-// The body must not be closed, because that would read it to its end, however long.
+// readHeaders reads a reply's status and headers, and skips interim replies such as 100 Continue. The
+// caller must not close the body, because that would read it to its end, however long it is.
 func (c *connection) readHeaders(post *http.Request) (*http.Response, error) {
 	for {
 		response, err := http.ReadResponse(c.reader, post)
@@ -114,14 +114,14 @@ func (c *connection) readHeaders(post *http.Request) (*http.Response, error) {
 	}
 }
 
-// A line is one call's way to one server. It makes connections as it needs them.
-type line struct {
+// A serverLink sends one call's requests to one server. It opens a connection whenever it needs one.
+type serverLink struct {
 	roots *x509.CertPool
-	conn  *connection // the last that was used, in this call or an earlier one, or nil
+	conn  *connection // the one last used, in this call or an earlier one; nil if there is none
 }
 
-// ask sends a request, and returns what [request.readAnswers] does.
-func (l *line) ask(ctx context.Context, r *request) ([]byte, error) {
+// ask sends a request, and returns the result of [request.readAnswers].
+func (l *serverLink) ask(ctx context.Context, r *request) ([]byte, error) {
 	post, err := r.httpRequest(ctx)
 	if err != nil {
 		return nil, err
@@ -131,7 +131,8 @@ func (l *line) ask(ctx context.Context, r *request) ([]byte, error) {
 		if replied || ctx.Err() != nil {
 			return answers, err
 		}
-		// The server may have closed it as idle just then. The same bytes again reveal nothing more.
+		// The server may have closed the idle connection just as the request was sent. Sending the same
+		// bytes again reveals nothing more.
 		post, err = r.httpRequest(ctx)
 		if err != nil {
 			return nil, err

@@ -79,7 +79,7 @@ func TestReplies(t *testing.T) {
 				io.Copy(io.Discard, conn)
 			}
 		})
-		l := new(line)
+		l := new(serverLink)
 		answers, err := l.ask(t.Context(), requestTo("http://"+address))
 		got := "silent"
 		switch {

@@ -13,10 +13,10 @@ import (
 	"github.com/rmpir/rmpir/pirfast"
 )
 
-// ErrStale means that some servers hold another database, and too few answered to decode,
-// whatever their answers hold. That is decided from the statuses alone, so it is safe to
-// act on: get the current manifest from its publisher, and never from a server. The error
-// that wraps it is [pirfast.ErrTooManyFaults] too.
+// ErrStale means that some servers hold another database, and that too few of the others answered for
+// decoding to succeed. The client decides this from the HTTP statuses alone and never from what the
+// answers contain, so it is safe to act on: get the current manifest from its publisher, and never from a
+// server. An error that matches ErrStale also matches [pirfast.ErrTooManyFaults].
 var ErrStale = errors.New("pirhttp: some servers hold another edition of the database")
 
 // decodeAll decodes the keys in order, and stops at the first that fails.
@@ -72,7 +72,7 @@ func (c *Client) enoughAnswered(result outcome) bool {
 	return true
 }
 
-// explain adds to a failure to decode what the statuses and the clock say of it.
+// explain adds likely causes to a decoding failure: servers that are too old, or a context that ended.
 func (o outcome) explain(failure error) error {
 	if old := countStatuses(o.causes, statusError.isTooOld); old > 0 {
 		failure = fmt.Errorf("%w; too old to take several keys in one call: %d of the servers", failure, old)

@@ -23,7 +23,7 @@ func addressOf(u *url.URL) string {
 	return net.JoinHostPort(u.Hostname(), cmp.Or(u.Port(), defaultPorts[u.Scheme], socksPort))
 }
 
-// dial reaches the server that a request is for. It returns the TCP socket, and the
+// dial connects to the server that a request is for. It returns the TCP socket, and the
 // stream that carries HTTP, which may have a proxy's tunnel and TLS on top of the socket.
 func dial(post *http.Request, roots *x509.CertPool) (socket, stream net.Conn, err error) {
 	via, err := proxyFor(post)
@@ -61,7 +61,8 @@ func handshake(stream net.Conn, via, server *url.URL, roots *x509.CertPool) (_ n
 	return secure(stream, server, roots)
 }
 
-// proxyFor lets a proxy tunnel TLS. With plain HTTP it would read every query.
+// proxyFor returns the environment's proxy, but only for HTTPS. With plain HTTP, the proxy could read
+// every query.
 func proxyFor(r *http.Request) (*url.URL, error) {
 	if r.URL.Scheme != "https" {
 		return nil, nil
@@ -103,7 +104,7 @@ func openTunnel(stream net.Conn, via *url.URL, address string) error {
 	if err := connect.Write(stream); err != nil {
 		return err
 	}
-	// The buffer takes nothing from the tunnel, because in TLS the client speaks first.
+	// The buffered reader cannot swallow bytes of the tunnel, because in TLS the client sends first.
 	response, err := http.ReadResponse(bufio.NewReader(io.LimitReader(stream, maxReplyHeaderBytes)), connect)
 	if err != nil {
 		return errNotHTTP

@@ -77,7 +77,7 @@ func TestProxies(t *testing.T) {
 				environmentProxy = http.ProxyURL(nil)
 			}
 			dialOnly(t, addressOf(must(url.Parse(cmp.Or(c.proxy, c.server)))))
-			l := &line{roots: roots}
+			l := &serverLink{roots: roots}
 			answer, err := l.ask(t.Context(), requestTo(c.server))
 			if (len(answer) == manifest.AnswerSize()) != (c.failure == "") || !strings.Contains(fmt.Sprint(err), c.failure) {
 				t.Errorf("%s through %q: got %d bytes, %v", c.server, c.proxy, len(answer), err)
@@ -118,7 +118,7 @@ func TestAHandshakeThatHangsOrFailsIsClosed(t *testing.T) {
 				far := dialPipe(t, via)
 				ctx, cancel := context.WithTimeout(t.Context(), time.Second)
 				defer cancel()
-				go new(line).ask(ctx, requestTo("https://127.0.0.1:1"))
+				go new(serverLink).ask(ctx, requestTo("https://127.0.0.1:1"))
 				if reply != "" {
 					go io.WriteString(far, reply)
 				}

@@ -1,12 +1,11 @@
 // Package pirhttp carries pirfast's queries and answers over HTTP.
 //
-// [NewHandler] serves one share, and [Editions] shares that come and go. A [Client]
-// asks all the servers at once, in a way that shows them nothing of what the answers
-// contain. The protocol is in docs/protocol.md, and who must run what is in docs/deploy.md.
+// [NewHandler] serves one share. [Editions] serves several, which can be added and removed while it runs.
+// A [Client] asks all the servers at once, and nothing that they can observe depends on what their answers
+// contain. docs/protocol.md specifies the protocol, and docs/deploy.md says who must run which server.
 //
-// Once its share has failed, a handler fails every request, so that its silence
-// says nothing of a query. A client dials loopback hosts, "localhost" included,
-// without asking a resolver.
+// Once a share has failed, its handler fails every request, so that a failure reveals nothing about any
+// one query. A client dials loopback hosts, including "localhost", without asking a DNS resolver.
 package pirhttp
 
 const (

@@ -10,10 +10,11 @@ import (
 	"github.com/rmpir/rmpir/pirfast"
 )
 
-// Editions is a handler for shares of any number of databases, which may be added and
-// removed while it serves. A request's database header picks the share, and it is
-// answered as by [NewHandler]. The queue and the bound on memory are for all the shares
-// together. GET /healthz gives 200 while any share is sound. It is safe for concurrent use.
+// Editions is a handler for shares of any number of databases, which may be added and removed while it
+// serves. That lets a server offer the old and the new edition of a database during an update. A request's
+// database header selects the share, and the request is then answered as [NewHandler] describes. All the
+// shares use one queue and one limit on memory. GET /healthz gives 200 while at least one share has not
+// failed. Editions is safe for concurrent use.
 //
 // The zero value is not usable: it refuses shares and answers 500. Call [NewEditions].
 type Editions struct {
@@ -21,7 +22,7 @@ type Editions struct {
 	routes  http.Handler
 }
 
-// NewEditions returns a handler with no shares, which answers 409.
+// NewEditions returns a handler with no shares, which answers every query with 409 Conflict.
 func NewEditions(options HandlerOptions) *Editions {
 	h := newHandler(options)
 	return &Editions{handler: h, routes: h.routes()}
@@ -40,10 +41,10 @@ func (e *Editions) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	e.routes.ServeHTTP(w, r)
 }
 
-// Add serves a share from now on. It refuses one that is closed or has failed, and one
-// with another server's number than a share of the same database, because one process
-// would then see two queries of each retrieval. Of two copies of one share the later takes
-// the new requests, so that a file can be replaced with no gap.
+// Add starts to serve a share. It refuses a share that is closed or has failed. It also refuses one if it
+// already serves another server's share of the same database, because one process would then see two
+// queries of each retrieval. If the same server's share is added twice, the later copy takes the new
+// requests, so a file can be replaced without a gap in service.
 func (e *Editions) Add(share *pirfast.Share) error {
 	if e.isZero() {
 		return errZeroEditions
@@ -62,8 +63,8 @@ func checkShare(share *pirfast.Share) error {
 	return share.Err()
 }
 
-// Remove gives a share no more requests. The channel is closed once those that it
-// has are finished, and the caller may then close the share.
+// Remove stops sending new requests to a share. The channel is closed once the share's requests in
+// progress have finished, and the caller may then close the share.
 func (e *Editions) Remove(share *pirfast.Share) (finished <-chan struct{}) {
 	if e.isZero() {
 		return new(shareList).remove(share)
@@ -71,7 +72,7 @@ func (e *Editions) Remove(share *pirfast.Share) (finished <-chan struct{}) {
 	return e.handler.shares.remove(share)
 }
 
-// A shareList has the shares that take requests, in the order in which they came.
+// A shareList has the shares that take requests, in the order in which they were added.
 type shareList struct {
 	mu     sync.Mutex
 	served []*servedShare

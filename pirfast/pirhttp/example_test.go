@@ -2,6 +2,7 @@ package pirhttp_test
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"log"
 	"net/http/httptest"
@@ -17,7 +18,7 @@ func Example() {
 	scheme, _ := pirfast.NewScheme(pirfast.Params{Colluding: 1})
 	manifest, shares, _ := scheme.Encode([][]byte{[]byte("zero"), []byte("one")})
 
-	// In earnest, each server has its own host and owner, and serves TLS.
+	// In production, each server has its own host and operator, and serves TLS.
 	var urls []string
 	for _, share := range shares {
 		server := httptest.NewServer(pirhttp.NewHandler(share, pirhttp.HandlerOptions{}))
@@ -47,7 +48,7 @@ func ExampleClient_Lookup() {
 		log.Fatal(err)
 	}
 
-	// In earnest, each server has its own host and owner, and serves TLS.
+	// In production, each server has its own host and operator, and serves TLS.
 	var urls []string
 	for number := range manifest.Servers() {
 		share, err := pirfast.OpenShare(filepath.Join(dir, fmt.Sprintf("share-%03d.bin", number)))
@@ -78,4 +79,61 @@ func ExampleClient_Lookup() {
 	// Output:
 	// Oslo: found true, "Norway"
 	// Atlantis: found false, ""
+}
+
+// The servers move from one edition of a database to the next, with no gap in service.
+func ExampleEditions() {
+	scheme, _ := pirfast.NewScheme(pirfast.Params{Colluding: 1})
+	oldManifest, oldShares, _ := scheme.Encode([][]byte{[]byte("Monday's news")})
+	newManifest, newShares, _ := scheme.Encode([][]byte{[]byte("Tuesday's news")})
+
+	// In production, each server has its own host and operator, and serves TLS.
+	var handlers []*pirhttp.Editions
+	var urls []string
+	for _, share := range oldShares {
+		editions := pirhttp.NewEditions(pirhttp.HandlerOptions{})
+		if err := editions.Add(share); err != nil {
+			log.Fatal(err)
+		}
+		server := httptest.NewServer(editions)
+		defer server.Close()
+		handlers = append(handlers, editions)
+		urls = append(urls, server.URL)
+	}
+
+	// A client's manifest decides which edition it reads.
+	read := func(manifest *pirfast.Manifest) string {
+		client, err := pirhttp.NewClient(manifest, urls, pirhttp.ClientOptions{})
+		if err != nil {
+			log.Fatal(err)
+		}
+		ctx, cancel := context.WithTimeout(context.Background(), time.Minute)
+		defer cancel()
+		record, _, err := client.Get(ctx, 0)
+		if errors.Is(err, pirhttp.ErrStale) {
+			return "stale manifest"
+		}
+		if err != nil {
+			log.Fatal(err)
+		}
+		return string(record)
+	}
+
+	// Every server adds its new share before the new manifest is published.
+	for server, editions := range handlers {
+		if err := editions.Add(newShares[server]); err != nil {
+			log.Fatal(err)
+		}
+	}
+	fmt.Printf("during the update: %s, %s\n", read(oldManifest), read(newManifest))
+
+	// Once clients have the new manifest, every server removes its old share.
+	for server, editions := range handlers {
+		<-editions.Remove(oldShares[server]) // wait for the requests that are still using it
+		oldShares[server].Close()
+	}
+	fmt.Printf("after the update: %s, %s\n", read(oldManifest), read(newManifest))
+	// Output:
+	// during the update: Monday's news, Tuesday's news
+	// after the update: stale manifest, Tuesday's news
 }

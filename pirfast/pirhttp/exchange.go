@@ -11,7 +11,8 @@ import (
 	"github.com/rmpir/rmpir/pirfast"
 )
 
-// This file has all of a call that servers can see. It counts answers, and never looks into one.
+// This file holds every part of a call that the servers can observe. The code here counts answers, and
+// never looks at their content.
 //
 // An exchange is one request to every server, for as many keys as a request holds.
 // Each server takes its requests one after another, at its own pace:
@@ -21,8 +22,8 @@ import (
 //	server 2  |------first: hung--------|------third: hung-------|
 //	                      |--- Grace ---|          |--- Grace ---| hang up, and only then decode
 //
-// So a server that hangs holds up no other. Once it has been late, it skips each exchange
-// that has enough answers without it, and so it never falls more than one Grace behind.
+// A server that hangs therefore delays no other server. Once it has been late, it is left out of each
+// exchange that already has enough answers, so it never falls more than one Grace behind.
 type exchange struct {
 	retrievals []*pirfast.Retrieval
 	replies    [][]byte // by server: its answers back to back, nil if silent, empty if of the wrong length
@@ -31,12 +32,12 @@ type exchange struct {
 	enough  chan struct{} // closed once they have
 }
 
-// An outcome is what a call has from the servers, once it has hung up.
+// An outcome is what a call has received once it has finished with all the servers.
 type outcome struct {
 	exchanges  []*exchange
 	answerSize int
-	causes     map[int]error // for each server that missed an exchange, why it first did
-	ended      error         // the context's error at the hang-up
+	causes     map[int]error // by server: why it first failed to answer, if it did
+	ended      error         // the context's error when the last exchange ended
 }
 
 var errLate = errors.New("no answer in time")
@@ -51,25 +52,25 @@ func (c *Client) askServers(ctx context.Context, retrievals []*pirfast.Retrieval
 		result.exchanges = append(result.exchanges, e)
 	}
 
-	// The route goes by the call and not by the request, so that an old server
-	// takes either all of a call or none, whatever the size of a query.
+	// The route depends on the number of keys in the whole call, and not in each request. That way an old
+	// server, which has only answerPath, takes all of a call or none of it, whatever the size of a query.
 	path := answersPath
 	if len(retrievals) == 1 {
 		path = answerPath
 	}
 
-	lines := make([]line, m.Servers())
+	links := make([]serverLink, m.Servers())
 	causes := make([]error, m.Servers())
 	var all sync.WaitGroup
-	for server := range lines {
-		lines[server] = line{roots: c.options.RootCAs, conn: c.pool.take(server)}
-		all.Go(func() { causes[server] = c.askServer(ctx, &lines[server], server, path, result.exchanges) })
+	for server := range links {
+		links[server] = serverLink{roots: c.options.RootCAs, conn: c.pool.take(server)}
+		all.Go(func() { causes[server] = c.askServer(ctx, &links[server], server, path, result.exchanges) })
 	}
 	all.Wait()
 
-	for server, line := range lines {
-		if line.conn != nil {
-			c.pool.put(server, line.conn)
+	for server, link := range links {
+		if link.conn != nil {
+			c.pool.put(server, link.conn)
 		}
 		if causes[server] != nil {
 			result.causes[server] = causes[server]
@@ -80,7 +81,7 @@ func (c *Client) askServers(ctx context.Context, retrievals []*pirfast.Retrieval
 }
 
 // askServer sends one server its request of each exchange, and returns the first failure.
-func (c *Client) askServer(ctx context.Context, l *line, server int, path string, exchanges []*exchange) (cause error) {
+func (c *Client) askServer(ctx context.Context, l *serverLink, server int, path string, exchanges []*exchange) (cause error) {
 	wasLate := false
 	for _, e := range exchanges {
 		if wasLate && e.hasEnough() {
@@ -101,9 +102,9 @@ func (c *Client) askServer(ctx context.Context, l *line, server int, path string
 
 func (e *exchange) hasEnough() bool { return e.awaited.Load() <= 0 }
 
-// ask gives a server until grace after enough others have answered, or if they
-// already have, grace from now.
-func (e *exchange) ask(ctx context.Context, l *line, r *request, grace time.Duration) error {
+// ask sends one server its request and records the reply. It gives up when grace has passed since enough
+// other servers answered. If they already have, grace is counted from now.
+func (e *exchange) ask(ctx context.Context, l *serverLink, r *request, grace time.Duration) error {
 	if ctx.Err() != nil {
 		return errLate
 	}
@@ -144,7 +145,7 @@ func (e *exchange) waitOutGrace(ctx context.Context, grace time.Duration) {
 func (o outcome) answers(yield func(*pirfast.Retrieval, [][]byte) bool) {
 	for _, e := range o.exchanges {
 		for i, retrieval := range e.retrievals {
-			answers := slices.Clone(e.replies) // silence and a wrong length hold for every key
+			answers := slices.Clone(e.replies) // a missing reply, or one of the wrong length, applies to every key
 			for server, reply := range e.replies {
 				if len(reply) > 0 {
 					answers[server] = reply[i*o.answerSize:][:o.answerSize]

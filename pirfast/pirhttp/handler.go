@@ -13,27 +13,27 @@ import (
 
 // HandlerOptions tunes a handler. The zero value is ready for use.
 type HandlerOptions struct {
-	// Logger gets failures, refusals, and at debug level each pass over the share.
-	// It never gets a query or anything else that a client sent. Nil is silent.
+	// Logger receives failures, refusals, and at debug level a record of each pass over the share. It
+	// never receives a query or anything else that a client sent. If it is nil, nothing is logged.
 	Logger *slog.Logger
-	// Queue is how many requests may wait for a pass before more get 503, however many
-	// queries each holds. The default is 256.
+	// Queue is how many requests may wait for a pass over the share, however many queries each one holds.
+	// Further requests get 503. The default is 256.
 	Queue int
-	// Timeout limits a stall, not a transfer. The default is 30 seconds. A client
-	// is cut off, and that is logged, when it falls this far behind a pace of
-	// 16 KiB a second in sending its query, or four times as far in taking its
-	// answer. These deadlines replace the server's ReadTimeout and WriteTimeout.
+	// Timeout limits how long a client may stall, and not how long a whole transfer may take. The default
+	// is 30 seconds. A client is expected to move 16 KiB a second. The handler disconnects it, and logs
+	// that, if it falls one Timeout behind that rate while it sends its query, or four Timeouts behind
+	// while it reads its answer. These deadlines replace the server's ReadTimeout and WriteTimeout.
 	//
-	// By default a client that keeps up 32 KiB a second is served whatever the size.
-	// Socket buffers hide a download's progress for megabytes at a time, so with a
-	// tenth of the time-out a large answer may need ten times that rate.
+	// With the default, a client that sustains 32 KiB a second is served whatever the size of the
+	// transfer. A shorter Timeout needs faster clients, because socket buffers hide a download's progress
+	// for megabytes at a time: with a tenth of the default, a large answer may need ten times that rate.
 	Timeout time.Duration
 }
 
 const (
 	defaultQueue   = 256
 	defaultTimeout = 30 * time.Second
-	longestTimeout = 10 * 365 * 24 * time.Hour // as good as none, and its multiples cannot overflow
+	maxTimeout     = 10 * 365 * 24 * time.Hour // effectively no limit, yet small enough to multiply without overflow
 )
 
 type handler struct {
@@ -44,24 +44,25 @@ type handler struct {
 	batcher    batcher
 }
 
-// NewHandler returns a handler that answers from the share: one query on POST
-// /v1/answer, and many on POST /v1/answers. It reports on GET /healthz. Requests
-// that arrive together share a pass over the data, of up to 256 query rows or 64
-// queries, whichever is more, and a lone request does not wait. The handler needs no
-// closing, but the share must stay open while it is in use. Once the share has failed
-// (see [pirfast.Share.Err]), every query and /healthz get 500. To change shares while
+// NewHandler returns a handler that answers queries from the share: one query on POST /v1/answer, and many
+// on POST /v1/answers. It reports its state on GET /healthz. Requests that arrive together are answered in
+// one pass over the data, and a lone request does not wait for others. A pass takes up to 256 query rows
+// (a query has one row for each round) or 64 queries, whichever is more.
+//
+// The handler does not need to be closed, but the share must stay open while the handler is in use. Once
+// the share has failed (see [pirfast.Share.Err]), every query and /healthz get 500. To change shares while
 // serving, use [Editions].
 //
-// Queries, answers and working memory stay within 512 MiB, garbage included at
-// the default GOGC, and requests that would not fit get 503. Two are always let
-// in, so a share whose query and answer exceed 80 MiB together can need more.
+// Queries, answers and working memory stay within 512 MiB, including garbage at the default GOGC. A
+// request that would not fit gets 503. However, two requests at a time are always admitted, so the handler
+// can need more memory if one query and its answer together exceed 80 MiB.
 func NewHandler(share *pirfast.Share, options HandlerOptions) http.Handler {
 	return handlerFor(share, options).routes()
 }
 
 func handlerFor(share *pirfast.Share, options HandlerOptions) *handler {
 	h := newHandler(options)
-	share = cmp.Or(share, new(pirfast.Share)) // so that nil is reported as a zero share is
+	share = cmp.Or(share, new(pirfast.Share)) // so that a nil share gets the same error as a zero one
 	if err := cmp.Or(h.shares.add(share), checkShare(share)); err != nil {
 		h.log.Error("the share cannot be served", "error", err)
 	}
@@ -73,7 +74,7 @@ func newHandler(options HandlerOptions) *handler {
 	timeout := cmp.Or(max(options.Timeout, 0), defaultTimeout)
 	return &handler{
 		log:     log,
-		timeout: min(timeout, longestTimeout),
+		timeout: min(timeout, maxTimeout),
 		batcher: batcher{
 			answer:     (*pirfast.Share).AnswerBatch,
 			queueLimit: cmp.Or(max(options.Queue, 0), defaultQueue),
@@ -98,9 +99,10 @@ func (h *handler) answerMany(w http.ResponseWriter, r *http.Request) {
 	h.route(w, r, requestQueries)
 }
 
-// route finds a request's share, and judges it by its headers. No reason repeats anything of them.
+// route finds a request's share, checks the request's headers, and answers it. The reason given for a
+// refusal never quotes the request.
 func (h *handler) route(w http.ResponseWriter, r *http.Request, maxQueries func(sizes) int) {
-	// After a refusal the server reads on into the body, which must not take for ever.
+	// After a refusal, net/http goes on reading the body, so that read needs a deadline too.
 	http.NewResponseController(w).SetReadDeadline(time.Now().Add(h.timeout))
 	w.Header().Set("Cache-Control", "no-store")
 	if r.Header.Get(databaseHeader) == "" || r.Header.Get(serverHeader) == "" {
@@ -117,7 +119,7 @@ func (h *handler) route(w http.ResponseWriter, r *http.Request, maxQueries func(
 		h.fail(w, err)
 		return
 	}
-	if status, reason := vet(r, share.Share, maxQueries(share)); status != http.StatusOK {
+	if status, reason := checkHeaders(r, share.Share, maxQueries(share)); status != http.StatusOK {
 		h.refuse(w, status, reason)
 		return
 	}
@@ -163,7 +165,7 @@ func (h *handler) noteCutOff(err error, doing string) {
 	}
 }
 
-func vet(r *http.Request, share *pirfast.Share, maxQueries int) (status int, reason string) {
+func checkHeaders(r *http.Request, share *pirfast.Share, maxQueries int) (status int, reason string) {
 	server := strconv.Itoa(share.Server())
 	size := int64(share.QuerySize())
 	switch {
@@ -187,7 +189,7 @@ func lengthRule(querySize int64, maxQueries int) string {
 	return rule
 }
 
-// fail tells the log what is wrong with the share, and the client only that something is.
+// fail logs what is wrong with the share, and tells the client only that the share cannot be read.
 func (h *handler) fail(w http.ResponseWriter, cause error) {
 	h.log.Error("failed a request", "status", http.StatusInternalServerError, "error", cause)
 	sendError(w, http.StatusInternalServerError, "the share cannot be read")

@@ -146,7 +146,7 @@ func TestStalledUploadsAreBounded(t *testing.T) {
 	}
 
 	h = handlerFor(shares[0], HandlerOptions{})
-	for range mostRequests {
+	for range maxRequests {
 		h.inProgress.enter(1)
 	}
 	if w := serve(h.routes(), newRequest(make([]byte, manifest.QuerySize()))); w.Code != 503 {

@@ -6,13 +6,13 @@ import (
 	"time"
 )
 
-// idleTime is under the minute after which rmpir serve closes a connection, so
-// that a request seldom meets one that is closing.
+// idleTime is shorter than the minute after which rmpir serve closes an idle connection, so that a request
+// is seldom sent on a connection that the server is closing.
 const idleTime = 45 * time.Second
 
-// An idlePool has the connections that no call is using. Calls hand theirs in
-// before they decode, and nothing that follows touches them. A server never has
-// more here than there were calls at one time.
+// An idlePool holds the connections that no call is using. A call returns its connections before it
+// decodes, so nothing that depends on the answers can affect them. The pool never holds more connections
+// to one server than the number of calls that have run at the same time.
 type idlePool struct {
 	mu      sync.Mutex
 	keeping bool                      // false without KeepAlive, and after Close
@@ -24,7 +24,7 @@ type idleConnection struct {
 	expiry *time.Timer
 }
 
-// take returns the newest open connection to a server, so that spare ones expire, or nil.
+// take returns an open connection to a server, or nil. It picks the newest, so that spare ones expire.
 func (p *idlePool) take(server int) *connection {
 	p.mu.Lock()
 	defer p.mu.Unlock()

@@ -65,7 +65,7 @@ func TestLargeAnswersGetSmallBatches(t *testing.T) {
 		proceed := make(chan bool)
 		h.batcher.answer = func(_ *pirfast.Share, queries [][]byte) ([][]byte, error) {
 			<-proceed
-			if size := len(queries) * len(want); size > mostPassBytes {
+			if size := len(queries) * len(want); size > maxPassBytes {
 				t.Errorf("a batch has %d bytes of answers", size)
 			}
 			return share.AnswerBatch(queries)
@@ -73,7 +73,7 @@ func TestLargeAnswersGetSmallBatches(t *testing.T) {
 		var all sync.WaitGroup
 		for i := range 34 {
 			status := http.StatusOK
-			if i >= mostProgressBytes/bytesPerQuery(share) {
+			if i >= maxProgressBytes/bytesPerQuery(share) {
 				status = http.StatusServiceUnavailable
 			}
 			all.Go(func() {

@@ -8,26 +8,27 @@ import (
 	"github.com/rmpir/rmpir/pirfast"
 )
 
-// Lookup retrieves the values of a table's keys, or the records of file names or
-// of numbers in decimal. values has an entry for each key: nil if it is absent, and
-// never nil if it is present. On any error values is nil, so that a failure never
-// reads as an absence. The report covers all the keys.
+// Lookup retrieves a value for each key. A key is a table's key, a file's name, or a record's number in
+// decimal, depending on the database. values[i] is nil if keys[i] is absent, and is never nil if it is
+// present. On any error the whole of values is nil, so that a failure cannot be mistaken for an absent
+// key. The report covers all the keys.
 //
-// Servers see how many keys there are, and nothing else of them: each costs a query
-// of its own, even if it is absent or repeated. A request holds up to 256 query rows,
-// and a longer list takes several. Every exchange has ended before the first answer is
-// decoded, so servers see nothing that depends on what the answers contain. The caller
-// must keep it so: see the pirfast package.
+// Servers learn how many keys there are, and nothing else about them: each key costs a query of its own,
+// even if it is absent or repeated. A request holds up to 256 query rows (a query has one row for each
+// round), and a longer list takes several requests. All of them end before the first answer is decoded, so
+// servers see nothing that depends on what the answers contain. The caller must not let them see anything
+// of that kind either: the pirfast package explains why.
 //
-// A call therefore holds all its queries and answers at once. They may take 1 GiB,
-// or 256 MiB on 32-bit systems, and a longer list is refused before anything is sent,
-// with an error that says how many keys fit. One always does. No keys send nothing.
+// A call therefore holds all its queries and answers in memory at once. They may take up to 1 GiB, or 256
+// MiB on 32-bit systems. A longer list is refused before anything is sent, with an error that says how
+// many keys fit. A single key is never refused as too large. With no keys, Lookup sends no request.
 //
-// A call starts no new search for liars once its searches have taken two seconds in
-// total. A later key that needs one then fails the call, or sets [Report.Unidentified].
+// A call starts no new search for lying servers once its searches have taken two seconds in total. If a
+// later key needs a search to find its value, the call fails. If it needs one only to name the liars, the
+// call sets [Report.Unidentified].
 //
-// With several keys, a server that takes only one counts as silent, and is reported
-// as too old. ctx acts as in [Client.Get].
+// An old server takes only one key in a call. In a call with several keys it counts as silent, and is
+// reported as too old. ctx has the same effect as in [Client.Get].
 func (c *Client) Lookup(ctx context.Context, keys ...string) (values [][]byte, r Report, err error) {
 	if err := c.checkCall(ctx); err != nil {
 		return nil, Report{}, err
@@ -35,9 +36,9 @@ func (c *Client) Lookup(ctx context.Context, keys ...string) (values [][]byte, r
 	if len(keys) == 0 {
 		return [][]byte{}, Report{}, nil
 	}
-	if most := callKeys(c.manifest); len(keys) > most {
+	if maxKeys := callKeys(c.manifest); len(keys) > maxKeys {
 		return nil, Report{}, fmt.Errorf("pirhttp: %d keys are too many: a call holds up to %d MiB of queries and answers, which for this database is a limit of %d keys",
-			len(keys), mostCallBytes>>20, most)
+			len(keys), maxCallBytes>>20, maxKeys)
 	}
 	retrievals := make([]*pirfast.Retrieval, len(keys))
 	for i, key := range keys {

@@ -180,8 +180,8 @@ func manyRequest(queries []byte) *http.Request {
 
 func TestLengthsOfManyQueries(t *testing.T) {
 	h := NewHandler(shares[0], HandlerOptions{})
-	size, most := manifest.QuerySize(), 256/manifest.Rounds()
-	for length, want := range map[int]int{0: 400, size: 200, size + 1: 400, most * size: 200, (most + 1) * size: 413} {
+	size, maxQueries := manifest.QuerySize(), 256/manifest.Rounds()
+	for length, want := range map[int]int{0: 400, size: 200, size + 1: 400, maxQueries * size: 200, (maxQueries + 1) * size: 413} {
 		if got := serve(h, manyRequest(make([]byte, length))).Code; got != want {
 			t.Errorf("%d bytes got %d, want %d", length, got, want)
 		}

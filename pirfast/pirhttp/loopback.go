@@ -16,7 +16,7 @@ func canonicalHost(host string) string {
 }
 
 // loopbackAddresses returns the addresses that a host stands for, if it counts as
-// loopback. Both the check of a URL and the dialler ask here, so they cannot disagree.
+// loopback. Both parseServer and dialHost call it, so they cannot disagree.
 func loopbackAddresses(host string) []netip.Addr {
 	host = canonicalHost(host)
 	if host == "localhost" {
@@ -31,8 +31,8 @@ func loopbackAddresses(host string) []netip.Addr {
 
 var dialContext = new(net.Dialer).DialContext // tests watch what is dialled
 
-// dialHost never shows a loopback host to a resolver, which could name any
-// machine for "localhost." or "127.0.0.1.", and so send it a query in the clear.
+// dialHost dials a loopback host without asking a resolver. A resolver could return any machine's address
+// for "localhost." or "127.0.0.1.", and that machine would then receive an unencrypted query.
 func dialHost(ctx context.Context, network, hostPort string) (net.Conn, error) {
 	host, port, err := net.SplitHostPort(hostPort)
 	if err != nil {

@@ -45,7 +45,7 @@ func TestLoopbackNeedsNoResolver(t *testing.T) {
 			for _, host := range hosts {
 				r := &request{manifest: manifest, path: answerPath, queries: [][]byte{make([]byte, manifest.QuerySize())}}
 				r.baseURL = must(baseURLs([]string{"http://" + host + ":" + port}, false))[0]
-				answer, err := new(line).ask(t.Context(), r)
+				answer, err := new(serverLink).ask(t.Context(), r)
 				if len(answer) != manifest.AnswerSize() {
 					t.Errorf("%s: got %d bytes, %v", host, len(answer), err)
 				}

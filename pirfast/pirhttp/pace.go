@@ -8,14 +8,15 @@ import (
 )
 
 const (
-	// leastRate, in bytes a second, is half of the 32 KiB that is promised, so that
-	// a client at that rate makes up for its pauses.
-	leastRate = 16 << 10
+	// minRate is in bytes a second. It is half of the 32 KiB that [HandlerOptions] promises to serve, so
+	// that a client at the promised rate can catch up after a pause.
+	minRate = 16 << 10
 
 	// A writer does not see its reader's progress. It sleeps until the socket's
 	// buffer has room, and Linux wakes it when a third of up to 4 MiB has drained:
 	// 43 seconds at 32 KiB a second. The reader's own buffer frees room in lumps
-	// too. So a write may stall for four time-outs, which by default is 3.75 MiB.
+	// too. So a write may stall for four time-outs. By default, that is long enough
+	// for 3.75 MiB to drain at 32 KiB a second.
 	writeTimeouts = 4
 
 	// writeBytes is how much is written between two looks at the clock.
@@ -24,9 +25,9 @@ const (
 
 var errTooSlow = errors.New("the client is too slow")
 
-// A pace is the deadline of a transfer. It starts one stall away, and every
-// leastRate bytes put it off by a second, but never to more than one stall away.
-// So a steady client never meets it, and one that stops or trickles does.
+// A pace is the moving deadline of a transfer. The deadline starts at stall from now. Every minRate bytes
+// extend it by a second, but never beyond stall from now. A steady client therefore never reaches the
+// deadline, and a client that stops or trickles does.
 type pace struct {
 	stall    time.Duration
 	deadline time.Time
@@ -37,7 +38,7 @@ func newPace(stall time.Duration) pace {
 }
 
 func (p *pace) moved(bytes int) {
-	earned := time.Duration(bytes) * time.Second / leastRate
+	earned := time.Duration(bytes) * time.Second / minRate
 	left := time.Until(p.deadline)
 	p.deadline = time.Now().Add(min(left+earned, p.stall))
 }
@@ -51,7 +52,7 @@ func (p *pace) explain(err error) error {
 }
 
 // setDeadlines replaces the server's own ReadTimeout and WriteTimeout, which
-// limit a whole transfer. A ResponseWriter without deadlines is left to those.
+// limit a whole transfer. If the ResponseWriter does not support deadlines, those two still apply.
 func setDeadlines(w http.ResponseWriter, read, write time.Time) {
 	control := http.NewResponseController(w)
 	control.SetReadDeadline(read)
@@ -62,7 +63,8 @@ func setDeadlines(w http.ResponseWriter, read, write time.Time) {
 func readPaced(w http.ResponseWriter, body io.Reader, query []byte, timeout time.Duration) error {
 	pace := newPace(timeout)
 	for len(query) > 0 {
-		// Writing gets longer, to tell the client why it is cut off.
+		// The write deadline is later, so that there is time to tell the client why it is being
+		// disconnected.
 		setDeadlines(w, pace.deadline, pace.deadline.Add(timeout))
 		n, err := body.Read(query)
 		query = query[n:]

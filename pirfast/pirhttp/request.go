@@ -13,10 +13,10 @@ import (
 	"github.com/rmpir/rmpir/pirfast"
 )
 
-// errBrokenBody stands in for net/http's errors, which quote a malformed trailer.
+// errBrokenBody replaces net/http's errors, which quote a malformed trailer.
 var errBrokenBody = errors.New("the reply's body is cut short or malformed")
 
-// A request is some queries for one server. It can be sent more than once.
+// A request holds the queries for one server. It can be sent more than once.
 type request struct {
 	manifest *pirfast.Manifest
 	server   int
@@ -50,7 +50,7 @@ func (r *request) body() io.Reader {
 }
 
 // readAnswers returns the answers back to back. For a body of the wrong length
-// it returns an empty slice, which decodes as a lie.
+// it returns an empty slice, which the decoder treats as a lie.
 func (r *request) readAnswers(response *http.Response) ([]byte, error) {
 	if response.StatusCode != http.StatusOK {
 		return nil, statusError{status: response.StatusCode, path: r.path}
@@ -65,7 +65,7 @@ func (r *request) readAnswers(response *http.Response) ([]byte, error) {
 	return readExactly(response.Body, size, endIsMarked)
 }
 
-// readExactly asks for one byte more than size, only to see the body end.
+// readExactly reads a body of size bytes. It asks for one byte more, to check that the body ends there.
 func readExactly(body io.Reader, size int, endIsMarked bool) ([]byte, error) {
 	answer := make([]byte, size+1)
 	have := 0

@@ -11,21 +11,22 @@ import (
 )
 
 const (
-	// maxSearchTime is the total after which a call starts no new search for liars. A
-	// search that has begun keeps its own limits, so that one key of a list survives
-	// whatever it would survive alone.
+	// maxSearchTime is the total search time after which a call starts no new search for liars. It does
+	// not cut short a search that has begun, so a key in a list survives the same faults as it would in a
+	// call of its own.
 	maxSearchTime = 2 * time.Second
 
-	// searchTimePastDeadline is not zero, because a deadline often goes in waiting for hung
-	// servers, and the answers that did come are still worth a search. It is short,
-	// because a context that has reached its deadline cannot show a later cancellation.
+	// searchTimePastDeadline is how long a search may go on after the context's deadline. It is not zero,
+	// because a call often spends all its time waiting for hung servers, and the answers that did arrive
+	// are still worth a search. It is short, because a context that has reached its deadline cannot report
+	// a later cancellation.
 	searchTimePastDeadline = 250 * time.Millisecond
 )
 
 var errNoSearchTime = fmt.Errorf("%w: the call ran out of time to search for the liars", pirfast.ErrTooManyFaults)
 
-// searchContext ends at once if ctx is cancelled. If ctx reaches its deadline, or has
-// already, it ends searchTimePastDeadline later.
+// searchContext returns the context for a call's searches. That context ends at once if ctx is cancelled.
+// If ctx reaches its deadline, or already has, it ends searchTimePastDeadline later.
 func searchContext(ctx context.Context) (searching context.Context, release func()) {
 	searching, cancel := context.WithCancel(context.Background())
 	stop := context.AfterFunc(ctx, func() {
@@ -43,7 +44,7 @@ func searchContext(ctx context.Context) (searching context.Context, release func
 	}
 }
 
-// noSearch is a context that has ended, with which a decoding does not search.
+// noSearch is a context that has already ended. Decoding with it skips the search for liars.
 var noSearch = func() context.Context {
 	ctx, cancel := context.WithCancel(context.Background())
 	cancel()
@@ -65,13 +66,13 @@ type decodedKey struct {
 	err          error
 }
 
-// decode tries the cheap ways first, and stops at one that both gives the value and
-// explains the answers. Leaving out the servers that lied about earlier keys usually saves
-// a search. But they may be honest this time, and then only all the answers will do.
+// decode tries the cheapest ways to decode first, and stops at one that both gives the value and
+// identifies any liars. Leaving out the servers that lied about earlier keys usually saves a search. But
+// those servers may be honest this time, and decoding may then need their answers.
 func (d *keyDecoder) decode(r *pirfast.Retrieval, answers [][]byte, knownLiars []int) decodedKey {
 	best := d.examine(noSearch, r, answers)
 	settles := func(attempt decodedKey) bool {
-		if attempt.err == nil || best.err != nil { // a value is never given up for an error
+		if attempt.err == nil || best.err != nil { // never replace a value with an error
 			best = attempt
 		}
 		return best.err == nil && !best.unidentified
@@ -82,7 +83,7 @@ func (d *keyDecoder) decode(r *pirfast.Retrieval, answers [][]byte, knownLiars [
 	if len(knownLiars) > 0 {
 		trusted := slices.Clone(answers)
 		for _, server := range knownLiars {
-			trusted[server] = []byte{} // a lie that shows, which makes the decoder check all that it can
+			trusted[server] = []byte{} // an obvious lie, which makes the decoder run all its checks
 		}
 		if settles(d.examine(noSearch, r, trusted)) || settles(d.search(r, trusted)) {
 			return best

@@ -12,7 +12,7 @@ type statusError struct {
 	path   string // of the route that was asked
 }
 
-// Error is in our own words, since a server's text is not to be trusted.
+// Error never quotes the server's text, which cannot be trusted.
 func (e statusError) Error() string {
 	meaning := http.StatusText(e.status)
 	switch {

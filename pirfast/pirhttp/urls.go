@@ -37,7 +37,7 @@ var hostName = regexp.MustCompile(`^([a-z0-9_-]+\.)*[a-z_][a-z0-9_-]*$`)
 // defaultPorts has the URL schemes that a server may use.
 var defaultPorts = map[string]string{"http": "80", "https": "443"}
 
-// parseServer also returns the host in a form that is equal for equal hosts.
+// parseServer checks a server's URL. It also returns the host in a canonical form, for finding duplicates.
 func parseServer(raw string, allowHTTP bool) (u *url.URL, host string, err error) {
 	u, err = url.Parse(raw)
 	if err != nil || defaultPorts[u.Scheme] == "" || u.Hostname() == "" {

@@ -13,11 +13,11 @@ import (
 )
 
 const (
-	shortRecord = 64  // bytes: too few to decide the size of a block
-	worthSaying = 1.5 // times the cost with short records
+	shortRecord  = 64  // bytes: too few to decide the size of a block
+	minCostRatio = 1.5 // a cost is explained once it is this many times the cost with short records
 )
 
-// A longestRecord is the first of the longest records that a walk has passed.
+// A longestRecord is the longest record that a walk has seen so far. Of equally long ones, the first counts.
 type longestRecord struct {
 	number int
 	size   int64
@@ -34,7 +34,7 @@ func explainCost(set schedule.ParameterSet, m *pirfast.Manifest, totalBytes int6
 	cost := set.Servers() * (m.QuerySize() + m.AnswerSize())
 	idealCost := set.Servers() * (ideal.QueryBytes() + ideal.AnswerBytes())
 	forcesLargerBlocks := layout.Footprint(longest.size) > int64(ideal.BlockBytes())
-	if !forcesLargerBlocks || float64(cost) < worthSaying*float64(idealCost) {
+	if !forcesLargerBlocks || float64(cost) < minCostRatio*float64(idealCost) {
 		return ""
 	}
 	return fmt.Sprintf("%s (%s) sets that cost, since every block must have room for it: in short records the same data would cost about %s\n",
@@ -52,7 +52,7 @@ func explainTableCost(set schedule.ParameterSet, m *pirfast.Manifest, in *input.
 	}
 	cost := m.Servers() * (m.QuerySize() + m.AnswerSize())
 	idealCost := m.Servers() * (ideal.QueryBytes() + ideal.AnswerBytes())
-	if in.LongestValue <= shortRecord || float64(cost) < worthSaying*float64(idealCost) {
+	if in.LongestValue <= shortRecord || float64(cost) < minCostRatio*float64(idealCost) {
 		return ""
 	}
 	return fmt.Sprintf("the value on line %d (%s) sets that cost, since every block must have room for it: "+

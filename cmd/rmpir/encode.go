@@ -17,12 +17,12 @@ import (
 )
 
 type encodeCommand struct {
-	Path string `arg:"" help:"A directory, with a record for each regular file, a file to cut into records, or with --table a text file or - for standard input."`
-	Out  string `required:"" placeholder:"DIR" help:"Where to write manifest.json and the shares. It must not hold a database."`
+	Path string `arg:"" help:"The input. In a directory, each regular file becomes a record. A file is cut into records. With --table, give a text file, or - for standard input."`
+	Out  string `required:"" placeholder:"DIR" help:"The directory in which to write manifest.json and the shares. It must not already hold a database."`
 	cli.SchemeFlags
-	Record  cli.Size `placeholder:"4KiB" xor:"cut" help:"Cut a file into records of this size (the default)."`
+	Record  cli.Size `placeholder:"4KiB" xor:"cut" help:"Cut a file into records of this size. Without this flag or --lines, a file is cut into records of 4 KiB."`
 	Lines   bool     `xor:"cut" help:"Make each line of a file a record."`
-	Exclude []string `placeholder:"GLOB" sep:"none" help:"Leave out of a directory: a name at any depth, or a path with a slash. Repeatable."`
+	Exclude []string `placeholder:"GLOB" sep:"none" help:"Leave matching files out of a directory. A pattern with a slash in it matches a path; any other matches a name at any depth. May be repeated."`
 	tableFlags
 }
 
@@ -150,12 +150,12 @@ func (c *encodeCommand) summary(m *pirfast.Manifest, inputBytes int64) (string, 
 		units.Count(m.Records(), item), units.Bytes(inputBytes), servers, units.Bytes(m.ShareSize()), printable.Text(c.Out))
 	text += fmt.Sprintf("database %s\n", m.ID())
 	text += fmt.Sprintf("the manifest, which every client needs, takes %s\n", units.Bytes(manifest.Size()))
-	text += fmt.Sprintf("one %s costs %s up and %s down, over all %d servers, and each server reads its share once\n",
+	text += fmt.Sprintf("one %s costs %s up and %s down, over all %d servers, and each server makes one pass over its share\n",
 		fetch, units.Bytes(servers*m.QuerySize()), units.Bytes(servers*m.AnswerSize()), servers)
 	return text, nil
 }
 
-// describe returns what the user calls a record.
+// describe names a record in the user's terms: by its file name or its line number.
 func (c *encodeCommand) describe(in *input.Input, record int) string {
 	switch {
 	case in.Names != nil:

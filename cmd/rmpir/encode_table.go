@@ -15,10 +15,10 @@ import (
 
 // The pointers are nil for a flag that is not given.
 type tableFlags struct {
-	Table      bool    `group:"Table" help:"Make a table, in which get finds a value by its key. Each line has a key."`
-	Separator  *string `group:"Table" placeholder:"TEXT" help:"What comes between a key and its value; '\\t' is a tab. Without it, values are empty."`
-	Skip       *int64  `group:"Table" placeholder:"LINES" help:"Pass over this many lines of title and header, counting blank ones."`
-	IgnoreCase bool    `group:"Table" help:"Treat A to Z in keys as a to z, here and in every lookup. Give it for hexadecimal keys."`
+	Table      bool    `group:"Table" help:"Make a table, in which rmpir get finds a value by its key. Each line of the input holds a key and its value."`
+	Separator  *string `group:"Table" placeholder:"TEXT" help:"The text between a key and its value; '\\t' is a tab. Without this flag, each whole line is a key with an empty value."`
+	Skip       *int64  `group:"Table" placeholder:"LINES" help:"Skip this many lines at the top, such as a title or a header. Blank lines count."`
+	IgnoreCase bool    `group:"Table" help:"Treat A to Z in keys as a to z, here and in every lookup. Use this for hexadecimal keys."`
 }
 
 func (f tableFlags) options() (input.TableOptions, error) {
@@ -44,7 +44,7 @@ func (c *encodeCommand) runTable(streams cli.Streams, set schedule.ParameterSet,
 	if err != nil {
 		return err
 	}
-	// Opening a named pipe can block, so it comes while an interrupt still kills the process.
+	// Opening a named pipe can block, so open it before signals are caught, while an interrupt still kills the process.
 	text, size, err := openTableText(streams, c.Path)
 	if err != nil {
 		return err
@@ -78,7 +78,7 @@ func openTableText(streams cli.Streams, path string) (text io.ReadCloser, size i
 		return nil, 0, err
 	}
 	if info.IsDir() {
-		return nil, 0, cli.Usage(fmt.Errorf("--table reads a text file, and %q is a directory: leave it out to find files by name", path))
+		return nil, 0, cli.Usage(fmt.Errorf("--table reads a text file, and %q is a directory: leave out --table to fetch its files by name", path))
 	}
 	size = -1
 	if info.Mode().IsRegular() {

@@ -21,22 +21,26 @@ import (
 )
 
 type getCommand struct {
-	Key       *string       `arg:"" optional:"" help:"A table's key, a file's slash-separated path, or where records have no names, a number from 0."`
-	Keys      *string       `placeholder:"FILE" help:"Look up the key on each line in one call, and print a line of JSON for each."`
+	Key       *string       `arg:"" optional:"" help:"What to fetch: a table's key, a file's slash-separated path, or, if the records have no names, a record's number, counted from 0."`
+	Keys      *string       `placeholder:"FILE" help:"Look up all the keys in this file, one on each line, and print a line of JSON for each key."`
 	Manifest  string        `required:"" placeholder:"FILE" help:"The database's manifest.json, from someone you trust."`
-	ID        databaseID    `placeholder:"ID" help:"Send nothing unless the manifest has this id: all 64 digits."`
-	Servers   string        `name:"urls" required:"" placeholder:"FILE" help:"One URL a line, in server order."`
+	ID        databaseID    `placeholder:"ID" help:"Send nothing unless the manifest has this database id. Give all 64 digits that encode printed."`
+	Servers   string        `name:"urls" required:"" placeholder:"FILE" help:"The servers' URLs, one on each line, in the order of their shares."`
 	Output    string        `placeholder:"FILE" help:"Write the result here, not to standard output."`
 	Timeout   time.Duration `default:"30s" help:"How long to wait for the servers."`
 	CA        string        `placeholder:"FILE" help:"A certificate authority to trust besides the system's, in PEM."`
-	AllowHTTP bool          `help:"Allow plain HTTP beyond loopback. Whoever reads the traffic learns the record."`
+	AllowHTTP bool          `help:"Allow plain HTTP to hosts other than loopback. Anyone who reads the traffic can then learn what you asked for."`
 }
 
 // maxListBytes limits the --urls file.
 const maxListBytes = 1 << 20
 
 func (*getCommand) Help() string {
-	return `Keep what it reports about the servers from their operators. A FILE of - is the standard stream. If a table lacks KEY, it prints nothing and exits 3. Examples:
+	return `The command reports silent and lying servers on standard error. Do not show that report to the servers' operators, because it can reveal what you asked for.
+
+If a table does not have the key, the command prints nothing and exits with status 3. For any FILE, - means standard input or output.
+
+Examples:
 
   rmpir get alice@example.org --manifest manifest.json --urls urls.txt
   rmpir get --keys - --manifest manifest.json --urls urls.txt < hashes.txt
@@ -44,7 +48,7 @@ func (*getCommand) Help() string {
   rmpir get 42 --manifest manifest.json --urls urls.txt --output record`
 }
 
-// exitNotFound is for a key that a table lacks.
+// exitNotFound is the exit code for a key that is not in the table.
 const exitNotFound = cli.ExitCode(3)
 
 func (c *getCommand) Run(streams cli.Streams) error {
@@ -86,9 +90,9 @@ func (c *getCommand) getOne(streams cli.Streams, m *pirfast.Manifest) error {
 		return err
 	}
 	return c.lookup(streams, m, []string{key}, func(ctx context.Context, values [][]byte) error {
-		// This comes after the requests, because servers could time a wait for the terminal.
+		// The warning comes after the requests. Before them, the servers could notice the delay of printing it.
 		if m.IsTable() && len(input.TrimKey([]byte(key))) < len(key) {
-			fmt.Fprintln(streams.Err, "rmpir: warning: the key has spaces or invisible characters round it, which encode removes: it was looked up as it is")
+			fmt.Fprintln(streams.Err, "rmpir: warning: the key has spaces or invisible characters around it, which encode removes: it was looked up as it is")
 		}
 		if values[0] == nil {
 			return exitNotFound
@@ -100,8 +104,8 @@ func (c *getCommand) getOne(streams cli.Streams, m *pirfast.Manifest) error {
 	})
 }
 
-// lookup makes the one call, once all that could go wrong beforehand has been checked, and
-// gives the values to deliver. A signal ends the call at once, and ends deliver's context.
+// lookup checks everything that can be checked in advance, looks up all the keys in one call, and passes
+// the values to deliver. A signal ends the call at once, and also cancels deliver's context.
 func (c *getCommand) lookup(streams cli.Streams, m *pirfast.Manifest, keys []string, deliver func(context.Context, [][]byte) error) error {
 	urls, err := readURLs(streams, c.Servers)
 	if err != nil {

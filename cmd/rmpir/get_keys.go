@@ -65,7 +65,7 @@ func readKeys(streams cli.Streams, path string, maxKeys int) ([]string, error) {
 			return fmt.Errorf("line %d is past the limit of %d keys, which is what one call to this database can hold: split the list", number, maxKeys)
 		}
 		count++
-		joined.Grow(len(key) + 1) // which doubles, and so leaves less garbage than Write's own growth
+		joined.Grow(len(key) + 1) // Grow doubles the buffer, which leaves less garbage than Write's own growth
 		joined.Write(key)
 		joined.WriteByte('\n')
 		return nil
@@ -76,8 +76,8 @@ func readKeys(streams cli.Streams, path string, maxKeys int) ([]string, error) {
 	return strings.Split(joined.String(), "\n")[:count], nil
 }
 
-// exactNames puts the name of each file for the key that means it. A key that means
-// none stays, since servers must not see a query fewer.
+// exactNames replaces each key with the exact name of the file that it refers to. A key that matches no
+// file is kept, because the servers would notice a missing query.
 func exactNames(names, keys []string) ([]string, error) {
 	if names == nil {
 		return keys, nil
@@ -127,7 +127,7 @@ func newKeyResult(key string, value []byte) keyResult {
 	return result
 }
 
-// textOrHex keeps bytes that are not UTF-8, which JSON would change.
+// textOrHex returns b as text if it is UTF-8, and otherwise in hexadecimal, since JSON would alter it.
 func textOrHex(b []byte) (text *string, digits string) {
 	if utf8.Valid(b) {
 		return new(string(b)), ""

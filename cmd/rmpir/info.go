@@ -22,13 +22,15 @@ type infoCommand struct {
 }
 
 func (*infoCommand) Help() string {
-	return `It reads a manifest exactly as get does, and sends nothing. Examples:
+	return `The command reads a manifest exactly as rmpir get does, and contacts no server. Given a share, it also verifies the share's checksums.
+
+Examples:
 
   rmpir info manifest.json --names
   rmpir info db/share-003.bin`
 }
 
-const sharesAreMapped = "a share is mapped from its file"
+const sharesAreMapped = "a share is mapped into memory from its file"
 
 func (c *infoCommand) Run(streams cli.Streams) error {
 	path := c.Path
@@ -58,13 +60,9 @@ func isDirectory(path string) bool {
 
 func (c *infoCommand) showManifest(streams cli.Streams, m *pirfast.Manifest) error {
 	p := m.Params()
-	set, err := cli.SchemeFlags(p).ParameterSet()
-	if err != nil {
-		return err
-	}
-	shape := layout.Shape{ParameterSet: set, Table: m.IsTable()}
+	shape := layout.ShapeOf(m)
 	names := m.Names()
-	rounds := fmt.Sprintf("%s, %s, rate %.3g", units.Count(set.Stripes(), "stripe"), units.Count(set.Rounds(), "round"), set.Rate())
+	rounds := fmt.Sprintf("%s, %s, rate %.3g", units.Count(shape.Stripes, "stripe"), units.Count(shape.Rounds, "round"), shape.Rate())
 	item := "record"
 
 	out := bufio.NewWriter(streams.Out)
@@ -79,7 +77,7 @@ func (c *infoCommand) showManifest(streams cli.Streams, m *pirfast.Manifest) err
 		printRow(out, "records", "%s, fetched by number, from 0", units.Count(m.Records(), "record"))
 	}
 	printRow(out, "scheme", "r=%d t=%d a=%d b=%d on %d servers: %s", p.Order, p.Colluding, p.Unresponsive, p.Byzantine, m.Servers(), rounds)
-	printRow(out, "tolerates", "%d colluding, and %s", set.Colluding(), shape.Guarantee())
+	printRow(out, "tolerates", "%d colluding, and %s", shape.Set.Colluding(), shape.Guarantee())
 	printRow(out, "storage", "%s on each server", units.Bytes(m.ShareSize()))
 	printRow(out, "traffic", "%s up and %s down for one %s, over all servers",
 		units.Bytes(m.Servers()*m.QuerySize()), units.Bytes(m.Servers()*m.AnswerSize()), item)

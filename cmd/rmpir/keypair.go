@@ -11,12 +11,12 @@ import (
 	"github.com/rmpir/rmpir/cmd/internal/cli"
 )
 
-// A keyPair is a server's certificate, which follows its two files.
+// A keyPair is a server's certificate and key, which are reloaded when their files change.
 type keyPair struct {
 	chain, key pemFile
 	current    atomic.Pointer[tls.Certificate]
 	log        *slog.Logger
-	complaint  string // the last, so that it is logged once
+	complaint  string // the last error from reloading, so that it is logged only once
 }
 
 type pemFile struct {
@@ -55,7 +55,8 @@ func (k *keyPair) use(chain, key []byte) error {
 	return fmt.Errorf("cannot use the certificate %q with the key %q: %w", cli.InputName(k.chain.path), cli.InputName(k.key.path), err)
 }
 
-// Refresh keeps the old pair until both files make a new one, since they are not replaced at once.
+// Refresh reloads the two files. They are not replaced at the same instant, so it keeps the old pair until
+// they form a valid new one.
 func (k *keyPair) Refresh() {
 	err := k.reload()
 	switch {
@@ -86,7 +87,7 @@ func (k *keyPair) reload() error {
 	return nil
 }
 
-// readAgain returns the old content of a stream, which can be read only once.
+// readAgain returns the file's current content. A stream can be read only once, so it keeps its old content.
 func (f pemFile) readAgain() ([]byte, error) {
 	info, err := os.Stat(f.path)
 	if f.path == cli.Dash || err == nil && !info.Mode().IsRegular() {

@@ -10,7 +10,7 @@ import (
 type commands struct {
 	cli.VersionFlag
 	Encode encodeCommand `cmd:"" help:"Encode a table, a directory or a file into a manifest and a share for each server."`
-	Serve  serveCommand  `cmd:"" help:"Answer queries from one share of each edition."`
+	Serve  serveCommand  `cmd:"" help:"Run one server, which answers queries from its share of the database."`
 	Get    getCommand    `cmd:"" help:"Look up a key, a file or a record privately."`
 	Info   infoCommand   `cmd:"" help:"Show what a manifest or a share holds, and what a retrieval costs."`
 	Repair repairCommand `cmd:"" help:"Rebuild missing and damaged shares from the others."`

@@ -24,7 +24,7 @@ func readManifest(streams cli.Streams, path string) (*pirfast.Manifest, error) {
 	if err != nil {
 		return nil, err
 	}
-	// Through a file, so that one reader decides what every manifest says, comments and all.
+	// Go through a temporary file, so that OpenManifest parses every manifest, including any comments in it.
 	file, err := os.CreateTemp("", "rmpir-manifest-")
 	if err != nil {
 		return nil, err

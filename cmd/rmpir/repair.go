@@ -15,7 +15,9 @@ type repairCommand struct {
 }
 
 func (*repairCommand) Help() string {
-	return `If it cannot rebuild them all, it changes nothing. Example:
+	return `If the command cannot rebuild every missing or damaged share, it changes nothing.
+
+Example:
 
   rmpir repair db`
 }

@@ -17,8 +17,8 @@ import (
 )
 
 type serveCommand struct {
-	Share  string  `arg:"" help:"A share file, such as share-000.bin, or a directory with a share of each edition."`
-	Listen string  `required:"" placeholder:"ADDRESS" help:"Host and port, such as :8443 or 127.0.0.1:0."`
+	Share  string  `arg:"" help:"A share file, such as share-000.bin, or a directory that holds this server's share of each edition (version) of the database."`
+	Listen string  `required:"" placeholder:"ADDRESS" help:"The host and port to listen on, such as :8443 or 127.0.0.1:0."`
 	Cert   *string `and:"tls" placeholder:"FILE" help:"TLS certificate chain, in PEM; - is standard input."`
 	Key    *string `and:"tls" placeholder:"FILE" help:"TLS private key, in PEM; - is standard input."`
 }
@@ -27,7 +27,9 @@ type serveCommand struct {
 const drainTime = 10 * time.Second
 
 func (*serveCommand) Help() string {
-	return `Each share needs its own host and operator. It follows changes to a directory and to the certificate, at once on SIGHUP. Examples:
+	return `Each share of a database needs its own host and its own operator. While it runs, the server picks up changes to the directory of shares and to the certificate. SIGHUP makes it look for changes at once.
+
+Examples:
 
   rmpir serve share-003.bin --listen :8443 --cert chain.pem --key key.pem
   rmpir serve /srv/shares --listen :8443 --cert chain.pem --key key.pem
@@ -105,13 +107,14 @@ func (c *serveCommand) Run(streams cli.Streams) error {
 	return nil
 }
 
-// A refresher follows files that may change while the server runs.
+// A refresher reloads files that may change while the server runs.
 type refresher interface{ Refresh() }
 
-// refreshInterval leaves time to verify a share within three seconds of its coming.
+// refreshInterval is short enough for a new share to be found and verified within three seconds.
 const refreshInterval = 500 * time.Millisecond
 
-// keepFresh runs until ctx ends, or the server fails. It polls, which works on every file system.
+// keepFresh refreshes the files at each tick and each SIGHUP, until ctx ends or the server fails. It
+// polls, because that works on every file system.
 func keepFresh(ctx context.Context, changing []refresher, hangUps <-chan os.Signal, failed <-chan error) error {
 	ticks := time.Tick(refreshInterval)
 	for {

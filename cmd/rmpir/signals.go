@@ -7,18 +7,19 @@ import (
 	"syscall"
 )
 
-// untilStopped ends at the first interrupt, so that work can be cleaned up. A second one kills the process.
+// untilStopped returns a context that ends at the first interrupt or SIGTERM, so that the command can
+// clean up. A second signal kills the process.
 func untilStopped() (context.Context, func()) {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop)
 	return ctx, stop
 }
 
-// untilStoppedOrHungUp also ends when the terminal closes. That can send two hang-ups,
-// one from the shell and one from the kernel, so a second does not kill the process.
+// untilStoppedOrHungUp is like untilStopped, but its context also ends when the terminal closes. That can
+// send two SIGHUPs, one from the shell and one from the kernel, so a second one does not kill the process.
 func untilStoppedOrHungUp() (context.Context, func()) {
 	stopped, releaseStop := untilStopped()
-	// To ask for a signal that nohup has set to be ignored would undo nohup.
+	// Under nohup the signal is ignored, and catching it would undo that.
 	if hangUp == nil || signal.Ignored(hangUp) {
 		return stopped, releaseStop
 	}

@@ -13,14 +13,14 @@ import (
 	"github.com/rmpir/rmpir/internal/version"
 )
 
-// VersionFlag adds --version to a grammar.
+// VersionFlag adds --version to the kong grammar that embeds it.
 type VersionFlag struct {
-	Version kong.VersionFlag `help:"Print the commit, the Go version and the back end."`
+	Version kong.VersionFlag `help:"Print the commit, the Go version and the instruction set (back end) in use."`
 }
 
 type usageError struct{ error }
 
-// Usage marks err as a fault in the command line.
+// Usage marks err as a mistake in the command line, for which Main returns 2.
 func Usage(err error) error { return usageError{err} }
 
 // An ExitCode is a result that a command gives by its exit code alone, with no message.
@@ -28,7 +28,7 @@ type ExitCode int
 
 func (c ExitCode) Error() string { return fmt.Sprint("exit code ", int(c)) }
 
-// exit carries kong's request to stop, after --help, out to Main.
+// exit is the panic value that carries kong's request to exit, such as after --help, up to Main.
 type exit int
 
 // Main parses args into a kong grammar and runs the chosen command. It returns
@@ -46,7 +46,7 @@ func Main(name, description string, grammar any, args []string, streams Streams)
 	parser := kong.Must(grammar, kong.Name(name), kong.Description(description),
 		kong.Writers(streams.Out, streams.Err), kong.Exit(func(code int) { panic(exit(code)) }),
 		kong.KindMapper(reflect.String, kong.MapperFunc(rawString)), kong.ConfigureHelp(kong.HelpOptions{Compact: true}),
-		kong.Vars{"version": version.Line(name)})
+		kong.ExplicitGroups([]kong.Group{schemeGroup}), kong.Vars{"version": version.Line(name)})
 	err := parseAndRun(parser, name, args, streams)
 	if err == nil {
 		return 0
@@ -76,7 +76,7 @@ func withoutPackage(message string) string {
 	return strings.TrimPrefix(strings.TrimPrefix(message, "pirhttp: "), "pirfast: ")
 }
 
-// rawString keeps names that are not UTF-8, which kong's own mapper would change.
+// rawString passes an argument through unchanged. kong's own mapper would alter a name that is not UTF-8.
 func rawString(ctx *kong.DecodeContext, target reflect.Value) error {
 	token, err := ctx.Scan.PopValue("string")
 	target.SetString(fmt.Sprint(token.Value))

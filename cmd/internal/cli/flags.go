@@ -13,11 +13,22 @@ import (
 
 // SchemeFlags chooses a scheme. The defaults are the paper's Example 1.
 type SchemeFlags struct {
-	Order        int `short:"r" default:"1" group:"Scheme" help:"Order r of the storage code; 0 is replication."`
-	Colluding    int `short:"t" default:"1" group:"Scheme" help:"Servers that may pool their queries."`
-	Unresponsive int `short:"a" default:"1" group:"Scheme" help:"Servers that may stay silent."`
-	Byzantine    int `short:"b" default:"1" group:"Scheme" help:"Servers that may lie."`
-	Servers      int `placeholder:"N" group:"Scheme" help:"A power of two up to 256 (default: the fewest that will do)."`
+	Order        int `short:"r" default:"1" group:"Scheme" help:"The order of the Reed–Muller code that stores the data. With 0, every server holds a full copy. A higher order gives smaller shares, but needs more servers."`
+	Colluding    int `short:"t" default:"1" group:"Scheme" help:"How many servers may compare their queries and still learn nothing."`
+	Unresponsive int `short:"a" default:"1" group:"Scheme" help:"How many servers may fail to answer."`
+	Byzantine    int `short:"b" default:"1" group:"Scheme" help:"How many servers may give wrong answers, in addition to those that fail to answer."`
+	Servers      int `placeholder:"N" group:"Scheme" help:"The number of servers: a power of two up to 256 (default: the fewest that the other flags allow). A table may need fewer."`
+}
+
+// schemeGroup introduces the [SchemeFlags] in --help.
+var schemeGroup = kong.Group{
+	Key:   "Scheme",
+	Title: "Scheme",
+	Description: "These flags decide how many servers there are, and which faults a retrieval survives. " +
+		"Even with -b 0, a lie never gives a wrong result, because the client checks the result against a hash in the manifest. " +
+		"If the check fails, the client leaves out suspected servers until it passes. " +
+		"With up to 16 servers, and in some larger schemes, a liar therefore costs no more than a silent server: " +
+		"-a 1 -b 0 survives one of either.",
 }
 
 // Params returns the parameters, or a usage error that says how many servers they need.
@@ -28,7 +39,7 @@ func (f SchemeFlags) Params() (pirfast.Params, error) {
 	return pirfast.Params(f), nil
 }
 
-// ParameterSet returns the set that the flags round to, or the same error as Params.
+// ParameterSet returns the parameter set that provides what the flags ask for, or the same error as Params.
 func (f SchemeFlags) ParameterSet() (schedule.ParameterSet, error) {
 	set, err := schedule.Choose(f.Order, f.Colluding, f.Unresponsive, f.Byzantine, f.Servers)
 	if err != nil {

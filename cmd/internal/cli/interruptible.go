@@ -24,15 +24,15 @@ func Abandonable(ctx context.Context, work func() error) error {
 	}
 }
 
-// StreamOutput is [Streams.WriteOutput] for content that write produces piece by piece. When
-// ctx ends it leaves a file as it was, and does not wait for a pipe that nobody is reading.
+// StreamOutput is like [Streams.WriteOutput], for content that write produces piece by piece. If ctx ends
+// first, it leaves an existing file unchanged, and does not wait for a pipe that nobody is reading.
 func (s Streams) StreamOutput(ctx context.Context, path string, write func(io.Writer) error) (err error) {
 	if path == Dash {
 		return Abandonable(ctx, func() error { return write(s.Out) })
 	}
 	replacement, err := atomicfile.Replace(path, nil)
 	if err != nil {
-		// Write takes what cannot be replaced, such as a device, and explains any other failure.
+		// atomicfile.Write handles a path that cannot be replaced, such as a device, and reports any other failure.
 		return Abandonable(ctx, func() error {
 			var content bytes.Buffer
 			if err := write(&content); err != nil {

@@ -44,10 +44,10 @@ func OneDashAtMost(paths ...string) error {
 	return nil
 }
 
-// RefuseDash returns a usage error, with the reason, for a Dash where no stream can work.
+// RefuseDash returns a usage error if path is a Dash. The reason says why a stream cannot work there.
 func RefuseDash(path, reason string) error {
 	if path == Dash {
-		return Usage(fmt.Errorf("- cannot be a standard stream here, because %s: give a path (./- for that very name)", reason))
+		return Usage(fmt.Errorf("- cannot be a standard stream here, because %s: give a path (./- for a file that is named -)", reason))
 	}
 	return nil
 }

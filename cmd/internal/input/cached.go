@@ -7,13 +7,13 @@ import (
 	"os"
 )
 
-// A cachedFile reads ranges through one buffer, so that short records cost no
-// system call and long ones no memory. A record that is not read costs nothing.
+// A cachedFile reads ranges of a file through one buffer. A short record therefore needs no system call of
+// its own, and a long one no extra memory. A record that the visitor does not read costs nothing.
 type cachedFile struct {
 	file   *os.File
 	size   int64
 	buffer []byte
-	start  int64 // of the buffer
+	start  int64 // the offset in the file at which the buffer starts
 
 	next, end int64 // what is left of the record being visited
 }
@@ -27,7 +27,7 @@ func withFile(path string, size int64, use func(*cachedFile) error) error {
 	return use(&cachedFile{file: file, size: size, buffer: make([]byte, 0, 1<<20)})
 }
 
-// from returns some of the bytes from an offset within the file.
+// from returns one or more bytes that start at offset, which must be within the file.
 func (f *cachedFile) from(offset int64) ([]byte, error) {
 	if offset < f.start || offset >= f.start+int64(len(f.buffer)) {
 		f.start, f.buffer = offset, f.buffer[:min(int64(cap(f.buffer)), f.size-offset)]

@@ -20,13 +20,14 @@ const shareMagic = "\x89RMPIR\r\n"
 // IsShare reports whether path is a regular file that starts as a share does.
 func IsShare(path string) bool { return bytes.HasPrefix(head(path), []byte(shareMagic)) }
 
-// StartsAsShare is IsShare for a stream, of which it consumes nothing.
+// StartsAsShare is like IsShare, for a stream. It consumes nothing from the stream.
 func StartsAsShare(r *bufio.Reader) bool {
 	start, _ := r.Peek(len(shareMagic))
 	return string(start) == shareMagic
 }
 
-// isPartOfDatabase looks inside, because other programs have files with these names too.
+// isPartOfDatabase reports whether a file is a manifest or a share. It checks the content as well as the
+// name, because other programs use these names too.
 func isPartOfDatabase(path string) bool {
 	name := filepath.Base(path)
 	if name == ManifestName {
@@ -35,7 +36,8 @@ func isPartOfDatabase(path string) bool {
 	return strings.HasPrefix(name, "share-") && IsShare(path)
 }
 
-// head returns the start of a regular file, or nil. Whoever reads the rest reports any error.
+// head returns the start of a regular file, or nil. It ignores errors, since the code that later reads the
+// whole file reports them.
 func head(path string) []byte {
 	info, err := os.Stat(path)
 	if err != nil || !info.Mode().IsRegular() { // a pipe would lose what is read

@@ -63,7 +63,8 @@ func openDirectory(path string, options Options) (*Input, error) {
 	return in, nil
 }
 
-// checkNames has a walk to itself, so that names past the limit are refused before any is kept.
+// checkNames refuses a directory whose names exceed the manifest's limit. It makes a walk of its own, so
+// that no names are held in memory until they are known to fit.
 func checkNames(t *tree) error {
 	var count, total int64
 	return t.walk("", func(name string, _ fs.DirEntry) error {
@@ -76,7 +77,8 @@ func checkNames(t *tree) error {
 	})
 }
 
-// listFiles returns the files by name. It stops at the first for which no database has room.
+// listFiles returns the files, sorted by name. It fails at the first file that would exceed a database's
+// limits.
 func listFiles(t *tree, set schedule.ParameterSet) ([]entry, error) {
 	var files []entry
 	var total int64

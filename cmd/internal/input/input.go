@@ -17,7 +17,7 @@ type Visit = func(size int64, content io.Reader) error
 type Input struct {
 	Bytes    int64
 	Names    []string       // for a directory: slash-separated, in byte order
-	Warnings []string       // what the user may not expect to be in it, or left out
+	Warnings []string       // about files that the user may not expect to be included, or left out
 	Lengths  layout.Lengths // nil for lines, which must be read to be measured
 	Walk     func(Visit) error
 }
@@ -25,13 +25,13 @@ type Input struct {
 // Options says how to make records.
 type Options struct {
 	ParameterSet schedule.ParameterSet // sets the limits
-	Record       int64                 // the size into which a file is cut
+	Record       int64                 // the size of the records into which a file is cut
 	Lines        bool                  // cut a file at each LF instead, and keep every other byte
 	Exclude      []Pattern             // what to leave out of a directory
 }
 
-// Open returns a directory's files, or the records of a file. It refuses input past a limit
-// as soon as that is known, which for a long line is during the first walk.
+// Open returns a directory's files, or the records of a file. It refuses input that exceeds a limit as
+// early as it can. For a line that is too long, that is during the first walk.
 func Open(path string, options Options) (*Input, error) {
 	info, err := os.Stat(path)
 	switch {

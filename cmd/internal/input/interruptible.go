@@ -14,7 +14,7 @@ func Interruptible(ctx context.Context, r io.Reader) io.Reader {
 type interruptible struct {
 	ctx    context.Context
 	source io.Reader
-	buffer []byte // an abandoned read must not write to the caller's
+	buffer []byte // an abandoned read must not write to the caller's slice
 	done   chan readResult
 }
 

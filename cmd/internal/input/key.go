@@ -5,8 +5,8 @@ import (
 	"unicode/utf8"
 )
 
-// TrimKey removes the spaces round a table's key, and the invisible characters that pasting leaves.
-// Whatever reads keys from text must use it, or a key that was encoded would not be found.
+// TrimKey removes the spaces around a table's key, and the invisible characters that pasting leaves there.
+// All code that reads keys from text must use it, or a key that was encoded would not be found.
 func TrimKey(key []byte) []byte {
 	if len(key) > 0 && isVisibleASCII(key[0]) && isVisibleASCII(key[len(key)-1]) {
 		return key

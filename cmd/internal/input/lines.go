@@ -9,7 +9,7 @@ import (
 )
 
 func openLines(path string, size int64, set schedule.ParameterSet) (*Input, error) {
-	// A stored line drops its LF and gains a length, so the lines take no less than the file.
+	// A stored line drops its LF and gains a length, so the records are at least as large as the file.
 	if err := layout.CheckSoFar(set, size, 0); err != nil {
 		return nil, fmt.Errorf("%q: %w", path, err)
 	}

@@ -14,7 +14,7 @@ import (
 type Pattern struct {
 	typed           string
 	glob            string // in NFC, with no slash at either end
-	wholePath       bool   // otherwise it is for the last element, at any depth
+	wholePath       bool   // if false, the glob matches a path's last element, at any depth
 	directoriesOnly bool
 }
 
@@ -36,7 +36,7 @@ func ParsePattern(typed string) (Pattern, error) {
 	return p, nil
 }
 
-// matches takes a slash-separated path within the directory.
+// matches reports whether the pattern matches a slash-separated path within the directory.
 func (p Pattern) matches(name string, isDirectory bool) bool {
 	if p.directoriesOnly && !isDirectory {
 		return false

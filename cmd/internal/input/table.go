@@ -11,14 +11,15 @@ import (
 	"github.com/rmpir/rmpir/internal/scheme/entries"
 )
 
-// longestLine has room for the longest key and value if every byte is a doubled quote, and for what goes round them.
-const longestLine = 2*(entries.MaxKey+entries.MaxValue) + 4<<10
+// maxLineBytes has room for the longest key and value even if every byte is a doubled quote, plus the
+// separator, the enclosing quotes and spaces.
+const maxLineBytes = 2*(entries.MaxKey+entries.MaxValue) + 4<<10
 
 // TableOptions says how to find entries in text.
 type TableOptions struct {
 	Separator  string // from ParseSeparator; if empty, a line is a key with an empty value
-	Skip       int64  // lines at the top, blank ones too
-	IgnoreCase bool   // only for advice: the table itself folds its keys
+	Skip       int64  // how many lines to skip at the top, including blank ones
+	IgnoreCase bool   // affects only the messages, since the encoder folds the keys
 }
 
 // ParseSeparator reads a separator as it is typed, where \t is a tab.
@@ -40,17 +41,17 @@ type Table struct {
 	visit       func(key, value []byte) error
 	visitFailed bool
 
-	line    int64 // being read
+	line    int64 // the line being read
 	first   int64 // the line on which the entry being read starts
 	quoted  quotedFields
-	lacking *lackingSeparator // once a line has none
+	lacking *lackingSeparator // not nil once a line has had no separator
 	count   int64             // the entries visited so far
 	survey  survey
 
-	// The first of the longest values, once Walk has returned.
+	// These are valid once Walk has returned. Of equally long values, the first counts.
 	LongestValue     int
 	LongestValueLine int64
-	ValueBytes       int64 // of all entries
+	ValueBytes       int64 // the total size of the values
 }
 
 // NewTable returns a Table that is ready for one Walk.
@@ -72,11 +73,11 @@ func (t *Table) Walk(r io.Reader, visit func(key, value []byte) error) error {
 	return inputError{err}
 }
 
-// An inputError is the fault of the text or of reading it, not of the visit.
+// An inputError comes from the text or from reading it, and not from the visit function.
 type inputError struct{ error }
 
 func (t *Table) read(r io.Reader) error {
-	err := textfile.Lines(r, longestLine, t.readLine)
+	err := textfile.Lines(r, maxLineBytes, t.readLine)
 	_, tooLong := errors.AsType[*textfile.LongLineError](err)
 	switch {
 	case t.lacking != nil && (err == nil || err == errSeenEnough || tooLong):
@@ -86,7 +87,7 @@ func (t *Table) read(r io.Reader) error {
 	case t.quoted.open != noField && err == nil:
 		return t.quoted.neverCloses()
 	case tooLong:
-		return fmt.Errorf("%w: a key may have %d, and a value %d", err, entries.MaxKey, entries.MaxValue)
+		return fmt.Errorf("%w: a key may have %d bytes, and a value %d", err, entries.MaxKey, entries.MaxValue)
 	}
 	return err
 }
@@ -206,8 +207,8 @@ func (t *Table) readValue(key, value []byte) error {
 	return t.emit(key, t.quoted.value)
 }
 
-// continueQuoted reads a line that starts inside quotes. The field has already swallowed a line end, so
-// if it proves not to be wholly quoted, there is no safe way to read it.
+// continueQuoted reads a line that starts inside quotes. The field already includes a line end, so if more
+// text follows its closing quote, it cannot be read again as unquoted text. That is an error.
 func (t *Table) continueQuoted(line []byte) error {
 	field := t.quoted.open
 	after, closed, err := t.quoted.nextLine(line)

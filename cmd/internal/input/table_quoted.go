@@ -37,7 +37,7 @@ func (f field) limit() int {
 // quotedFields collects what is between quotes, over any number of lines.
 type quotedFields struct {
 	key, value []byte
-	open       field // whose closing quote has not come yet
+	open       field // the field whose closing quote has not been read yet
 	openedOn   int64
 }
 
@@ -50,7 +50,7 @@ func (q *quotedFields) begin(f field, line int64, text []byte) (after []byte, cl
 	return q.collect(text)
 }
 
-// nextLine is begin for each further line.
+// nextLine continues the open field on a new line, and returns the same as begin.
 func (q *quotedFields) nextLine(text []byte) (after []byte, closed bool, err error) {
 	content := q.content()
 	*content = append(*content, '\n')
@@ -97,6 +97,6 @@ func (q *quotedFields) pastLimit() error {
 }
 
 func (q *quotedFields) closesEarly(f field, line int64) error {
-	return fmt.Errorf("line %d opens a quote that never closes its %s, since more follows the next quote, on line %d: %s",
+	return fmt.Errorf("line %d opens a quote that never closes its %s, since more text follows the next quote, on line %d: %s",
 		q.openedOn, f, line, howToQuote)
 }

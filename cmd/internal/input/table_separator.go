@@ -8,14 +8,14 @@ import (
 	"strings"
 )
 
-// usualSeparators are those that a file may seem to use.
+// usualSeparators are the candidates when guessing a file's separator.
 var usualSeparators = [...]string{"\t", ",", ";", "|", ":", "=", " "}
 
 // A separatorTally guesses what separates the columns of some lines.
 type separatorTally struct {
 	lines   int64
-	having  [len(usualSeparators)]int64 // lines
-	offsets [len(usualSeparators)]int64 // summed over those lines
+	having  [len(usualSeparators)]int64 // how many lines have each separator
+	offsets [len(usualSeparators)]int64 // the sum of its offsets in those lines
 }
 
 func (s *separatorTally) add(line []byte) {
@@ -28,7 +28,7 @@ func (s *separatorTally) add(line []byte) {
 	}
 }
 
-// indexAsSeparator is bytes.Index, but passes over the punctuation that common keys have inside them.
+// indexAsSeparator is like bytes.Index, but ignores the punctuation inside common keys such as URLs.
 func indexAsSeparator(line []byte, separator string) int {
 	offset := bytes.IndexByte(line, separator[0])
 	if offset < 0 {
@@ -54,8 +54,8 @@ func consistsOf(text []byte, characters string) bool {
 	return len(bytes.TrimLeft(text, characters)) == 0
 }
 
-// best returns the candidate that the most lines have, or "" unless that is over half of them.
-// Of equals it takes a tab, which is hardly ever text, and otherwise the one that comes first in the lines.
+// best returns the candidate that occurs in the most lines, or "" if none occurs in over half of them. In
+// a tie it prefers a tab, which is hardly ever text, and otherwise the one nearest the start of the lines.
 func (s *separatorTally) best(candidates string) string {
 	best := -1
 	for i, separator := range usualSeparators {
@@ -75,7 +75,7 @@ func (s *separatorTally) best(candidates string) string {
 	return usualSeparators[best]
 }
 
-// punctuation is the usual separators but for the space, which is as often inside a name or a phrase.
+// punctuation is the usual separators except the space, which is just as often part of a name or a phrase.
 const punctuation = "\t,;|:="
 
 // adviseSeparator names a usual separator, and the flag for it.
@@ -89,11 +89,11 @@ type lackingSeparator struct {
 	given         string
 	entriesBefore int64
 	linesAfter    int
-	havingGiven   int64          // of the lines after
-	others        separatorTally // of that line, and the rest of those after
+	havingGiven   int64          // how many of the later lines have the given separator
+	others        separatorTally // covers that line, and the later ones that also lack the given separator
 }
 
-// errSeenEnough ends the reading that follows such a line.
+// errSeenEnough stops the reading once enough later lines have been sampled.
 var errSeenEnough = errors.New("seen enough")
 
 func (l *lackingSeparator) noteLine(line []byte) error {
@@ -120,14 +120,14 @@ func (l *lackingSeparator) explain() error {
 	if other == l.given { // it was inside the quotes
 		other = ""
 	}
-	mostHaveGiven := l.entriesBefore+l.havingGiven >= l.others.lines
+	usuallyPresent := l.entriesBefore+l.havingGiven >= l.others.lines
 	switch {
-	case mostHaveGiven && l.entriesBefore == 0:
-		return fmt.Errorf("%s, though the file seems to use it: if that is a title, pass over it and any header with --skip", problem)
-	case mostHaveGiven && other != "" && other != " ":
-		return fmt.Errorf("%s, though the file seems to use it: mend the line, which has %q", problem, other)
-	case mostHaveGiven:
-		return fmt.Errorf("%s, though the file seems to use it: mend the line, or end it with %q for an empty value", problem, l.given)
+	case usuallyPresent && l.entriesBefore == 0:
+		return fmt.Errorf("%s, though the file seems to use it: if that is a title, skip it and any header with --skip", problem)
+	case usuallyPresent && other != "" && other != " ":
+		return fmt.Errorf("%s, though the file seems to use it: fix the line, which has %q", problem, other)
+	case usuallyPresent:
+		return fmt.Errorf("%s, though the file seems to use it: fix the line, or end it with %q for an empty value", problem, l.given)
 	case other != "":
 		return fmt.Errorf("%s: the file seems to use %s", problem, adviseSeparator(other))
 	}

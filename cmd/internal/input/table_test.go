@@ -72,7 +72,7 @@ func (r *repeated) Read(b []byte) (int, error) {
 func TestTableErrors(t *testing.T) {
 	for _, c := range []struct{ text, forEver, want string }{
 		{"a,1\n\nb\n", "", `line 3 has no separator "," after its key, though the file seems to use it`},
-		{"a,1\nb;2\nc,3", "", `mend the line, which has ";"`},
+		{"a,1\nb;2\nc,3", "", `fix the line, which has ";"`},
 		{"Prices\n\na,1\n", "", "with --skip"},
 		{"My prices\ntea;1\nmilk;2\n", "", `line 1 has no separator "," after its key: the file seems to use ";"`},
 		{"", "12:30\tnoon\n", `seems to use "\t" (--separator '\t')`},
@@ -81,7 +81,7 @@ func TestTableErrors(t *testing.T) {
 		{"\"a,b\"\n", "", "line 1 has no separator"},
 		{"a,1\nb,\"2\nc,3\n", "", "line 2 opens a quote that never closes"},
 		{"a,1\n\"b,2", "", "line 2 opens a quote that never closes"},
-		{"a,\"1\nb,2\nc,\"3\"\n", "", "line 1 opens a quote that never closes its value, since more follows the next quote, on line 3"},
+		{"a,\"1\nb,2\nc,\"3\"\n", "", "line 1 opens a quote that never closes its value, since more text follows the next quote, on line 3"},
 		{"\"a,1\n\"b\",2\n", "", "line 1 opens a quote that never closes its key"},
 		{"a,1\nb,\"", "\n", "line 2 opens a quote that does not close within a value's limit of 1048576"},
 		{"a,1\n\"b\n", "x", "line 2 opens a quote that does not close within a key's limit of 65536"},

@@ -8,15 +8,15 @@ import (
 	"github.com/rmpir/rmpir/internal/display/units"
 )
 
-// A survey notes the signs that a table will not find what its maker expects.
+// A survey collects signs that lookups in the table will not find what the user expects.
 type survey struct {
-	notUTF8      int64 // lines
+	notUTF8      int64 // a count of lines
 	firstNotUTF8 int64
 
-	// These are of a sample of the keys.
+	// These describe a sample of the keys.
 	separators separatorTally
 	hexKeys    int64
-	surelyHex  bool // some key is no decimal number, and hardly a word
+	surelyHex  bool // some hexadecimal key is neither a decimal number nor likely to be a word
 }
 
 func (s *survey) noteLine(number int64, line []byte) {
@@ -29,7 +29,7 @@ func (s *survey) noteLine(number int64, line []byte) {
 	s.notUTF8++
 }
 
-// noteKey looks at the first keys, and then at few enough to cost nothing.
+// noteKey samples all of the first keys, and then so few that the cost is negligible.
 func (s *survey) noteKey(entry int64, key []byte) {
 	const firstKeys = 1000
 	const stride = 251 // a prime, so that rows that alternate are all seen
@@ -50,8 +50,8 @@ func (s *survey) sample(key []byte) {
 		return
 	}
 	s.hexKeys++
-	const longestWord = len("decade")
-	couldBeWord := len(key) <= longestWord && consistsOf(key, hexLetters+":-")
+	const maxWordLength = len("decade")
+	couldBeWord := len(key) <= maxWordLength && consistsOf(key, hexLetters+":-")
 	if bytes.ContainsAny(digits, hexLetters) && !couldBeWord {
 		s.surelyHex = true
 	}
@@ -72,7 +72,7 @@ func (t *Table) Warnings() []string {
 		all = append(all, warning)
 	}
 	if s.surelyHex && 2*s.hexKeys >= s.separators.lines && !t.options.IgnoreCase {
-		all = append(all, `the keys look hexadecimal, and one asked for in the other case will be "not found": give --ignore-case`)
+		all = append(all, `the keys look hexadecimal, and a key that is looked up in the other letter case will be "not found": give --ignore-case`)
 	}
 	return all
 }

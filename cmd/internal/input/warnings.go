@@ -10,7 +10,7 @@ import (
 	"github.com/rmpir/rmpir/internal/display/units"
 )
 
-// warnings takes the sorted names that a walk of the tree found.
+// warnings returns what may surprise the user, given the sorted names that a walk of the tree found.
 func (t *tree) warnings(names []string) []string {
 	var all []string
 	if t.special > 0 {
@@ -18,7 +18,7 @@ func (t *tree) warnings(names []string) []string {
 	}
 	for _, pattern := range t.exclude {
 		if !t.used[pattern] {
-			all = append(all, fmt.Sprintf("--exclude %q matches nothing that would be encoded; a path starts inside %q", pattern.typed, t.root))
+			all = append(all, fmt.Sprintf("--exclude %q matches nothing that would be encoded; a path must be relative to %q", pattern.typed, t.root))
 		}
 	}
 
@@ -65,15 +65,15 @@ func databaseOf(name string) string {
 
 // examples quotes the first few distinct names of a list in which equal ones are adjacent.
 func examples(names []string) string {
-	const most = 5
+	const maxShown = 5
 	distinct := slices.Compact(slices.Clone(names))
 	var quoted []string
-	for _, name := range distinct[:min(len(distinct), most)] {
+	for _, name := range distinct[:min(len(distinct), maxShown)] {
 		quoted = append(quoted, strconv.Quote(name))
 	}
 	text := strings.Join(quoted, ", ")
-	if len(distinct) > most {
-		text += fmt.Sprintf(" and %d more", len(distinct)-most)
+	if len(distinct) > maxShown {
+		text += fmt.Sprintf(" and %d more", len(distinct)-maxShown)
 	}
 	return text
 }

@@ -15,27 +15,28 @@ type origin struct {
 	header  []byte
 }
 
-// isIn reports whether f is that file, under any name. Until its header has been read, its status decides.
+// isIn reports whether f is the origin's file, under any name. Until f's header has been read,
+// only its identity, size and modification time are compared.
 func (o origin) isIn(f *file) bool {
 	return o.version.looksLike(f.version) && (f.header == nil || bytes.Equal(o.header, f.header))
 }
 
-// A servedShare takes requests. It can outlive its file.
+// A servedShare is an open share that is answering requests. It can outlive its file.
 type servedShare struct {
 	*pirfast.Share
 	origin
-	path        string
-	fingerprint fingerprint
+	path     string
+	rowsHash rowsHash
 
 	missingSince time.Time // zero while the directory has its file, or one that was meant to replace it
-	overwritten  bool      // perhaps: the status of its file has changed, with no new name or mode to explain that
+	overwritten  bool      // its file may have been written to: the ctime changed, and no rename or chmod explains that
 	faultNoted   bool
 	heldLogged   bool
 }
 
 func (s *servedShare) isIntact() bool {
-	now, err := takeFingerprint(s.Share)
-	return err == nil && now == s.fingerprint
+	now, err := hashRows(s.Share)
+	return err == nil && now == s.rowsHash
 }
 
 // isMeantBy reports whether a file was meant to replace the share, or to be a copy of it.
@@ -51,11 +52,11 @@ func (s *servedShare) isMeantBy(f *file) bool {
 
 func (d *Directory) hasFile(s *servedShare) bool { return d.findFile(s.isIn) != nil }
 
-// removalGrace bridges the moment between two steps of a replacement, such as rm and cp.
-// A listing can also miss a file that is renamed while it is made.
+// removalGrace is how long a share is still served after its file disappears. It covers the gap between
+// the two steps of a replacement, such as rm and cp, and a listing that misses a file during a rename.
 const removalGrace = time.Second
 
-// retireRemoved stops serving the shares that have no file, and no successor to wait for.
+// retireRemoved stops serving the shares whose file has gone, unless a replacement may be on its way.
 func (d *Directory) retireRemoved() {
 	anyVerifying := d.findFile(func(f *file) bool { return f.state == verifying }) != nil
 	for _, s := range d.served {
@@ -88,15 +89,15 @@ func (d *Directory) retire(s *servedShare) {
 	d.closing.Go(func() {
 		<-finished
 		d.mu.Lock()
-		d.noteFault(s) // one of its last requests may have met one
+		d.noteFault(s) // one of its last requests may have hit a fault
 		d.mu.Unlock()
 		s.Close()
 	})
 }
 
-var errFaulted = errors.New("it has faulted, and each fault can leak a query: see to its disk, and then replace or touch it")
+var errFaulted = errors.New("it has faulted while it was served, and each such failure can leak a query: check its disk, and then replace or touch the file")
 
-// noteFault bars the file of a share that has failed, unless a write to the file explains the failure.
+// noteFault bars a failed share's file from being served again, unless a write to the file explains the failure.
 func (d *Directory) noteFault(s *servedShare) {
 	cause := s.Err()
 	if cause == nil || s.faultNoted || s.overwritten {
@@ -117,14 +118,16 @@ func (d *Directory) isBarred(f *file) bool {
 	return slices.ContainsFunc(d.barred, func(o origin) bool { return o.isIn(f) })
 }
 
-// forgetReplacedFaults lifts the bar from the shares that a sound file held before it was written to, so that they may return.
+// forgetReplacedFaults is called for a file that has passed verification. If the file held another share
+// before it was overwritten, and that share was barred, that share may now be served again.
 func (d *Directory) forgetReplacedFaults(f *file) {
 	d.barred = slices.DeleteFunc(d.barred, func(o origin) bool {
 		return o.version.isSameFile(f.version) && !o.isIn(f)
 	})
 }
 
-// noteWrites looks for files that were written in place. Such a write can fail a mapped share, on a good disk.
+// noteWrites looks for files that were written in place. Such a write can make a memory-mapped share fail
+// even though the disk is good.
 func (d *Directory) noteWrites(versions map[string]version) {
 	for _, s := range d.served {
 		now, exists := versions[s.path]

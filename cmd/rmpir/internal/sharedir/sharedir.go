@@ -1,7 +1,8 @@
 // Package sharedir keeps a handler serving the shares that are in a directory.
 //
-// It tracks files and shares apart. A file is verified whenever anything about it changes. A share is
-// served until a sound one takes its place, or until nothing in the directory stands for it any more.
+// It tracks files and open shares separately. A file is verified whenever anything about it changes, and
+// is called sound if it passes. A share is served until a sound share takes its place, or until the
+// directory has neither its file nor a file that was meant to replace it.
 package sharedir
 
 import (
@@ -19,7 +20,7 @@ import (
 	"github.com/rmpir/rmpir/pirfast/pirhttp"
 )
 
-// A Directory follows the files of one directory. It is safe for concurrent use.
+// A Directory watches the files of one directory. It is safe for concurrent use.
 type Directory struct {
 	path     string
 	editions *pirhttp.Editions
@@ -38,7 +39,7 @@ type Directory struct {
 	barred   []origin                // the files that have faulted, even those that have gone, since they may return
 	lookedAt time.Time
 
-	// What could not be read at the last look, and has been logged.
+	// These record what the last Refresh could not read, so that each failure is logged only once.
 	unreadable      bool
 	unreadableFiles map[string]bool
 }
@@ -46,28 +47,28 @@ type Directory struct {
 // A file is one version of a file in the directory. Any change makes a new one.
 //
 //	verifying ─┬─> sound ─────> verifying, if its database needs a share again
-//	           └─> rejected ──> verifying, if the error may pass
+//	           └─> rejected ──> verifying, if the error may be temporary
 type file struct {
 	path    string
 	version version
 	state   state
 	header  []byte // once it has been read
 
-	// Of a sound file:
+	// These are set for a sound file.
 	database string
 	server   int
 
-	// Of a rejected file:
+	// These are set for a rejected file.
 	err     error
 	retryAt time.Time
-	logged  bool // in this version, or one that it grew from
+	logged  bool // the rejection has been logged, for this version of the file or an earlier one
 }
 
 type state int
 
 const (
 	verifying state = iota
-	sound           // served, unless another file's share of its database is
+	sound           // verified; it is served unless its database is already served from another file
 	rejected
 )
 
@@ -148,8 +149,8 @@ func (d *Directory) updateFiles(versions map[string]version) {
 	})
 	for path, now := range versions {
 		before := d.files[path]
-		// One that is being verified stays until that is over, or a large file
-		// that is being written would be read many times at once.
+		// A file that is being verified keeps its entry until that has finished. Otherwise a large file
+		// that is still being written would be read many times at once.
 		if before != nil && (before.state == verifying || before.version.isUnchanged(now)) {
 			continue
 		}
@@ -182,7 +183,7 @@ func (d *Directory) findFile(matches func(*file) bool) *file {
 
 func (d *Directory) startVerifying(f *file) {
 	f.state = verifying
-	var suspects []*servedShare // what was written to this file may have reached them
+	var suspects []*servedShare // the open shares that a write to this file may have changed
 	for _, s := range d.served {
 		if s.version.isSameFile(f.version) {
 			suspects = append(suspects, s)
@@ -207,14 +208,15 @@ func (d *Directory) startVerifying(f *file) {
 	})
 }
 
-// settle acts on a verdict. It returns an error for a share that must not be served beside another.
+// settle serves, ignores or rejects a file that has been verified. It returns an error if the file
+// holds another server's share of a database that is already served.
 func (d *Directory) settle(f *file, v verdict) error {
 	f.header = v.header
 	if v.err != nil {
 		d.reject(f, v.err, v.retryAt)
 		return nil
 	}
-	fresh := &servedShare{Share: v.share, origin: origin{f.version, f.header}, path: f.path, fingerprint: v.fingerprint}
+	fresh := &servedShare{Share: v.share, origin: origin{f.version, f.header}, path: f.path, rowsHash: v.rowsHash}
 	defer func() {
 		if d.served[fresh.Database()] != fresh {
 			fresh.Close()
@@ -239,7 +241,7 @@ func (d *Directory) settle(f *file, v verdict) error {
 	case current == nil:
 		d.serve(f, fresh)
 	case current.isIn(f) && current.Err() == nil:
-		// The content is the same. The open share may be in huge pages, with no room there for the fresh one.
+		// The content is the same, so keep the open share: it may be in huge pages that the fresh one could not get.
 		current.path, current.version = f.path, f.version
 		current.overwritten = false
 	case !current.isIn(f) && d.hasFile(current):

@@ -20,7 +20,7 @@ import (
 
 func TestFilesComeAndGo(t *testing.T) {
 	f := newFixture(t)
-	f.write("notes.txt", []byte("no share"))
+	f.write("notes.txt", []byte("not a share"))
 	f.serves()
 	f.write("a", first1)
 	f.serves(1)
@@ -195,7 +195,7 @@ func TestARenamedShareStaysOpen(t *testing.T) {
 }
 
 func TestADamagedFileRetiresNothing(t *testing.T) {
-	for why, content := range map[string][]byte{"checksum": withBitFlipped(second3), "truncated": first1[:100], "no share": nil} {
+	for why, content := range map[string][]byte{"checksum": withBitFlipped(second3), "truncated": first1[:100], "not a share": nil} {
 		f := serving(t, "a", first1)
 		f.replace("a", content)
 		f.servesWithNoGap(1)

@@ -15,17 +15,17 @@ import (
 )
 
 var (
-	errNoShare = errors.New("it is no share")
+	errNoShare = errors.New("it is not a share")
 	errChanged = errors.New("it changed while it was read")
 )
 
-// A verdict is what reading a file found.
+// A verdict is the result of verifying a file.
 type verdict struct {
-	header      []byte // nil if it could not be read
-	share       *pirfast.Share
-	fingerprint fingerprint
-	err         error
-	retryAt     time.Time // zero if the error will last until the file changes
+	header   []byte // nil if it could not be read
+	share    *pirfast.Share
+	rowsHash rowsHash
+	err      error
+	retryAt  time.Time // zero if the error will last until the file changes
 }
 
 // verify reads a whole file. It runs without the lock.
@@ -37,7 +37,7 @@ func (d *Directory) verify(path string, expected version) verdict {
 		v.share, v.err = d.open(path)
 	}
 	if v.err == nil {
-		v.fingerprint, v.err = takeFingerprint(v.share)
+		v.rowsHash, v.err = hashRows(v.share)
 	}
 	if now, err := d.stat(path); err != nil {
 		v.err = err
@@ -54,7 +54,7 @@ func (d *Directory) verify(path string, expected version) verdict {
 	}
 	_, fromSystem := errors.AsType[syscall.Errno](v.err)
 	if fromSystem || v.err == errChanged || expected.mayChangeUnseen(start) {
-		// A quick failure is tried at the next look. A slow one must not keep the disk busy.
+		// Retry a quick failure at the next Refresh. Wait longer after a slow one, so as not to keep the disk busy.
 		end := d.now()
 		v.retryAt = end.Add(10 * end.Sub(start).Truncate(time.Second))
 	}
@@ -81,11 +81,11 @@ func readHeader(path string) ([]byte, error) {
 	return header, nil
 }
 
-// A fingerprint is the hash of the sum of all a share's rows. It tells whether a write to the
-// file has reached an open share: it does if the share is mapped, and not if it is a copy in memory.
-type fingerprint [sha256.Size]byte
+// A rowsHash is the hash of the sum of all a share's rows. It shows whether a write to the file has
+// changed an open share, which happens if the share is memory-mapped, and not if it is a copy in memory.
+type rowsHash [sha256.Size]byte
 
-func takeFingerprint(share *pirfast.Share) (fingerprint, error) {
+func hashRows(share *pirfast.Share) (rowsHash, error) {
 	everyRow := bytes.Repeat([]byte{0xff}, share.QuerySize())
 	answer, err := share.Answer(everyRow)
 	return sha256.Sum256(answer), err

@@ -28,7 +28,8 @@ func statVersion(path string) (version, error) {
 
 func (v version) isSameFile(other version) bool { return os.SameFile(v.FileInfo, other.FileInfo) }
 
-// looksLike holds through a rename or a chmod, but also through a write that hides itself.
+// looksLike compares identity, size and modification time. It stays true after a rename or a chmod, but
+// also after a write that restores the modification time.
 func (v version) looksLike(other version) bool {
 	return v.isSameFile(other) && v.Size() == other.Size() && v.ModTime().Equal(other.ModTime())
 }
@@ -37,7 +38,7 @@ func (v version) isUnchanged(now version) bool {
 	return v.looksLike(now) && v.statusTime.Equal(now.statusTime)
 }
 
-// clockTick is the coarsest of any file system's, FAT's.
+// clockTick is the coarsest resolution of file times on any file system, which is FAT's.
 const clockTick = 2 * time.Second
 
 // mayChangeUnseen reports whether a write at this moment could leave the file's times as they are.

@@ -4,5 +4,5 @@ package sharedir
 
 import "time"
 
-// readStatusTime has nothing to tell. Windows lets nobody overwrite a share that is mapped.
+// readStatusTime returns zero. Windows does not need a ctime, since it lets nobody overwrite a mapped share.
 func readStatusTime(string) (time.Time, error) { return time.Time{}, nil }

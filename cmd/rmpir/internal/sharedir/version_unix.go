@@ -9,7 +9,8 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// readStatusTime asks again, because the field in the result of os.Stat has another name on each system.
+// readStatusTime returns a file's ctime. It makes its own stat call, because in the result of os.Stat that
+// field has a different name on each system.
 func readStatusTime(path string) (time.Time, error) {
 	var status unix.Stat_t
 	if err := unix.Stat(path, &status); err != nil {

@@ -14,8 +14,8 @@ const Variable = "RMPIR_BACKEND"
 // A Kind is one implementation of the kernels.
 type Kind uint8
 
-// The back ends. Every build has Generic. Those of one architecture stand slowest
-// first, and each needs all that the one before does.
+// The back ends. Every build has Generic. Those of one architecture are listed slowest first, and each
+// needs every processor feature that the one before it needs.
 const (
 	Generic Kind = iota
 	AVX2
@@ -36,7 +36,8 @@ var (
 	active         = usable[len(usable)-1]
 )
 
-// capped cuts kinds after the one named. A name that is not there changes nothing.
+// capped returns kinds up to and including the one named. For an unknown name it returns all of them, and
+// an error.
 func capped(kinds []Kind, name string) ([]Kind, error) {
 	wanted := strings.ToLower(strings.TrimSpace(name))
 	if wanted == "" {
@@ -59,7 +60,7 @@ func Active() Kind { return active }
 // Usable lists the back ends that can run here, slowest first, up to the cap.
 func Usable() []Kind { return usable }
 
-// EnvError reports a cap that could not be honoured.
+// EnvError returns an error if [Variable] names a back end that is not available.
 func EnvError() error { return envErr }
 
 // Use switches to k, one of Usable, until restore is called. It is for tests

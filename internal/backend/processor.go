@@ -9,7 +9,7 @@ import (
 	"github.com/klauspost/cpuid/v2"
 )
 
-// A Description is what is known of a processor. Its caches are in bytes, and not positive if unknown.
+// A Description is what is known of a processor. A cache size is in bytes, and is zero or negative if unknown.
 type Description struct {
 	Name       string
 	L1, L2, L3 int
@@ -19,7 +19,7 @@ type Description struct {
 var Detected = detect()
 
 func detect() Description {
-	if runtime.GOOS == "linux" && runtime.GOARCH == "arm64" { // where cpuid learns neither
+	if runtime.GOOS == "linux" && runtime.GOARCH == "arm64" { // there, cpuid finds neither the name nor the caches
 		return fromSysfs(os.DirFS("/sys/devices/system/cpu/cpu0"))
 	}
 	return Description{strings.TrimSpace(cpuid.CPU.BrandName), cpuid.CPU.Cache.L1D, cpuid.CPU.Cache.L2, cpuid.CPU.Cache.L3}
@@ -32,12 +32,12 @@ var (
 	L3 = cacheSize(Detected.L3, 4<<20, 1<<20, 32<<20) // a larger one is shared by many cores
 )
 
-// cacheSize bounds what is reported, since hypervisors report anything.
-func cacheSize(reported, fallback, least, most int) int {
+// cacheSize clamps a reported size to a plausible range, since a hypervisor may report any number.
+func cacheSize(reported, fallback, minSize, maxSize int) int {
 	if reported <= 0 {
 		return fallback
 	}
-	return min(max(reported, least), most)
+	return min(max(reported, minSize), maxSize)
 }
 
 // Processor returns the processor's name, or its architecture if it has none.

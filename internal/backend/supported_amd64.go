@@ -7,7 +7,7 @@ import (
 	"golang.org/x/sys/cpu"
 )
 
-// supported asks for every feature by name, because GODEBUG masks them singly.
+// supported asks for every feature by name, because GODEBUG can turn each one off separately.
 func supported() []Kind {
 	x := &cpu.X86
 	if !(x.HasAVX && x.HasAVX2 && x.HasFMA && x.HasBMI1 && x.HasBMI2 && x.HasPOPCNT) {

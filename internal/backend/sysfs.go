@@ -27,7 +27,7 @@ func fromSysfs(core fs.FS) (d Description) {
 	return d
 }
 
-// armName takes the main ID register:
+// armName returns a core's name, given its main ID register:
 //
 //	| implementer: 8 bits | variant: 4 | architecture: 4 | part: 12 | revision: 4 |
 func armName(id uint64) string {

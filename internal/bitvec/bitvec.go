@@ -27,7 +27,8 @@ func ClearSpare(b []byte, n int) {
 	}
 }
 
-// shiftMask changes no shift below 64. It shows the compiler that a shift is below 64, which saves a test.
+// shiftMask leaves a shift count below 64 unchanged. Applying it proves to the compiler that the count is
+// below 64, which saves a test.
 const shiftMask = 63
 
 // Load returns the first 64 bits of b, padded with zeros if b is short.

@@ -11,7 +11,7 @@ import (
 )
 
 // available returns the bytes that this process can take without swapping.
-// Both systems report in text, so their readers are built and tested everywhere.
+// Linux and macOS both report it as text, so both parsers are built and tested on either system.
 func available() uint64 {
 	switch runtime.GOOS {
 	case "linux":

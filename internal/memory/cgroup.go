@@ -9,7 +9,7 @@ import (
 	"strings"
 )
 
-// cgroupRoom returns the least memory that is left in this process's control group or any group above it.
+// cgroupRoom returns the minimum of the memory left in this process's control group and in each group above it.
 func cgroupRoom(root fs.FS) uint64 {
 	group, fileSystem := ownGroup(readText(root, "/proc/self/cgroup"))
 	room := unlimited
@@ -98,7 +98,7 @@ func roomIn(root fs.FS, dir string) uint64 {
 		number("memory.max"),
 		number("memory.high"), // past it the group is throttled and swapped
 		number("memory.limit_in_bytes"),
-		statistic("hierarchical_memory_limit"), // version 1 tells of the groups above, even those that are not mounted
+		statistic("hierarchical_memory_limit"), // in version 1, this covers the groups above, even those that are not mounted
 	} {
 		if n > 0 {
 			limit = min(limit, n)

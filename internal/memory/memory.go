@@ -3,7 +3,7 @@ package memory
 
 import "math"
 
-// unlimited stands for a limit that is not set, or that the system does not tell.
+// unlimited stands for a limit that is not set, or that the system does not report.
 const unlimited uint64 = math.MaxUint64
 
 // Available returns the bytes that this process can take without swapping, or all that it can address if that is unknown.

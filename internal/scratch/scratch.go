@@ -42,7 +42,7 @@ func (b *Buffer[T]) grow(n int) {
 }
 
 // Place is nil except in tests, which set it to put every Take against an
-// unreadable page. It returns size bytes for the buffer that last had previous.
+// unreadable page. It returns size bytes for the buffer whose last address was previous.
 var Place func(previous unsafe.Pointer, size int) unsafe.Pointer
 
 // place leaves the buffer with a capacity of n and a length of 0. So the next

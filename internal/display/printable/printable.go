@@ -1,4 +1,4 @@
-// Package printable makes a stranger's text safe to show.
+// Package printable makes untrusted text safe to show on a terminal.
 package printable
 
 import (
@@ -9,7 +9,7 @@ import (
 )
 
 // Text escapes control characters and bytes that are not UTF-8, so that a file
-// name or a server's reply cannot break a line or steer the terminal.
+// name or a server's reply cannot break a line or send commands to the terminal.
 func Text(text string) string {
 	var b strings.Builder
 	for text != "" {
@@ -25,7 +25,8 @@ func Text(text string) string {
 	return b.String()
 }
 
-// Name returns a name for a line of its own. It quotes one that could not be read back from that line as it stands.
+// Name formats a name for printing on a line of its own. It quotes the name if it could not otherwise be
+// read back exactly.
 func Name(name string) string {
 	plain := name != "" && name[0] != '"' && name == strings.TrimSpace(name) && name == Text(name)
 	if plain {

@@ -17,7 +17,7 @@ func NewMeter(w io.Writer, before, reading string, total int64) *Meter {
 	return &Meter{out: w, bar: Start(w, before, -1), reading: reading, total: total}
 }
 
-// Watch returns r, counted. It is valid until the next call.
+// Watch returns a reader that reads from r and advances the bar. It is valid until the next call of Watch.
 func (m *Meter) Watch(r io.Reader) io.Reader {
 	m.source = r
 	return m
@@ -31,7 +31,7 @@ func (m *Meter) Read(b []byte) (int, error) {
 	}
 	n, err := m.source.Read(b)
 	m.unshown += int64(n)
-	if m.unshown >= 1<<20 { // the bar is too slow for every short record
+	if m.unshown >= 1<<20 { // updating the bar for every short record would be too slow
 		m.bar.Add(m.unshown)
 		m.unshown = 0
 	}

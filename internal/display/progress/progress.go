@@ -10,7 +10,7 @@ import (
 	"golang.org/x/term"
 )
 
-// A Bar tracks one step. Off a terminal it is nil, and its methods do nothing.
+// A Bar tracks one step. If the output is not a terminal, the Bar is nil and its methods do nothing.
 type Bar struct{ bar *progressbar.ProgressBar }
 
 // Start shows a bar on w for a step of total units, or a spinner if total is -1.

@@ -45,10 +45,10 @@ func List(numbers []int) string {
 	if len(numbers) == 0 {
 		return "none"
 	}
-	const most = 8
-	text := strings.ReplaceAll(strings.Trim(fmt.Sprint(numbers[:min(len(numbers), most)]), "[]"), " ", ", ")
-	if len(numbers) > most {
-		text += fmt.Sprintf(" and %d more", len(numbers)-most)
+	const maxShown = 8
+	text := strings.ReplaceAll(strings.Trim(fmt.Sprint(numbers[:min(len(numbers), maxShown)]), "[]"), " ", ", ")
+	if len(numbers) > maxShown {
+		text += fmt.Sprintf(" and %d more", len(numbers)-maxShown)
 	}
 	return text
 }

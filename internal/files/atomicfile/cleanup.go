@@ -16,7 +16,7 @@ func CleanUp(path string, err *error) {
 		return
 	}
 	if _, statErr := os.Lstat(path); errors.Is(statErr, fs.ErrNotExist) {
-		return // a read-only file system refuses before it looks
+		return // a read-only file system refuses even to remove a file that does not exist
 	}
 	left := fmt.Errorf("%q is left behind, and should be deleted: %w", path, withoutPath(cause))
 	if *err == nil {

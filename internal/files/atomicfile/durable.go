@@ -21,8 +21,8 @@ func Finish(f *os.File) error {
 	return f.Close()
 }
 
-// SyncDir makes the renames in dir durable. It is no error if that can never be done
-// there: the system cannot sync a directory, or the user may write to it but not read it.
+// SyncDir makes the renames in dir durable. It returns nil where that is impossible: if the system cannot
+// sync a directory, or if the user may write to dir but not read it.
 func SyncDir(dir string) error {
 	f, err := os.Open(dir)
 	if errors.Is(err, fs.ErrPermission) {

@@ -17,8 +17,8 @@ type Replacement struct {
 	old    fs.FileInfo // nil if there is no mode to keep
 }
 
-// Replace begins a replacement for the file at path, or the one that it links
-// to. If there is no such file yet, the new one takes after model, unless that is nil.
+// Replace begins a replacement for the file at path, or for the file that path links to. If there is no
+// such file yet, the new one gets the mode and owner of model, unless model is nil.
 func Replace(path string, model fs.FileInfo) (*Replacement, error) {
 	target, err := Resolve(path)
 	if err != nil {
@@ -60,7 +60,7 @@ func (r *Replacement) keepMode() error {
 	// The owner comes first, since changing it clears the set-id bits.
 	mode := r.old.Mode()
 	if !keepOwner(r.File, r.old) {
-		mode &^= fs.ModeSetuid | fs.ModeSetgid // they would lend another user's rights
+		mode &^= fs.ModeSetuid | fs.ModeSetgid // with another owner, these bits would grant the wrong user's rights
 	}
 	info, err := r.File.Stat()
 	if err == nil && info.Mode() == mode {
@@ -80,7 +80,7 @@ func (r *Replacement) Commit() error {
 	return nil
 }
 
-// Discard removes the file, unless it was committed. It reports as [CleanUp] does.
+// Discard removes the file, unless it was committed. It reports a failure in *err, as [CleanUp] does.
 func (r *Replacement) Discard(err *error) {
 	r.File.Close()
 	CleanUp(r.File.Name(), err)

@@ -16,7 +16,7 @@ const maxLinks = 255
 // that writing to it would change or create. It stops at an open descriptor,
 // such as /dev/fd/1, whose link is only a description.
 func Resolve(path string) (string, error) {
-	// The system has the first word, since it may forbid following a stranger's link.
+	// Let the system follow the links first, since it may forbid following another user's link.
 	info, err := os.Stat(path)
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return "", err
@@ -39,7 +39,7 @@ func Resolve(path string) (string, error) {
 			if info, statErr := os.Lstat(path); statErr == nil && info.Mode()&fs.ModeSymlink != 0 {
 				return "", err // or the link itself would be replaced
 			}
-			return path, nil // it is no link, or does not exist yet
+			return path, nil // it is not a link, or does not exist yet
 		}
 		path = link
 		if !filepath.IsAbs(link) {

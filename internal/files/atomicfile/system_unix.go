@@ -14,8 +14,9 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// cannotSyncDirs tells a refusal from a failure. Some file systems have no fsync for
-// a directory, and some systems want a descriptor that is open for writing.
+// cannotSyncDirs reports whether err means that syncing a directory is unsupported, and not that it
+// failed. Some file systems have no fsync for a directory, and some systems require a descriptor that is
+// open for writing.
 func cannotSyncDirs(err error) bool {
 	return errors.Is(err, unix.EINVAL) || errors.Is(err, unix.EBADF) || errors.Is(err, errors.ErrUnsupported)
 }
@@ -64,8 +65,8 @@ func checkDescriptor(target string) error {
 	return nil
 }
 
-// openDescriptor continues a stream. Linux would open the file behind it afresh,
-// at its start, so the descriptor is duplicated, which shares its position.
+// openDescriptor opens a descriptor's path so that writing continues at its current position. Opening the
+// path on Linux would start again at the beginning of the file, so it duplicates the descriptor instead.
 func openDescriptor(target string) (*os.File, error) {
 	if err := checkDescriptor(target); err != nil {
 		return nil, err

@@ -15,8 +15,8 @@ import (
 // ErrNoMatch means that no name could be meant.
 var ErrNoMatch = errors.New("no name matches")
 
-// An Index finds names. It makes the one pass over them all in advance, so that the time
-// of a search does not tell a server whether a name was present, or how it matched.
+// An Index finds names. It does all its work on the whole list in advance, so that the time that a search
+// takes does not tell a server whether a name was present, or how it matched.
 type Index struct {
 	names    []string
 	composed []composedName // in order of text, and then of position
@@ -37,7 +37,7 @@ func NewIndex(names []string) *Index {
 	slices.SortFunc(composed, func(a, b composedName) int {
 		return cmp.Or(strings.Compare(a.text, b.text), cmp.Compare(a.position, b.position))
 	})
-	// norm builds a table when it first composes, and no search may be the one to wait for that.
+	// norm builds a table on first use. Make it do so now, or one search would take noticeably longer.
 	norm.NFC.String("e\u0301")
 	return &Index{names: names, composed: composed}
 }
@@ -47,7 +47,7 @@ func NewIndex(names []string) *Index {
 // The exact name wins. Failing that, typed may have "./", a leading or doubled slash, backslashes
 // for slashes, or another Unicode form. If two names could be meant, the error gives both.
 func (x *Index) Find(typed string) (int, error) {
-	// Every search is made, even for an exact name.
+	// Try every meaning even for an exact name, so that all searches take the same steps.
 	matches := make([]int, 0, 8)
 	for _, meaning := range meaningsOf(typed) {
 		matches = x.appendMatches(matches, meaning)
@@ -64,7 +64,7 @@ func (x *Index) Find(typed string) (int, error) {
 	case len(matches) == 1:
 		return matches[0], nil
 	}
-	// In ASCII, because two Unicode forms look the same.
+	// Print the names with ASCII escapes, because two Unicode forms of a name look the same.
 	return 0, fmt.Errorf("%q could mean %+q or %+q: give one of them exactly", typed, x.names[matches[0]], x.names[matches[1]])
 }
 

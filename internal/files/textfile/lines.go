@@ -7,10 +7,10 @@ import (
 	"slices"
 )
 
-// readBytes stays in L2 while its lines are visited.
+// readBytes is the size of one read. It is small enough to stay in the L2 cache while its lines are visited.
 const readBytes = 128 << 10
 
-// A LongLineError is why [Lines] stopped at a line.
+// A LongLineError reports that [Lines] stopped at a line that was too long.
 type LongLineError struct {
 	Number int64
 	Limit  int
@@ -20,15 +20,15 @@ func (e *LongLineError) Error() string {
 	return fmt.Sprintf("line %d is longer than the limit of %d bytes", e.Number, e.Limit)
 }
 
-// Lines is [Decode] for a stream of any length. It visits each line, blank ones too, in UTF-8 and without its end.
-// Numbers start at 1, and a line is valid only during its visit. Lines stops at visit's first error, and with a
-// [LongLineError] soon after a line has passed longest bytes.
-func Lines(r io.Reader, longest int, visit func(number int64, line []byte) error) error {
+// Lines is like [Decode], for a stream of any length. It visits each line, including blank ones, in UTF-8
+// and without its line end. Line numbers start at 1, and a line is valid only during its visit. Lines
+// stops at visit's first error, or with a [LongLineError] soon after a line has exceeded maxBytes.
+func Lines(r io.Reader, maxBytes int, visit func(number int64, line []byte) error) error {
 	text, err := decodeStream(r)
 	if err != nil {
 		return err
 	}
-	s := splitter{longest: longest, visit: visit}
+	s := splitter{maxBytes: maxBytes, visit: visit}
 	var buffer []byte // a line whose end has not come yet, and then what was read after it
 	for {
 		unfinished := len(buffer)
@@ -43,8 +43,8 @@ func Lines(r io.Reader, longest int, visit func(number int64, line []byte) error
 			buffer = slices.Delete(buffer, 0, used)
 		}
 		switch {
-		case len(buffer) > longest:
-			return &LongLineError{s.number + 1, longest}
+		case len(buffer) > maxBytes:
+			return &LongLineError{s.number + 1, maxBytes}
 		case readErr == io.EOF:
 			return s.finish(buffer)
 		case readErr != nil:
@@ -55,10 +55,10 @@ func Lines(r io.Reader, longest int, visit func(number int64, line []byte) error
 
 // A splitter cuts text into lines as it arrives.
 type splitter struct {
-	longest int
-	visit   func(number int64, line []byte) error
-	number  int64 // of the last line visited
-	afterCR bool  // the text so far ends in a CR, so an LF that comes next belongs to it
+	maxBytes int
+	visit    func(number int64, line []byte) error
+	number   int64 // of the last line visited
+	afterCR  bool  // the text so far ends in a CR, so an LF that comes next belongs to it
 }
 
 // split visits the lines that end in text, and returns where the rest starts. No line ends before text[fresh].
@@ -70,7 +70,8 @@ func (s *splitter) split(text []byte, fresh int) (int, error) {
 			start, fresh = 1, 1
 		}
 	}
-	// Each is searched for again only once it is passed, so a file with one kind of line end costs one search a line.
+	// The next LF and the next CR are each searched for again only once they have been passed, so a file
+	// with one kind of line end costs one search for each line.
 	nextLF := indexFrom(text, fresh, '\n')
 	nextCR := indexFrom(text, fresh, '\r')
 	for {
@@ -79,8 +80,8 @@ func (s *splitter) split(text []byte, fresh int) (int, error) {
 			return start, nil
 		}
 		s.number++
-		if end-start > s.longest {
-			return 0, &LongLineError{s.number, s.longest}
+		if end-start > s.maxBytes {
+			return 0, &LongLineError{s.number, s.maxBytes}
 		}
 		if err := s.visit(s.number, text[start:end:end]); err != nil {
 			return 0, err

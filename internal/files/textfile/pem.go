@@ -5,7 +5,8 @@ import (
 	"regexp"
 )
 
-// joinedBlocks finds the seam that cat leaves after a file with no final line end. The next may start with its mark.
+// joinedBlocks matches two PEM blocks on one line, which cat produces when the first file has no final
+// line end. The second file may start with a byte-order mark.
 var joinedBlocks = regexp.MustCompile(`(-----END [^-\n]+-----)[ \t\x{feff}]*(-----BEGIN )`)
 
 // TidyPEM returns decoded text as encoding/pem needs it. That package skips, with no error, a block

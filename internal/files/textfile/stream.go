@@ -10,7 +10,7 @@ import (
 	utf "golang.org/x/text/encoding/unicode"
 )
 
-// sniffBytes is enough for a few line ends.
+// sniffBytes is how much text is examined to detect the encoding. It is enough to hold a few line ends.
 const sniffBytes = 1 << 10
 
 // decodeStream returns r as UTF-8 with no byte-order mark.
@@ -42,8 +42,8 @@ func decodeStream(r io.Reader) (io.Reader, error) {
 	}
 }
 
-// peek returns up to n bytes of r, and a reader that starts with them again. That does not read r after its end,
-// where a terminal would wait for more.
+// peek returns up to n bytes of r, and a reader for the whole of r, including those bytes. If r has
+// already ended, that reader does not read it again, because a terminal would then wait for more input.
 func peek(r io.Reader, n int) (head []byte, whole io.Reader, err error) {
 	head, err = io.ReadAll(io.LimitReader(r, int64(n)))
 	if len(head) < n {
@@ -52,7 +52,7 @@ func peek(r io.Reader, n int) (head []byte, whole io.Reader, err error) {
 	return head, io.MultiReader(bytes.NewReader(head), r), err
 }
 
-// detectByLineEnds knows UTF-16 that has no mark and starts outside ASCII.
+// detectByLineEnds recognizes UTF-16 that has no byte-order mark and does not start with an ASCII character.
 func detectByLineEnds(head []byte) encoding.Encoding {
 	var littleEndian, bigEndian int
 	for unit := range slices.Chunk(head, 2) {

@@ -29,7 +29,7 @@ func Read(path string, limit int64) ([]byte, error) {
 	return ReadFrom(f, path, limit)
 }
 
-// ReadFrom is Read for a stream, which errors call by the given name.
+// ReadFrom is like Read, for a stream. Errors refer to the stream by the given name.
 func ReadFrom(r io.Reader, name string, limit int64) ([]byte, error) {
 	tooLarge := fmt.Errorf("%q is larger than the limit of %d bytes", name, limit)
 	if file, ok := r.(*os.File); ok {
@@ -48,7 +48,7 @@ func ReadFrom(r io.Reader, name string, limit int64) ([]byte, error) {
 	return Decode(raw), nil
 }
 
-// Decode is Read for bytes in memory.
+// Decode converts text to UTF-8, with LF line ends and no byte-order mark.
 func Decode(text []byte) []byte {
 	if wide := detect(text); wide != nil {
 		text, _ = wide.NewDecoder().Bytes(text) // bad sequences become U+FFFD, not errors
@@ -60,7 +60,8 @@ func Decode(text []byte) []byte {
 	return text
 }
 
-// detect knows UTF-16 by its mark, or by the zero byte of a first character in ASCII.
+// detect recognizes UTF-16 and UTF-32 by a byte-order mark, and UTF-16 also by the zero byte in a first
+// character that is ASCII. For anything else it returns nil.
 func detect(text []byte) encoding.Encoding {
 	starts := func(prefix string) bool { return bytes.HasPrefix(text, []byte(prefix)) }
 	switch {
@@ -76,8 +77,8 @@ func detect(text []byte) encoding.Encoding {
 	return nil
 }
 
-// IsWide reports whether a file that starts with head is in UTF-16 or UTF-32. Unlike [Decode], it does not take the
-// file for text: without a byte-order mark, it wants a zero byte beside most line feeds.
+// IsWide reports whether a file that starts with head is in UTF-16 or UTF-32. Unlike [Decode], it does not
+// assume that the file is text: without a byte-order mark, it requires a zero byte beside most line feeds.
 func IsWide(head []byte) bool {
 	for _, mark := range []string{"\xff\xfe", "\xfe\xff", "\x00\x00\xfe\xff"} {
 		if bytes.HasPrefix(head, []byte(mark)) {

@@ -6,7 +6,7 @@ import (
 	"time"
 )
 
-// Calibrate returns how many operations take about as long as target. run does n of them.
+// Calibrate returns how many operations take about as long as target. run must perform n operations.
 func Calibrate(run func(n int), target time.Duration) int {
 	for n := 1; ; n *= 4 {
 		took := seconds(run, n) * float64(n)
@@ -31,7 +31,7 @@ type Result struct {
 
 const turnTime = 20 * time.Millisecond
 
-// Measure alternates ours and theirs.
+// Measure times ours and theirs alternately, for the given number of turns.
 func Measure(ours, theirs func(n int), turns int) Result {
 	ourCount := Calibrate(ours, turnTime)
 	theirCount := Calibrate(theirs, turnTime)

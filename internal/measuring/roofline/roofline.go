@@ -1,4 +1,4 @@
-// Package roofline measures what this core can do at best, to set other speeds against.
+// Package roofline measures this core's peak speeds, as a baseline for other measurements.
 package roofline
 
 import (
@@ -9,7 +9,7 @@ import (
 	"github.com/rmpir/rmpir/internal/backend"
 )
 
-const callBytes = 256 << 10 // of each stream, since assembly cannot be preempted
+const callBytes = 256 << 10 // how much of each stream one call reads; kept short, since assembly cannot be preempted
 
 //lint:ignore U1000 only builds with assembly have a choice
 var best = backend.Best()
@@ -46,7 +46,7 @@ func readGeneric(p *byte, distance, n int) (sum uint64) {
 // MultiplyCycles is the length in cycles of one step of Multiply, on current x86 cores.
 const MultiplyCycles = 4 * 3
 
-// Multiply runs n steps of four dependent multiplications. Its time gives the clock.
+// Multiply runs n steps of four dependent multiplications. Timing it gives the clock frequency.
 func Multiply(n int) {
 	x := uint64(n) | 3
 	for range n {

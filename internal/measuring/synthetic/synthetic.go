@@ -1,4 +1,4 @@
-// Package synthetic makes up tables to measure with.
+// Package synthetic generates tables for benchmarks.
 package synthetic
 
 import (
@@ -7,8 +7,8 @@ import (
 	"math/rand/v2"
 )
 
-// A Table has keys of 40 hexadecimal digits, like SHA-1 hashes. Each entry follows
-// from its number, so none need be kept.
+// A Table has keys of 40 hexadecimal digits, like SHA-1 hashes. Each entry is computed from its number, so
+// no entry needs to be stored.
 type Table struct {
 	Entries    int64
 	ValueBytes int
@@ -17,7 +17,7 @@ type Table struct {
 
 const keyBytes = 20 // before it is written in hexadecimal
 
-// Key returns the key of entry i. From Entries on, those are keys that the table lacks.
+// Key returns the key of entry i. If i is Entries or more, it returns a key that is not in the table.
 func (t Table) Key(i int64) string {
 	return hex.EncodeToString(t.appendEntry(nil, i)[:keyBytes])
 }

@@ -9,8 +9,8 @@ import (
 	"github.com/rmpir/rmpir/internal/scratch"
 )
 
-// An Edge is the side of a buffer that touches an unreadable page. Only whole
-// pages can touch one on both sides, so a test takes the sides in turn.
+// An Edge is the end of a buffer that touches an unreadable page. Only a buffer of whole pages can touch
+// one at both ends, so a test checks the two ends in turn.
 type Edge string
 
 // The two edges.
@@ -75,7 +75,7 @@ type scratchGuard struct {
 	edge Edge
 
 	mu      sync.Mutex
-	regions map[unsafe.Pointer][]byte // by the address that their buffer last got
+	regions map[unsafe.Pointer][]byte // by the address that was last given to their buffer
 }
 
 func (g *scratchGuard) place(previous unsafe.Pointer, size int) unsafe.Pointer {

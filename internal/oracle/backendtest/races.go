@@ -28,7 +28,7 @@ func Writes[T any](item *T, call func()) Race {
 }
 
 // ExpectRaces fails a top-level test unless the race detector reports each race,
-// on every back end. A report fails its process, so each runs in a child.
+// on every back end. A report makes its process fail, so each race runs in a child process.
 func ExpectRaces(t *testing.T, races map[string]Race) {
 	const variable = "RMPIR_TEST_RACE"
 	Each(t, func(t *testing.T) {

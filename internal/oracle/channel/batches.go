@@ -8,7 +8,7 @@ import (
 	"github.com/rmpir/rmpir/internal/bitvec"
 )
 
-// Quantize turns what arrives into bytes, with the signal at ±32.
+// Quantize converts received values to bytes, scaled so that a noiseless value is ±32.
 func Quantize(llr []int8, received []float32) {
 	for p, x := range received {
 		llr[p] = quantized(float64(x))
@@ -20,7 +20,7 @@ func quantized(x float64) int8 { return int8(min(max(math.RoundToEven(32*x), -12
 // A BatchDecoder is rmfast's SoftDecoder.DecodeBatch.
 type BatchDecoder = func(msgs []byte, llrs []int8, costs []int) error
 
-// OneByOne gives a float decoder the same bytes.
+// OneByOne turns a decoder of floats into a BatchDecoder, which decodes one codeword at a time.
 func OneByOne(code Encoder, decode func(msg []byte, llr []float32) error) BatchDecoder {
 	llr, size := make([]float32, code.N()), bitvec.Bytes(code.K())
 	return func(msgs []byte, llrs []int8, _ []int) error {
@@ -39,7 +39,7 @@ func OneByOne(code Encoder, decode func(msg []byte, llr []float32) error) BatchD
 // A byteChannel is Transmit and Quantize in one step, several times as fast. It draws
 // from 65,536 equally likely levels of noise, which reach 4.3 standard deviations.
 type byteChannel struct {
-	levels [1 << 16]int8 // what a 0 may arrive as
+	levels [1 << 16]int8 // the values that may be received when a 0 is sent
 	random *rand.PCG
 }
 
@@ -53,7 +53,7 @@ func newByteChannel(code Encoder, decibels float64) *byteChannel {
 	return c
 }
 
-// send fills msg at random, and llr with what arrives of it.
+// send fills msg with a random message, word with its codeword, and llr with the values received.
 func (c *byteChannel) send(code Encoder, msg, word []byte, llr []int8) error {
 	for i := 0; i < len(msg); i += 8 {
 		bitvec.Store(msg[i:], c.random.Uint64())
@@ -71,7 +71,7 @@ func (c *byteChannel) send(code Encoder, msg, word []byte, llr []int8) error {
 	return err
 }
 
-// SimulateBatches is [Simulate] in bytes, a batch at a time. The same arguments give the same words.
+// SimulateBatches is like [Simulate], for a BatchDecoder. The same arguments give the same codewords and noise.
 func SimulateBatches(code Encoder, decode BatchDecoder, decibels float64, limit Count) (c Count, err error) {
 	const batch = 1024
 	n, size := code.N(), bitvec.Bytes(code.K())

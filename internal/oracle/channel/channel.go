@@ -8,7 +8,7 @@ import (
 	"github.com/rmpir/rmpir/internal/bitvec"
 )
 
-// Transmit fills llr with what arrives for a codeword that carries k bits, at the given Eb/N0.
+// Transmit fills llr with the values received for a codeword that carries k bits, at the given Eb/N0.
 func Transmit(llr []float32, word []byte, k int, decibels float64, rng *rand.Rand) {
 	sigma := deviation(len(llr), k, decibels)
 	for p := range llr {
@@ -33,7 +33,7 @@ type Count struct{ Words, Errors int }
 // Rate returns the word error rate.
 func (c Count) Rate() float64 { return float64(c.Errors) / float64(c.Words) }
 
-// Simulate sends random messages until it has seen either as many words or as many errors as limit has.
+// Simulate sends random messages until it has sent limit.Words codewords or seen limit.Errors errors.
 func Simulate(code Encoder, decode func(msg []byte, llr []float32) error, decibels float64, limit Count) (c Count, err error) {
 	rng := rand.New(rand.NewPCG(1, math.Float64bits(decibels)))
 	sent, got := make([]byte, bitvec.Bytes(code.K())), make([]byte, bitvec.Bytes(code.K()))

@@ -25,7 +25,7 @@ func (s *Scheme) Encode(symbols [][]byte) [][][]byte {
 	return shares
 }
 
-// Query returns each server's query for one of so many blocks. Its answer is Mul(query, share).
+// Query returns each server's query for one block out of blocks. The server's answer is Mul(query, share).
 func (s *Scheme) Query(block, blocks int) [][][]byte {
 	stripes := len(s.Schedule[0])
 	queries := make([][][]byte, s.Mask.N)
@@ -46,7 +46,7 @@ func (s *Scheme) Query(block, blocks int) [][][]byte {
 	return queries
 }
 
-// Decode returns the block's symbols. A nil answer is silence.
+// Decode returns the block's symbols. A nil answer stands for a silent server.
 func (s *Scheme) Decode(answers [][][]byte, lanes int) (block [][]byte, ok bool) {
 	downloaded := Zeros(len(s.Solve), lanes)
 	for round, slots := range s.Slots {

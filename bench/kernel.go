@@ -60,9 +60,9 @@ func operands(queries, rows, width int) (dst, a, b kernel.Matrix) {
 	return kernel.NewMatrix(queries, 8*width), randomMatrix(queries, rows), matrixOf(large(rows*width), rows, 8*width)
 }
 
-// differentQueries is how many a workload goes round, at least. One query loads only half of the
-// rows, so if it came again and again, they could stay in a cache that the whole would overflow.
-// Eight queries leave out only one row in 256.
+// differentQueries is the minimum number of queries that a workload cycles through. One query loads only
+// half of the rows, so if it were repeated, those rows could stay in a cache that is too small for the
+// whole matrix. Eight queries together skip only one row in 256.
 const differentQueries = 8
 
 func mul(queries, rows, width int) preparer {
@@ -95,7 +95,7 @@ func column(size, width int) preparer {
 	}
 }
 
-// rowTimesSquare goes round many rows, so that no branch predictor learns one.
+// rowTimesSquare cycles through many rows, so that no branch predictor learns one.
 func rowTimesSquare(n int) preparer {
 	return func() (workload, error) {
 		const count = 1024

@@ -120,7 +120,8 @@ func answer(size, clients int) preparer {
 	}
 }
 
-// answerBatch is server 0's work for a retrieval whose answer is known, and for others that join it.
+// answerBatch returns the workload in which server 0 answers a batch with one query from each client.
+// The first query is r's, and its known answer checks the batch.
 func (d *database) answerBatch(r *pirfast.Retrieval, answer []byte, clients int) (workload, error) {
 	share, bytesRead := d.shares[0], int(d.manifest.ShareSize())
 	queries := [][]byte{r.Queries()[0]}
@@ -142,7 +143,7 @@ func recoverRecord(size int) preparer {
 	}
 }
 
-// A naiveRun is a whole retrieval by the reference, on a database of the fast one's shape.
+// A naiveRun is a whole retrieval by the reference, on a database of the same shape as the fast code's.
 type naiveRun struct {
 	*naive.Scheme
 	size, blocks, lanes      int

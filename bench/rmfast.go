@@ -21,7 +21,7 @@ var shortCodes = []code{{1, 7}, {2, 8}, {3, 7}, {3, 8}}
 
 const (
 	batchWords = 4096
-	turnWords  = 256 // that single calls cycle through: too many for a branch predictor to learn
+	turnWords  = 256 // single calls cycle through this many codewords, too many for a branch predictor to learn
 )
 
 func rmfastBenchmarks() (all []benchmark) {
@@ -54,7 +54,7 @@ func rmfastBenchmarks() (all []benchmark) {
 
 func (c code) new() *rmfast.Code { return must(rmfast.New(c.r, c.m)) }
 
-// must takes the result of a call whose arguments the suite fixes.
+// must panics on an error. It is for calls whose arguments the suite chooses, which should never fail.
 func must[T any](value T, err error) T {
 	if err != nil {
 		panic(err)
@@ -66,7 +66,7 @@ func (c code) construct() (workload, error) {
 	return repeated(0, func() { c.new() }), check(c.new().K() == len(naive.Monomials(c.m, 0, c.r)))
 }
 
-// A sample holds random messages and their words, which may then be damaged.
+// A sample holds random messages and their codewords, which may then be damaged.
 type sample struct {
 	*rmfast.Code
 	msgs, words, erased [][]byte

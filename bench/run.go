@@ -25,9 +25,9 @@ type Options struct {
 	Progress io.Writer      // gets a progress bar, if it is a terminal
 }
 
-// Run checks each benchmark's result, then times them all in turn, Count times
-// over, and writes Go's benchmark format to w. It switches the process's back end
-// as it goes, so nothing else may use this module meanwhile.
+// Run checks each benchmark's result, then times all the benchmarks in turn for Count rounds, and writes
+// the results to w in Go's benchmark format. It switches the process's back end as it goes, so nothing
+// else may use this module meanwhile.
 func Run(w io.Writer, options Options) error {
 	chosen := slices.DeleteFunc(suite(), func(b benchmark) bool {
 		return options.Filter != nil && !options.Filter.MatchString("Benchmark"+b.name) && !options.Filter.MatchString(b.name)

@@ -16,7 +16,7 @@ func randomSlices(count, size int) [][]byte {
 	return all
 }
 
-// encodeShards counts the bytes that it writes. The reference checks both ends of the shards.
+// encodeShards measures its speed in bytes written. The naive reference checks both ends of each shard.
 func (c code) encodeShards(size int) preparer {
 	return func() (workload, error) {
 		rm := c.new()
@@ -53,7 +53,7 @@ func (c code) smallShards(size int, decode bool) pairing {
 	}
 }
 
-// systematicShards encodes, rebuilds one lost shard, or mends a bit in each of two shards.
+// systematicShards encodes, rebuilds one lost shard, or corrects a bit in each of two shards.
 func (c code) systematicShards(op string, size int) preparer {
 	return func() (workload, error) {
 		rm := c.new()
@@ -79,7 +79,7 @@ func (c code) systematicShards(op string, size int) preparer {
 	}
 }
 
-// decodeBytes has the given number of errors in every word.
+// decodeBytes decodes size bytes with the given number of errors in every codeword.
 func (c code) decodeBytes(size, errors int) preparer {
 	return func() (workload, error) {
 		rm, rng := c.new(), newRand()

@@ -29,7 +29,8 @@ func (s softBatch) String() string {
 	return fmt.Sprintf("%v/effort=%d/dB=%v/words=%d", s.code, s.effort, s.decibels, s.words)
 }
 
-// prepare checks that about as many words come back as the noise allows. Calls go round 4,096 words.
+// prepare checks that about as many codewords decode correctly as the noise allows. The workload's calls
+// cycle through 4,096 codewords.
 func (s softBatch) prepare() (workload, error) {
 	sent, rng := s.sample(batchWords, 0, 0), newRand()
 	n, size := sent.N(), bitvec.Bytes(sent.K())

@@ -12,8 +12,8 @@ import (
 
 // A workload is an operation whose result has been checked.
 type workload struct {
-	run   func(n int) // does it n times
-	bytes int64       // that one operation covers, or 0
+	run   func(n int) // performs the operation n times
+	bytes int64       // how many bytes one operation processes, or 0
 }
 
 func repeated(bytes int, op func()) workload {
@@ -24,8 +24,8 @@ func repeated(bytes int, op func()) workload {
 	}}
 }
 
-// rotating calls op with 0 to turns-1, round and round. Each run goes on where the last one stopped.
-// It suits the slow workloads. The fast ones write their own loops, to spare a call.
+// rotating calls op with the numbers 0 to turns-1 in a cycle. Each run continues where the last one
+// stopped. It suits the slow workloads. The fast ones have their own loops, to save a function call.
 func rotating(bytes, turns int, op func(turn int)) workload {
 	turn := 0
 	return workload{bytes: int64(bytes), run: func(n int) {

@@ -20,7 +20,8 @@ func readOf(size int) func() workload {
 	return func() workload { return repeated(size, func() { roofline.Read(large(size)) }) }
 }
 
-// scanFloors holds the least fraction of read for a scan of 1 GiB in rows of scanWidth, by the number of queries.
+// scanFloors holds, by the number of queries, the minimum speed of a scan of 1 GiB in rows of scanWidth,
+// as a fraction of a plain read's speed.
 var scanFloors = map[backend.Kind]map[int]float64{
 	backend.AVX512:   {1: 1.5, 5: 0.75, 8: 0.7, 64: 0.55, 256: 0.25},
 	backend.AVX2:     {1: 1.3, 5: 0.6, 16: 0.45, 32: 0.33, 64: 0.23},

@@ -40,8 +40,8 @@ func BenchmarkTargetRetrieval(b *testing.B) {
 	against(b, "of-read", 0.55, on(kind, "op=AnswerBatch/clients=12", answer(size, 12)), read)
 	b.Run("op=Traffic", func(b *testing.B) {
 		b.ReportMetric(0, "ns/op")
-		least := 2 * 5 * math.Sqrt(size/(8*5.0))
-		reportAtMost(b, float64(m.QuerySize()+m.AnswerSize())/least, "of-least", 1.1)
+		minTraffic := 2 * 5 * math.Sqrt(size/(8*5.0))
+		reportAtMost(b, float64(m.QuerySize()+m.AnswerSize())/minTraffic, "of-least", 1.1)
 	})
 }
 

@@ -28,7 +28,7 @@ func eachAtFixedClock(b *testing.B, ceiling float64, words int, bm benchmark) {
 	})
 }
 
-// wordCeilings holds the most ns at 3.4 GHz on AVX-512, for Encode, Decode, and soft decoding at efforts 1 and 16.
+// wordCeilings holds the maximum time in ns at 3.4 GHz on AVX-512, for Encode, Decode, and soft decoding at efforts 1 and 16.
 var wordCeilings = map[code][4]float64{
 	{1, 7}: {4.8, 30, 40},
 	{2, 8}: {14, 300, 380, 5000},

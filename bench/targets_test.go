@@ -33,7 +33,7 @@ func reportAtMost(b *testing.B, figure float64, unit string, ceiling float64) {
 	}
 }
 
-// against reports ours' speed as a multiple of theirs, in b.N alternating turns.
+// against runs ours and theirs alternately for b.N turns, and reports how many times as fast ours is.
 func against(b *testing.B, unit string, floor float64, ours benchmark, theirs func() workload) {
 	var w workload
 	b.Run(ours.name, func(b *testing.B) {

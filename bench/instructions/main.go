@@ -1,6 +1,6 @@
-// Command instructions runs some calls of rmfast between marks, for scripts/instructions.sh
-// to count their instructions. It prints a line for each: its name, how many words it
-// took, and the greatest share of the portable count that NEON should need, or 0.
+// Command instructions runs some calls of rmfast between calls of mark, so that scripts/instructions.sh
+// can count their instructions. For each it prints a line with its name, the number of codewords, and a
+// ceiling: the largest fraction of the portable code's instructions that NEON should need, or 0 for none.
 package main
 
 import (
@@ -19,7 +19,7 @@ import (
 func mark() {}
 
 func count(name string, words int, ceiling float64, run func() error) {
-	run() // which makes whatever is made on first use
+	run() // warm up, so that anything built on first use is not counted
 	mark()
 	err := run()
 	mark()

@@ -13,7 +13,7 @@ import (
 	"github.com/rmpir/rmpir/kernel"
 )
 
-// An m4riMatrix has our bit order on a little-endian machine.
+// An m4riMatrix has the same bit order as a kernel.Matrix on a little-endian machine.
 type m4riMatrix struct{ m *C.mzd_t }
 
 func newM4RI(from kernel.Matrix) m4riMatrix {

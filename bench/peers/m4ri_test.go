@@ -63,7 +63,7 @@ func BenchmarkM4RI(b *testing.B) {
 
 var gridSizes = []int{1, 16, 256, 4096, 16384}
 
-var mostGridWork = flag.Float64("work", 1e13, "leave out of the grid the products with more bit operations")
+var maxGridWork = flag.Float64("work", 1e13, "leave out of the grid the products with more bit operations")
 
 // BenchmarkM4RIGrid multiplies queries×rows by rows×cols, on each vector back end.
 func BenchmarkM4RIGrid(b *testing.B) {
@@ -71,7 +71,7 @@ func BenchmarkM4RIGrid(b *testing.B) {
 		for _, queries := range gridSizes {
 			for _, rows := range gridSizes {
 				for _, cols := range gridSizes {
-					if float64(queries)*float64(rows)*float64(cols) > *mostGridWork {
+					if float64(queries)*float64(rows)*float64(cols) > *maxGridWork {
 						continue
 					}
 					b.Run(fmt.Sprintf("impl=%v/%dx%dx%d", kind, queries, rows, cols), func(b *testing.B) {

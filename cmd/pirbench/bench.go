@@ -11,8 +11,8 @@ import (
 
 type benchCommand struct {
 	Filter string        `placeholder:"REGEXP" help:"Run only the benchmarks whose names match."`
-	Count  int           `default:"10" help:"Samples of each benchmark."`
-	Time   time.Duration `default:"25ms" help:"Length of one sample."`
+	Count  int           `default:"10" help:"How many samples to take of each benchmark."`
+	Time   time.Duration `default:"25ms" help:"How long each sample runs."`
 }
 
 func (*benchCommand) Help() string {

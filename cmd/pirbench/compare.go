@@ -11,13 +11,15 @@ import (
 )
 
 type compareCommand struct {
-	Old       string `arg:"" help:"Output of pirbench bench or go test -bench, with at least 4 samples of each."`
-	New       string `arg:"" help:"The same, after the change. Either may be -, for standard input."`
-	Threshold string `default:"10" help:"Percent of slowdown that is tolerated."`
+	Old       string `arg:"" help:"The output of pirbench bench or go test -bench before the change, with at least 4 samples of each benchmark."`
+	New       string `arg:"" help:"The output after the change. One of the two files may be -, for standard input."`
+	Threshold string `default:"10" help:"The slowdown to tolerate, in percent."`
 }
 
 func (*compareCommand) Help() string {
-	return `It exits 1 when something is both significantly slower and past the threshold, or newly allocates, and when a run failed or lost a result. Example:
+	return `The command exits with status 1 if a benchmark is slower by more than the threshold and the difference is statistically significant, or if a benchmark allocates that did not before. It also exits with status 1 if either run failed, or names a benchmark without giving its result.
+
+Example:
 
   pirbench compare old.txt new.txt --threshold 5`
 }

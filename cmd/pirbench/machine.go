@@ -17,7 +17,9 @@ type machineCommand struct {
 }
 
 func (*machineCommand) Help() string {
-	return `It takes a few seconds, and uses one core. Example:
+	return `The measurement takes a few seconds, and uses one core.
+
+Example:
 
   pirbench machine`
 }

@@ -9,12 +9,12 @@ import (
 
 type commands struct {
 	cli.VersionFlag
-	Run     runCommand     `cmd:"" default:"withargs" help:"Encode a database and retrieve records under faults (the default)."`
-	Machine machineCommand `cmd:"" help:"Show what one core of this machine does in a second: lookups, words and bytes."`
+	Run     runCommand     `cmd:"" default:"withargs" help:"Encode a database, and time retrievals while some servers are silent or lie. This is the default command."`
+	Machine machineCommand `cmd:"" help:"Show how many lookups, codewords and bytes one core of this machine handles in a second."`
 	Plan    planCommand    `cmd:"" help:"Show what a scheme will cost, without encoding anything."`
-	Bench   benchCommand   `cmd:"" help:"Run the benchmark suite, in Go's benchmark format."`
+	Bench   benchCommand   `cmd:"" help:"Run the benchmark suite, and print the results in Go's benchmark format."`
 	Compare compareCommand `cmd:"" help:"Compare two benchmark runs, and fail on a regression."`
-	Plot    plotCommand    `cmd:"" help:"Draw a figure."`
+	Plot    plotCommand    `cmd:"" help:"Draw a chart of the scheme's rate, a server's speed or the soft decoder's errors."`
 }
 
 const description = `Measure private information retrieval with Reed–Muller codes on this machine.

@@ -9,12 +9,14 @@ import (
 )
 
 type plotCommand struct {
-	Figure string `arg:"" enum:"rates,speed,errors" help:"rates, speed or errors."`
+	Figure string `arg:"" enum:"rates,speed,errors" help:"The chart to draw: rates, speed or errors."`
 	Out    string `required:"" placeholder:"FILE" help:"The picture to write: .svg or .png, or - for SVG on standard output."`
 }
 
 func (*plotCommand) Help() string {
-	return `rates is this scheme's rate beside the Reed–Solomon scheme's. speed is a server's throughput on this machine, against the number of queries. errors is the soft decoder's word error rate. The last two take some seconds. Example:
+	return `The "rates" chart compares this scheme's rate (the useful fraction of a download) with the Reed–Solomon scheme's. The "speed" chart shows a server's throughput on this machine against the number of queries in a pass. The "errors" chart shows the soft decoder's word error rate. The last two take some seconds to measure.
+
+Example:
 
   pirbench plot speed --out speed.png`
 }

@@ -15,9 +15,9 @@ import (
 
 // The pointers are nil for a flag that is not given.
 type tableFlags struct {
-	Table   bool    `group:"Table" help:"Look up keys in a table, in place of records."`
-	Entries *string `group:"Table" placeholder:"1000000" help:"Keys in the table."`
-	Value   *string `group:"Table" placeholder:"32" help:"Size of each value, which may be 0."`
+	Table   bool    `group:"Table" help:"Use a table of keys and values instead of numbered records."`
+	Entries *string `group:"Table" placeholder:"1000000" help:"The number of keys in the table."`
+	Value   *string `group:"Table" placeholder:"32" help:"The size of each value in bytes, which may be 0."`
 }
 
 // table returns nil without --table. forRecords says whether a flag for records was given.

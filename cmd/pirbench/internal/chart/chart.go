@@ -50,7 +50,7 @@ type Curve struct {
 // Add appends a point.
 func (c *Curve) Add(x, y float64) { c.Points = append(c.Points, plotter.XY{X: x, Y: y}) }
 
-// These stay apart for readers with colour blindness.
+// These colours are distinguishable for readers with colour blindness.
 var palette = []color.RGBA{{0, 114, 178, 255}, {213, 94, 0, 255}, {0, 158, 115, 255}, {204, 121, 167, 255}, {80, 80, 80, 255}}
 
 // Format returns "svg" or "png", by the ending of path.
@@ -81,8 +81,8 @@ func (f Figure) Render(format string) ([]byte, error) {
 			return nil, err
 		}
 		tile := drawCaption(tiles.At(page, i, 0), panel.Caption)
-		// A viewer without our font takes another, of other widths. So every legend has its text
-		// start at its marks, and run on into free room.
+		// A viewer that lacks our font substitutes one with other widths. So every legend has its marks on
+		// the left, and its text runs to the right, into free space.
 		p.Legend.Left = true
 		if !panel.LegendLeft {
 			p.Legend.XOffs = p.DataCanvas(tile).Size().X - legendWidth
@@ -108,7 +108,7 @@ func drawCaption(tile draw.Canvas, caption string) draw.Canvas {
 	return draw.Crop(tile, 0, 0, style.Height(caption)+gap, 0)
 }
 
-// legendWidth has a third to spare for the widest label, in points.
+// legendWidth is in points. It fits the widest label with a third to spare.
 const legendWidth = 130
 
 func (panel Panel) plot() (*plot.Plot, error) {

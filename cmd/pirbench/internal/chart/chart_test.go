@@ -31,8 +31,8 @@ func TestErrorsFallWithEffort(t *testing.T) {
 		t.Fatal(err)
 	}
 	for _, panel := range figure {
-		if least, most := panel.Curves[0].Points, panel.Curves[3].Points; most[0].Y >= least[0].Y || least[2].Y >= least[0].Y {
-			t.Errorf("%s: %v and %v", panel.Title, least, most)
+		if minEffort, maxEffort := panel.Curves[0].Points, panel.Curves[3].Points; maxEffort[0].Y >= minEffort[0].Y || minEffort[2].Y >= minEffort[0].Y {
+			t.Errorf("%s: %v and %v", panel.Title, minEffort, maxEffort)
 		}
 	}
 }

@@ -9,12 +9,13 @@ import (
 	"github.com/rmpir/rmpir/rmfast"
 )
 
-// A point takes 200 errors, or two million words. With under 20 errors it is too rough to draw.
+// simulationLimit ends the simulation of one point at 200 errors or two million codewords.
 var simulationLimit = channel.Count{Words: 2_000_000, Errors: 200}
 
-const leastErrors = 20
+// A point with fewer than minErrors errors is too imprecise to draw.
+const minErrors = 20
 
-// Errors simulates the soft decoder of batches, and draws its word error rate for several efforts.
+// Errors simulates SoftDecoder.DecodeBatch, and draws its word error rate for several efforts.
 func Errors(progressTo io.Writer) (Figure, error) {
 	codes, efforts := [][2]int{{2, 8}, {3, 7}, {3, 8}}, []int{1, 4, 16, 64}
 	bar := progress.Start(progressTo, "simulating", int64(len(codes)*len(efforts)))
@@ -52,12 +53,12 @@ func errorCurve(r, m, effort int) (curve Curve, err error) {
 	curve.Label = fmt.Sprint("effort ", effort)
 	for decibels := 0.0; decibels <= 6; decibels += 0.5 {
 		count, err := channel.SimulateBatches(code, decoder.DecodeBatch, decibels, simulationLimit)
-		if err != nil || count.Errors < leastErrors {
+		if err != nil || count.Errors < minErrors {
 			return curve, err
 		}
 		curve.Add(decibels, count.Rate())
-		if count.Errors < 3*leastErrors {
-			break // the next would be too rough
+		if count.Errors < 3*minErrors {
+			break // the next point would have too few errors
 		}
 	}
 	return curve, nil

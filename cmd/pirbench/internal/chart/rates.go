@@ -6,7 +6,7 @@ import (
 	"github.com/rmpir/rmpir/internal/scheme/schedule"
 )
 
-// A tolerance is t, a and b.
+// A tolerance is t, a and b: the numbers of colluding, unresponsive and lying servers.
 type tolerance [3]int
 
 // rateCurves returns the rates of both schemes for each RM(r, m) in codes. A scheme that does not exist has no point.

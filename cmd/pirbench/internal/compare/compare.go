@@ -12,6 +12,7 @@ import (
 )
 
 const (
+	// alpha is the significance level.
 	alpha = 0.05
 	// With fewer samples on both sides, no difference can reach alpha.
 	minSamples = 4
@@ -21,7 +22,7 @@ const (
 	speed       = "B/s"
 )
 
-// A Verdict is what a change amounts to.
+// A Verdict classifies a change.
 type Verdict string
 
 // The verdicts. Only Slower and Allocates fail a comparison.
@@ -78,7 +79,7 @@ func (r *Report) compareUnits(p pair, old, new *Results) error {
 	}
 	for _, unit := range shared {
 		how := judging{direction: direction(unit, old, new), exact: isExact(unit, old) || isExact(unit, new)}
-		if unit == "B/op" || unit == speed && slices.Contains(shared, duration) { // the speed is only the time, rounded
+		if unit == "B/op" || unit == speed && slices.Contains(shared, duration) { // the speed only restates the time, with less precision
 			how.direction = 0
 		}
 		before, after := p.old.samples[unit], p.new.samples[unit]
@@ -123,11 +124,12 @@ func (s *series) checkFinite(unit string, in *Results) error {
 // A judging says how to judge a unit.
 type judging struct {
 	direction int
-	exact     bool // one sample tells all
+	exact     bool // the unit has no noise, so one sample is enough
 }
 
-// slowdown is the change as a fraction of time, whichever way the unit runs. It is
-// above zero for the worse, even if the values are negative, and infinite from a time of zero.
+// slowdown returns the change as a fraction of the old time, whether the unit is a time or a speed. It is
+// positive for a change for the worse, even if the values are negative, and infinite if the old time is
+// zero.
 func (how judging) slowdown(old, new float64) float64 {
 	if how.direction > 0 {
 		return (old - new) / math.Abs(new)
@@ -161,7 +163,7 @@ func (r *Report) judge(name, unit string, how judging, old, new []float64) Chang
 	// With few samples even a median moves with an outlier, so that alone must not pass the threshold.
 	steadySlowdown := how.slowdown(median(withoutOutlier(old)), median(withoutOutlier(new)))
 	pastThreshold := 100*steadySlowdown > r.threshold
-	// Among many benchmarks some reach alpha by chance, so each gets its part of it.
+	// Among many benchmarks some reach alpha by chance, so it is divided among them (Bonferroni's correction).
 	significant := how.exact || c.Test.P < alpha/float64(r.benchmarks) || allBelow(old, new) || allBelow(new, old)
 
 	switch {

@@ -12,7 +12,7 @@ func median(values []float64) float64 {
 	return (sorted[(len(sorted)-1)/2] + sorted[len(sorted)/2]) / 2
 }
 
-// rankTest is the Mann–Whitney test, whose approximations can pass 1.
+// rankTest runs the Mann–Whitney test. It caps the p-value, whose approximation can exceed 1.
 func rankTest(old, new []float64) benchmath.Comparison {
 	thresholds := &benchmath.Thresholds{CompareAlpha: alpha}
 	test := benchmath.AssumeNothing.Compare(benchmath.NewSample(slices.Clone(old), thresholds), benchmath.NewSample(slices.Clone(new), thresholds))
@@ -22,7 +22,7 @@ func rankTest(old, new []float64) benchmath.Comparison {
 
 // withoutOutlier sorts the values, and drops the furthest if it is far beyond the spread of the others.
 func withoutOutlier(values []float64) []float64 {
-	const farSpreads = 5 // of the median distance from the median: 3.4 standard deviations
+	const farSpreads = 5 // in median absolute deviations, which is 3.4 standard deviations
 	sorted, middle := slices.Sorted(slices.Values(values)), median(values)
 	var distances []float64
 	for _, value := range sorted {
@@ -38,11 +38,12 @@ func withoutOutlier(values []float64) []float64 {
 	return sorted[:len(sorted)-1]
 }
 
-// manySamples on both sides are apart by chance under once in 500 times, even if each may set any one aside.
+// With manySamples on each side, two runs are separated by chance less than once in 500 times, even if any
+// one sample of each is ignored.
 const manySamples = 9
 
-// allBelow reports whether one sample lies wholly below another, but for an outlier in each.
-// That is the strongest evidence that their numbers allow.
+// allBelow reports whether all the values in lower are below all those in higher, except for one outlier
+// in each. That is the strongest evidence that so many samples can give.
 func allBelow(lower, higher []float64) bool {
 	if min(len(lower), len(higher)) >= manySamples {
 		lower, higher = slices.Sorted(slices.Values(lower)), slices.Sorted(slices.Values(higher))

@@ -12,8 +12,8 @@ import (
 
 // A runLog is the text of a run, and what it says besides its results.
 type runLog struct {
-	text     []byte // trimmed, with as many lines
-	fromJSON bool   // then those are not the file's lines
+	text     []byte // the input with each line trimmed, and the line numbers unchanged
+	fromJSON bool   // the input was go test -json, so line numbers do not refer to the file
 	named    []mention
 	skipped  []mention
 }
@@ -23,12 +23,12 @@ type mention struct {
 	line      int
 }
 
-// longestLine is under what benchfmt can read. Anything longer is a log, and no result.
-const longestLine = 60 << 10
+// maxLineBytes is below benchfmt's own limit. A longer line is log output and not a result, so it is dropped.
+const maxLineBytes = 60 << 10
 
 var (
 	failure = regexp.MustCompile(`^(Benchmark\S*\s+)?(panic: |fatal error: |--- FAIL\b|FAIL(\s|$)|exit status [1-9]|signal: \w)`)
-	// As Go does, it takes "Benchmarking" for a word and not a name.
+	// Like go test, this treats "Benchmarking" as an ordinary word and not as a benchmark's name.
 	benchmarkName = regexp.MustCompile(`^(--- SKIP: )?Benchmark([^\s\p{Ll}:]\S*)`)
 )
 
@@ -51,7 +51,7 @@ func readLog(text []byte) (*runLog, error) {
 		} else if match != nil {
 			log.named = append(log.named, mention{pkg, match[2], number})
 		}
-		if len(line) <= longestLine {
+		if len(line) <= maxLineBytes {
 			log.text = append(log.text, line...)
 		}
 		log.text = append(log.text, '\n')
@@ -66,8 +66,9 @@ func (log *runLog) place(line int) string {
 	return fmt.Sprint(" on line ", line)
 }
 
-// firstWithoutResult allows for go test -v, which names each benchmark before it runs,
-// without the number of cores, and names those that only hold others.
+// firstWithoutResult returns the first benchmark that the log names but has no result for, or nil. It
+// allows for go test -v, which prints each name without the number of cores before the benchmark runs, and
+// also prints the names of benchmarks that only contain others.
 func (log *runLog) firstWithoutResult(results []*series) *mention {
 	accounted := map[mention]bool{}
 	account := func(pkg, name string) {
@@ -81,7 +82,7 @@ func (log *runLog) firstWithoutResult(results []*series) *mention {
 	}
 	for _, s := range results {
 		account(s.pkg, s.name)
-		account("", s.name) // the first is named before its package is
+		account("", s.name) // the first benchmark is named before its package's "pkg:" line
 	}
 	for _, skip := range log.skipped {
 		account(skip.pkg, skip.name)

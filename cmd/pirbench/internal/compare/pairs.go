@@ -12,10 +12,12 @@ type pair struct {
 	old, new *series
 }
 
-// Go writes no "-1", and no machine has 10,000 cores.
+// finalNumber matches the number of cores that Go appends to a name. Go never appends "-1", and no machine
+// has 10,000 cores.
 var finalNumber = regexp.MustCompile(`-([2-9]|[1-9]\d{1,3})$`)
 
-// coreSuffix returns the "-N" that every name of the run has, or "". Any other is part of a name.
+// coreSuffix returns the "-N" that ends every name in the run, or "". A number that ends only some of the
+// names is part of those names.
 func (r *Results) coreSuffix() string {
 	suffix := finalNumber.FindString(r.series[0].name)
 	if slices.ContainsFunc(r.series, func(s *series) bool { return !strings.HasSuffix(s.name, suffix) }) {
@@ -34,8 +36,9 @@ func (r *Results) packages() int {
 	return len(seen)
 }
 
-// match pairs the benchmarks. A run on one core has no suffix, though its names may all
-// end in one number, so it takes the reading of the two runs that pairs the most.
+// match pairs the benchmarks of two runs. A run on one core has no suffix, yet its names may all happen to
+// end in the same number. So match tries each run with and without its suffix, and keeps the combination
+// that gives the most pairs.
 func (r *Report) match(old, new *Results) (pairs []pair) {
 	oldCores, newCores := old.coreSuffix(), new.coreSuffix()
 	for _, cores := range [][2]string{{oldCores, newCores}, {"", ""}, {oldCores, ""}, {"", newCores}} {
@@ -64,7 +67,8 @@ func (r *Report) warn(format string, args ...any) {
 	r.Warnings = append(r.Warnings, fmt.Sprintf(format, args...))
 }
 
-// pairUp goes by package too, unless a run names none. Then a name that two packages have pairs with nothing.
+// pairUp matches benchmarks by package and name. If either run names no package, it matches by name alone,
+// and a name that occurs in two packages is left unpaired.
 func pairUp(old, new *Results, oldCores, newCores string) (pairs []pair) {
 	byPackage := old.packages() > 0 && new.packages() > 0
 	severalPackages := max(old.packages(), new.packages()) > 1

@@ -55,7 +55,7 @@ func Parse(path string, text []byte) (*Results, error) {
 		return nil, reader.Err()
 	}
 	if lost := log.firstWithoutResult(r.series); lost != nil {
-		return nil, fmt.Errorf("%q names Benchmark%s%s, but has no readable result for it: the run was cut short, or the benchmark prints",
+		return nil, fmt.Errorf("%q names Benchmark%s%s, but has no readable result for it: the run was cut short, or the benchmark prints output of its own",
 			path, lost.name, log.place(lost.line))
 	}
 	if len(r.series) == 0 {

@@ -17,7 +17,7 @@ type Rate struct {
 	Unit      string  `json:"unit"`
 }
 
-// A Summary is the answer for this machine.
+// A Summary holds this machine's rates.
 type Summary struct {
 	CPU     string `json:"cpu"`
 	Backend string `json:"backend"`
@@ -53,7 +53,7 @@ func Filter() *regexp.Regexp {
 	return regexp.MustCompile("^(" + strings.Join(names, "|") + ")$")
 }
 
-// Summarize takes seconds for one operation, by benchmark.
+// Summarize computes the rates from each benchmark's seconds per operation.
 func Summarize(seconds map[string]float64) *Summary {
 	s := &Summary{CPU: backend.Processor(), Backend: backend.Active().String()}
 	for _, w := range works {

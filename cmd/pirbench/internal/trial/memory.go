@@ -7,7 +7,8 @@ import (
 	"github.com/rmpir/rmpir/internal/memory"
 )
 
-// checkMemory returns an error if what needs more bytes than this machine or container has free.
+// checkMemory returns an error if need is more bytes than this machine or container has free.
+// The error uses what to name the thing that needs them.
 func checkMemory(what string, need float64) error {
 	free := float64(memory.Available())
 	if need > free {

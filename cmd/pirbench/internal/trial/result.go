@@ -32,8 +32,8 @@ type Result struct {
 	Silent     []int `json:"silent"`
 	Lying      []int `json:"lying"`
 	Retrievals int   `json:"retrievals"`
-	Verified   int   `json:"verified"` // came back right
-	Caught     int   `json:"caught"`   // named exactly the faulty servers
+	Verified   int   `json:"verified"` // how many retrievals gave the right result
+	Caught     int   `json:"caught"`   // how many named exactly the faulty servers
 
 	Steps      []Step `json:"steps"`
 	NaiveSlice string `json:"naive_slice"`
@@ -92,8 +92,8 @@ func (r *Result) writeSteps(b *strings.Builder) {
 	for i, s := range r.Steps {
 		fmt.Fprintf(b, columns, s.Name, units.Seconds(s.Seconds), units.Number(float64(s.Bytes)/1e9/s.Seconds), stepBytes[i])
 	}
-	fmt.Fprintf(b, "\nEncode ran once, and sorts and writes files. The other times are of steady work,\n"+
-		"on memory that has been used before. Answer uses every core on large data.\n"+seeMachine)
+	fmt.Fprintf(b, "\nEncode ran once, and includes sorting and writing files. The other steps were timed\n"+
+		"after a warm-up run. Answer uses every core on large data.\n"+seeMachine)
 }
 
 func (r *Result) writeStepsBesideNaive(b *strings.Builder) {
@@ -104,7 +104,7 @@ func (r *Result) writeStepsBesideNaive(b *strings.Builder) {
 		fmt.Fprintf(b, columns, s.Name, units.Seconds(s.Seconds), units.Number(gigabytes/s.Seconds),
 			units.Seconds(s.NaiveSeconds), units.Number(gigabytes/s.NaiveSeconds), units.Number(s.NaiveSeconds/s.Seconds)+"x", stepBytes[i])
 	}
-	fmt.Fprintf(b, "\nTimes are of steady work, on memory that has been used before: a first run is slower.\n"+
+	fmt.Fprintf(b, "\nEach step was timed after a warm-up run. A first run, on fresh memory, is slower.\n"+
 		"Encode and answer use every core on large data. Naive times are for one core, and\n"+
 		"scaled up from %s.\n"+seeMachine, r.NaiveSlice)
 }

@@ -8,7 +8,7 @@ import (
 	"github.com/rmpir/rmpir/internal/measuring/ratio"
 )
 
-// batchTime is many ticks even of a clock that ticks once a millisecond, as Windows's can.
+// batchTime is long enough to measure even with a clock that ticks once a millisecond, as Windows's can.
 const batchTime = 20 * time.Millisecond
 
 // timeBatch returns the seconds for one call of op, from as many calls as fill batchTime.

@@ -26,11 +26,12 @@ func tableBenchmarks() []benchmark {
 		onEveryBackend("LookupDecode"+name, lookupDecode(keys)))
 }
 
-// scanOfTable is a server's pass over a table that would take seconds to encode: random rows of the same shape.
+// scanOfTable times a server's pass over a table. The real table would take seconds to encode, so it uses
+// random rows of the same shape.
 func scanOfTable(keys int64, queries int) preparer {
 	size := entries.Size(2)
 	shape := must(tablelayout.Choose(schedule.Fewest(1, 1, 1, 1), entries.Totals{Count: keys, Bytes: keys * int64(size), Longest: size}))
-	return mul(queries, shape.Rows(), shape.Symbol)
+	return mul(queries, shape.Rows, shape.Symbol)
 }
 
 // A table is encoded once, for all the workloads of its size. Its values have one or two bytes.

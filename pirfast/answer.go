@@ -7,6 +7,7 @@ import (
 
 	"github.com/rmpir/rmpir/internal/scheme/layout"
 	"github.com/rmpir/rmpir/internal/scratch"
+	"github.com/rmpir/rmpir/pirfast/internal/coding"
 )
 
 // Answer answers all the rounds of one query in one pass over the share. After
@@ -59,7 +60,7 @@ func (s *Share) AnswerBatch(queries [][]byte) ([][]byte, error) {
 	if err := s.multiply(answers, stacked); err != nil {
 		return nil, err
 	}
-	return cut(answers, s.AnswerSize()), nil
+	return coding.Cut(answers, s.AnswerSize()), nil
 }
 
 // maxBatchBytes bounds the queries and answers of one batch.
@@ -68,7 +69,7 @@ const maxBatchBytes int64 = layout.MaxTraffic
 var errNotOpen = errors.New("the share is not open: get one from pirfast.OpenShare or Scheme.Encode, and use it before Close")
 
 func (s *Share) check(query []byte) error {
-	if s.shape.Symbol == 0 {
+	if s.header.Shape.Symbol == 0 {
 		return errNotOpen
 	}
 	if len(query) != s.QuerySize() {

@@ -7,9 +7,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/rmpir/rmpir/internal/scheme/layout"
-	"github.com/rmpir/rmpir/internal/scheme/liars"
 	"github.com/rmpir/rmpir/internal/scratch"
+	"github.com/rmpir/rmpir/pirfast/internal/liars"
 )
 
 // ErrTooManyFaults means that the answers do not give the block that the manifest describes.
@@ -65,7 +64,7 @@ func (r *Retrieval) Examine(ctx context.Context, answers [][]byte) (record []byt
 	block, lying, explained := r.decodeBlock(ctx, usable, len(f.Lying) > 0, buffer)
 	if !explained {
 		// If the usable answers were enough, only a lie can have spoiled them.
-		unidentified = block != nil || liars.Recoverable(m.shape, slices.Concat(f.Silent, f.Lying))
+		unidentified = block != nil || liars.Recoverable(m.stored.Shape, slices.Concat(f.Silent, f.Lying))
 	}
 	f.Lying = append(f.Lying, lying...)
 	slices.Sort(f.Lying)
@@ -76,7 +75,7 @@ func (r *Retrieval) Examine(ctx context.Context, answers [][]byte) (record []byt
 		return nil, f, unidentified, m.tooManyFaults(len(answers)-len(f.Silent), unidentified)
 	}
 
-	record, found, err := r.find(block)
+	record, found, err := r.client.kind.extract(block, r.target)
 	if err != nil {
 		return nil, f, unidentified, fmt.Errorf("pirfast: the manifest does not describe its blocks: %w", err)
 	}
@@ -91,7 +90,7 @@ func (m *Manifest) tooManyFaults(answered int, someLied bool) error {
 	if someLied {
 		what += ", some of them lied"
 	}
-	return fmt.Errorf("%w: %s, and the scheme is sure to survive only %s", ErrTooManyFaults, what, m.shape.Guarantee())
+	return fmt.Errorf("%w: %s, and the scheme is sure to survive only %s", ErrTooManyFaults, what, m.stored.Shape.Guarantee())
 }
 
 // usableAnswers returns the answers with nil for each of the wrong size, and the
@@ -134,12 +133,7 @@ const (
 // someLied says that a liar has been taken out of the usable answers already.
 func (r *Retrieval) decodeBlock(ctx context.Context, usable [][]byte, someLied bool, buffer *scratch.Buffer[byte]) (block []byte, lying []int, explained bool) {
 	c := r.client
-	var d decoder
-	if c.manifest.IsTable() {
-		d = c.newTableDecoder(r.block, usable, buffer)
-	} else {
-		d = c.newBlockDecoder(r.block, usable, buffer)
-	}
+	d := c.kind.newDecoder(c, r.block, usable, buffer)
 	lying, v := d.correct(someLied)
 	switch v {
 	case allRight:
@@ -148,11 +142,11 @@ func (r *Retrieval) decodeBlock(ctx context.Context, usable [][]byte, someLied b
 		block = bytes.Clone(d.block()) // for if the search fails
 	}
 
-	points, found := liars.Search(ctx, c.manifest.shape, c.points.missing(usable), d)
+	points, found := liars.Search(ctx, c.manifest.stored.Shape, c.points.Missing(usable), d)
 	if !found {
 		return block, nil, false
 	}
-	lying, _ = c.points.servers(points.Points())
+	lying, _ = c.points.Servers(points.Points())
 	return d.block(), lying, true
 }
 
@@ -163,19 +157,6 @@ func erase(symbols [][]byte, erased liars.Set) [][]byte {
 		left[p] = nil
 	}
 	return left
-}
-
-// find cuts what was asked for out of its block.
-func (r *Retrieval) find(block []byte) (record []byte, found bool, err error) {
-	m := r.client.manifest
-	switch {
-	case m.IsTable():
-		return m.table.Find(block, r.key)
-	case r.record == noRecord:
-		return nil, false, nil
-	}
-	record, err = layout.Record(block, r.record-m.blocks[r.block].first)
-	return record, true, err
 }
 
 var decodePool scratch.Pool[scratch.Buffer[byte]]

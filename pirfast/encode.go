@@ -6,6 +6,8 @@ import (
 
 	"github.com/rmpir/rmpir/internal/files/hugepage"
 	"github.com/rmpir/rmpir/internal/scheme/layout"
+	"github.com/rmpir/rmpir/pirfast/internal/coding"
+	"github.com/rmpir/rmpir/pirfast/internal/store"
 )
 
 // Encode packs the records, in order, and returns their manifest and a share for
@@ -19,35 +21,36 @@ func (s *Scheme) Encode(records [][]byte) (*Manifest, []*Share, error) {
 	if err != nil {
 		return nil, nil, fmt.Errorf("pirfast: %w", err)
 	}
-	total := shape.ShareBytes() * int64(shape.Servers())
+	total := shape.ShareBytes() * int64(shape.Points)
 	if total > math.MaxInt {
 		return nil, nil, fmt.Errorf("pirfast: the shares would take %d bytes, more than this platform can address", total)
 	}
 
-	m := &Manifest{params: s.params, shape: shape, records: len(records), blocks: make([]block, 0, shape.Blocks)}
+	blocks := make([]store.Block, 0, shape.Blocks)
 	packer := layout.Packer{Capacity: int64(shape.BlockBytes())}
 	for i, record := range records {
 		if packer.Add(int64(len(record)), 1) {
-			m.blocks = append(m.blocks, block{first: i})
+			blocks = append(blocks, store.Block{First: i})
 		}
 	}
 
 	workers := s.workers.count(total)
-	shares := make([]*Share, shape.Servers())
+	shares := make([]*Share, shape.Points)
 	inParts(workers, len(shares), func(_, from, to int) {
 		for p := from; p < to; p++ {
-			shares[p] = &Share{header: header{shape: shape, server: p}, rows: hugepage.Make(int(shape.ShareBytes()))}
+			shares[p] = &Share{header: store.Header{Shape: shape, Server: p}, rows: hugepage.Make(int(shape.ShareBytes()))}
 		}
 	})
 	inParts(min(workers, shape.Blocks), shape.Blocks, func(_, from, to int) {
-		s.encodeBlocks(m, shares, records, from, to)
+		s.encodeBlocks(blocks, shares, records, from, to)
 	})
 
-	m.id = m.identify()
+	m := store.Manifest{Params: store.Params(s.params), Shape: shape, Records: len(records), Index: &store.RecordIndex{Blocks: blocks}}
+	m.SetID()
 	for _, share := range shares {
-		share.database = m.id
+		share.header.Database = m.ID
 	}
-	return m, shares, nil
+	return newManifest(&m), shares, nil
 }
 
 // lengthsOf describes records by their runs of one length. It stops at the first that no shape has room for.
@@ -71,22 +74,26 @@ func (s *Scheme) lengthsOf(records [][]byte) layout.Lengths {
 }
 
 // encodeBlocks fills in the rows and hashes of a range of blocks.
-func (s *Scheme) encodeBlocks(m *Manifest, shares []*Share, records [][]byte, from, to int) {
-	row := from * m.shape.Stripes()
+func (s *Scheme) encodeBlocks(blocks []store.Block, shares []*Share, records [][]byte, from, to int) {
+	shape := shares[0].header.Shape
+	row := from * shape.Stripes
 	rows := make([][]byte, len(shares))
-	w := newBlockWriter(m.shape, func(symbols [][]byte) {
+	w := coding.NewBlockWriter(shape, func(symbols [][]byte) {
 		for p, share := range shares {
 			rows[p] = share.row(row)
 		}
-		mustFit(s.storage.EncodeShards(rows, symbols))
+		coding.MustFit(s.storage.EncodeShards(rows, symbols))
 		row++
 	})
 	for b := from; b < to; b++ {
-		first, end := m.recordsIn(b)
-		for _, record := range records[first:end] {
-			w.beginRecord(int64(len(record)))
-			w.write(record)
+		end := len(records)
+		if b+1 < len(blocks) {
+			end = blocks[b+1].First
 		}
-		m.blocks[b].hash = w.endBlock()
+		for _, record := range records[blocks[b].First:end] {
+			w.BeginRecord(int64(len(record)))
+			w.Write(record)
+		}
+		blocks[b].Hash = w.EndBlock()
 	}
 }

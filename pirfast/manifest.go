@@ -1,81 +1,51 @@
 package pirfast
 
 import (
-	"crypto/sha256"
-	"encoding/binary"
 	"encoding/hex"
 	"errors"
+	"fmt"
 	"slices"
-	"sort"
 
 	"github.com/rmpir/rmpir/internal/scheme/layout"
-	"github.com/rmpir/rmpir/internal/scheme/table"
+	"github.com/rmpir/rmpir/pirfast/internal/store"
 )
-
-type digest = [sha256.Size]byte
 
 // A Manifest describes an encoded database to its clients. It is public, but
 // they must get it from someone they trust: its hashes are what turns a wrong
 // block into an error. It never changes, and is safe for concurrent use.
 type Manifest struct {
-	params  Params
-	shape   layout.Shape
-	records int
-	id      digest
+	shapeCarrier // lets pirhttp and the commands call layout.ShapeOf
+	stored       store.Manifest
+}
 
-	// A database has either blocks or a table.
-	blocks []block
-	names  []string // in byte order, or nil
-	table  *table.Index
+// The alias keeps the embedded field unexported.
+type shapeCarrier = layout.Carrier
+
+func newManifest(stored *store.Manifest) *Manifest {
+	return &Manifest{shapeCarrier: layout.Carry(stored.Shape), stored: *stored}
 }
 
 // isEmpty is true of a manifest that was neither encoded nor read.
-func (m *Manifest) isEmpty() bool { return m == nil || m.shape.Blocks == 0 }
+func (m *Manifest) isEmpty() bool { return m == nil || m.stored.Shape.Blocks == 0 }
 
 var errEmptyManifest = errors.New("pirfast: the manifest is empty")
 
-type block struct {
-	first int // the number of its first record
-	hash  digest
-}
-
 // ID returns the database's identity: a hash, in hexadecimal, of all that the manifest says.
-func (m *Manifest) ID() string { return hex.EncodeToString(m.id[:]) }
-
-func (m *Manifest) identify() digest {
-	h := sha256.New()
-	numbers := func(values ...int) {
-		for _, value := range values {
-			h.Write(binary.LittleEndian.AppendUint64(nil, uint64(value)))
-		}
-	}
-	p := m.params
-	h.Write([]byte("rmpir database 1"))
-	numbers(p.Order, p.Colluding, p.Unresponsive, p.Byzantine, p.Servers, m.shape.Symbol, m.records, len(m.blocks), len(m.names))
-	for _, b := range m.blocks {
-		numbers(b.first)
-		h.Write(b.hash[:])
-	}
-	for _, name := range m.names {
-		numbers(len(name))
-		h.Write([]byte(name))
-	}
-	return digest(h.Sum(nil))
-}
+func (m *Manifest) ID() string { return hex.EncodeToString(m.stored.ID[:]) }
 
 // Names returns the records' names in order, or nil if they have none.
-func (m *Manifest) Names() []string { return slices.Clone(m.names) }
+func (m *Manifest) Names() []string { return slices.Clone(m.stored.Names) }
 
 // Lookup returns the number of the record with the given name.
 func (m *Manifest) Lookup(name string) (record int, ok bool) {
-	return slices.BinarySearch(m.names, name)
+	return slices.BinarySearch(m.stored.Names, name)
 }
 
 // Params returns the parameters of the scheme, with Servers filled in as 2^m.
-func (m *Manifest) Params() Params { return m.params }
+func (m *Manifest) Params() Params { return Params(m.stored.Params) }
 
 // IsTable reports whether the database is a table, whose values are found by key.
-func (m *Manifest) IsTable() bool { return m.table != nil }
+func (m *Manifest) IsTable() bool { return m.stored.Shape.Table }
 
 // Servers returns the number of shares, and so of queries, answers and URLs. A
 // table may have fewer than 2^m.
@@ -83,7 +53,7 @@ func (m *Manifest) Servers() int {
 	if m.isEmpty() {
 		return 0
 	}
-	return m.shape.Shares()
+	return m.stored.Shape.Servers
 }
 
 // Rounds returns the rows in a query. A server's work grows with the rows in a pass.
@@ -91,37 +61,50 @@ func (m *Manifest) Rounds() int {
 	if m.isEmpty() {
 		return 0
 	}
-	return m.shape.Rounds()
+	return m.stored.Shape.Rounds
 }
 
 // Records returns the number of records, which are numbered from 0, or of a table's keys.
-func (m *Manifest) Records() int { return m.records }
+func (m *Manifest) Records() int { return m.stored.Records }
 
 // QuerySize returns the length of every query, in bytes.
-func (m *Manifest) QuerySize() int { return m.shape.QueryBytes() }
+func (m *Manifest) QuerySize() int { return m.stored.Shape.QueryBytes() }
 
 // AnswerSize returns the length of every true answer, in bytes.
-func (m *Manifest) AnswerSize() int { return m.shape.AnswerBytes() }
+func (m *Manifest) AnswerSize() int { return m.stored.Shape.AnswerBytes() }
 
 // ShareSize returns the bytes of data that each server holds.
-func (m *Manifest) ShareSize() int64 { return m.shape.ShareBytes() }
+func (m *Manifest) ShareSize() int64 { return m.stored.Shape.ShareBytes() }
 
-// matches reports whether content is the given block.
-func (m *Manifest) matches(block int, content []byte) bool {
-	if m.IsTable() {
-		return m.table.Matches(block, content)
+// MarshalJSON returns the manifest as it is stored.
+func (m *Manifest) MarshalJSON() ([]byte, error) {
+	if m.isEmpty() {
+		return nil, errEmptyManifest
 	}
-	return sha256.Sum256(content) == m.blocks[block].hash
+	data, err := m.stored.Marshal()
+	if err != nil {
+		return nil, fmt.Errorf("pirfast: %w", err)
+	}
+	return data, nil
 }
 
-func (m *Manifest) blockOf(record int) int {
-	return sort.Search(len(m.blocks), func(i int) bool { return m.blocks[i].first > record }) - 1
+// UnmarshalJSON reads and checks a manifest of up to 256 MiB. It refuses one that
+// another JSON reader could take differently, as when a key comes twice in any
+// spelling. It must not be called on a manifest that is in use.
+func (m *Manifest) UnmarshalJSON(data []byte) error {
+	parsed, err := store.ParseManifest(data)
+	if err != nil {
+		return fmt.Errorf("pirfast: the manifest %w", err)
+	}
+	*m = *newManifest(parsed)
+	return nil
 }
 
-// recordsIn returns the range of record numbers in a block.
-func (m *Manifest) recordsIn(block int) (from, to int) {
-	if block+1 < len(m.blocks) {
-		return m.blocks[block].first, m.blocks[block+1].first
+// OpenManifest reads a manifest file, in UTF-8 or UTF-16, and checks it as [Manifest.UnmarshalJSON] does.
+func OpenManifest(path string) (*Manifest, error) {
+	stored, err := store.ReadManifest(path)
+	if err != nil {
+		return nil, fmt.Errorf("pirfast: %w", err)
 	}
-	return m.blocks[block].first, m.records
+	return newManifest(stored), nil
 }

@@ -11,6 +11,8 @@ import (
 	"github.com/rmpir/rmpir/internal/scheme/layout"
 	"github.com/rmpir/rmpir/internal/scheme/schedule"
 	"github.com/rmpir/rmpir/internal/scratch"
+	"github.com/rmpir/rmpir/pirfast/internal/coding"
+	"github.com/rmpir/rmpir/pirfast/internal/store"
 )
 
 // The paper's own schedule, which is not chained, runs through the ordinary code.
@@ -37,20 +39,22 @@ func TestPaperExample1(t *testing.T) {
 
 	backendtest.Each(t, func(t *testing.T) {
 		scheme := must(NewScheme(example1))
-		shape := layout.Shape{ParameterSet: scheme.set, Symbol: 1, Blocks: len(v.Files)}
-		client := newClient(&Manifest{shape: shape}, must(schedule.Compile(scheme.set, rounds)))
+		shape := must(layout.NewShape(scheme.set, 1, int64(len(v.Files))))
+		index := &store.RecordIndex{Blocks: []store.Block{{Hash: sha256.Sum256(slices.Concat(v.Files[v.Index]...))}}}
+		m := newManifest(&store.Manifest{Shape: shape, Index: index})
+		client := newClient(m, &recordKind{manifest: &m.stored, index: index, plan: must(schedule.Compile(scheme.set, rounds))})
 
 		var stripes [][]byte
-		w := newBlockWriter(shape, func(symbols [][]byte) {
+		w := coding.NewBlockWriter(shape, func(symbols [][]byte) {
 			stripes = append(stripes, make([]byte, 16))
-			mustFit(scheme.storage.EncodeShards(cut(stripes[len(stripes)-1], 1), symbols))
+			coding.MustFit(scheme.storage.EncodeShards(coding.Cut(stripes[len(stripes)-1], 1), symbols))
 		})
-		w.write(slices.Concat(slices.Concat(v.Files...)...))
+		w.Write(slices.Concat(slices.Concat(v.Files...)...))
 
 		// Every e is zero at point 0, so that server's query is the mask.
 		queries, received := client.queries(v.Index, query(0)), make([][]byte, 16)
 		for p := range queries {
-			share := &Share{header: header{shape: shape}, rows: column(stripes, p)}
+			share := &Share{header: store.Header{Shape: shape}, rows: column(stripes, p)}
 			if !bytes.Equal(share.rows, v.Shares[p]) || !bytes.Equal(queries[p], query(p)) {
 				t.Fatalf("server %d has the share %v and the query %v", p, share.rows, queries[p])
 			}
@@ -60,8 +64,7 @@ func TestPaperExample1(t *testing.T) {
 			received[p] = column(v.Received, p)
 		}
 		received[v.Silent] = nil
-		d := client.newBlockDecoder(0, received, new(scratch.Buffer[byte]))
-		client.manifest.blocks = []block{{hash: sha256.Sum256(slices.Concat(v.Files[v.Index]...))}}
+		d := client.kind.newDecoder(client, 0, received, new(scratch.Buffer[byte]))
 		if lying, verdict := d.correct(false); verdict != allRight || !slices.Equal(lying, []int{v.Liar}) {
 			t.Errorf("got %v, and the liars %v", d.block(), lying)
 		}

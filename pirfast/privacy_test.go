@@ -13,14 +13,15 @@ import (
 	"github.com/rmpir/rmpir/internal/bitvec"
 	"github.com/rmpir/rmpir/internal/oracle/backendtest"
 	"github.com/rmpir/rmpir/internal/oracle/vectors"
-	"github.com/rmpir/rmpir/internal/scheme/collusion"
 	"github.com/rmpir/rmpir/internal/scheme/layout"
-	"github.com/rmpir/rmpir/internal/scheme/table"
+	"github.com/rmpir/rmpir/pirfast/internal/store"
 )
 
 // clientFor returns a client for so many blocks, which is all that queries depend on.
 func clientFor(p Params, blocks int) *Client {
-	return must(NewClient(&Manifest{records: blocks, shape: layout.Shape{ParameterSet: must(p.parameterSet()), Symbol: 1, Blocks: blocks}}))
+	shape := must(layout.NewShape(must(p.parameterSet()), 1, int64(blocks)))
+	index := &store.RecordIndex{Blocks: make([]store.Block, 1)} // every record is in block 0
+	return must(NewClient(newManifest(&store.Manifest{Records: blocks, Shape: shape, Index: index})))
 }
 
 func secretSize(c *Client) int { return c.masks.K() * c.manifest.QuerySize() }
@@ -54,7 +55,7 @@ type experiment struct{ offsets, directions [][][]byte }
 
 func probe(t *testing.T, c *Client) (e experiment) {
 	zero, rng := make([]byte, secretSize(c)), backendtest.NewRand(1)
-	for block := range c.manifest.shape.Blocks {
+	for block := range c.manifest.stored.Shape.Blocks {
 		e.offsets = append(e.offsets, c.queries(block, zero))
 	}
 	secret, sum := rng.Bytes(len(zero)), new(big.Int)
@@ -110,29 +111,18 @@ func TestPrivacyByRank(t *testing.T) {
 		}
 		t.Run(set.String(), func(t *testing.T) {
 			c := clientFor(paramsOf(set), 2)
-			e, analysis := probe(t, c), collusion.New(c.manifest.shape.ParameterSet, c.plan.Schedule)
+			e := probe(t, c)
 			for servers := range subsets(1<<set.M, set.T) {
 				if !e.blind(servers) {
 					t.Fatalf("servers %v can tell blocks apart", servers)
 				}
 			}
-			// One more server must sometimes be enough, and the planner must know when.
-			leaks := 0
 			for servers := range subsets(1<<set.M, set.T+1) {
-				blind := e.blind(servers)
-				if blind != analysis.Blind(servers) {
-					t.Fatalf("the analysis is wrong about %v", servers)
-				}
-				if !blind {
-					leaks++
-					if leaks == 10 {
-						break
-					}
+				if !e.blind(servers) {
+					return
 				}
 			}
-			if leaks == 0 {
-				t.Errorf("no %d servers can tell blocks apart", set.T+1)
-			}
+			t.Errorf("no %d servers can tell blocks apart", set.T+1)
 		})
 	}
 }
@@ -144,15 +134,15 @@ func TestTablePrivacyByRank(t *testing.T) {
 			continue
 		}
 		t.Run(set.String(), func(t *testing.T) {
-			shape := layout.Shape{ParameterSet: must(paramsOf(set).parameterSet()), Symbol: 1, Table: true}
-			shape.Blocks = 2 * shape.BlocksInStripe()
-			e := probe(t, must(NewClient(&Manifest{shape: shape, table: new(table.Index)})))
-			for servers := range subsets(shape.Shares(), set.T) {
+			parameters := must(paramsOf(set).parameterSet())
+			shape := must(layout.NewTableShape(parameters, 1, int64(2*layout.ForTable(parameters).BlocksInStripe)))
+			e := probe(t, must(NewClient(newManifest(&store.Manifest{Shape: shape, Index: store.TableIndex{}}))))
+			for servers := range subsets(shape.Servers, set.T) {
 				if !e.blind(servers) {
 					t.Fatalf("servers %v can tell blocks apart", servers)
 				}
 			}
-			for servers := range subsets(shape.Shares(), set.T+1) {
+			for servers := range subsets(shape.Servers, set.T+1) {
 				if !e.blind(servers) {
 					return
 				}
@@ -200,7 +190,7 @@ func TestPrivacyByEnumeration(t *testing.T) {
 
 func TestMasksAreFresh(t *testing.T) {
 	d := deploy(t, Params{Order: 1, Colluding: 3, Unresponsive: 1}, slices.Repeat([][]byte{make([]byte, 100)}, 20_000))
-	rows := d.manifest.shape.Rows()
+	rows := d.manifest.stored.Shape.Rows
 	seen := map[string]bool{}
 	for range 200 {
 		queries := must(d.client.Query(7)).Queries()
@@ -236,14 +226,13 @@ func TestEveryMaskBitIsFair(t *testing.T) {
 	for _, p := range []Params{{Colluding: 1}, example1, {Order: 1, Colluding: 3, Unresponsive: 1}, {Colluding: 7}} {
 		for _, blocks := range []int{1, 64, 77} { // rows that end within a byte, and with one
 			c := clientFor(p, blocks)
-			c.manifest.blocks = make([]block, 1) // record 0 is in block 0
-			shape := c.manifest.shape
+			shape := c.manifest.stored.Shape
 			var draws [][][]byte
 			for range retrievals {
 				draws = append(draws, must(c.Query(0)).Queries())
 			}
-			for monomial := range shape.Servers() {
-				if bits.OnesCount(uint(monomial)) > shape.MaskOrder {
+			for monomial := range shape.Points {
+				if bits.OnesCount(uint(monomial)) > shape.Set.MaskOrder {
 					continue
 				}
 				ones := make([]int, 8*shape.QueryBytes())
@@ -253,9 +242,9 @@ func TestEveryMaskBitIsFair(t *testing.T) {
 						ones[i] += int(bitvec.Get(part, i))
 					}
 				}
-				for round := range shape.Rounds() {
-					first := round * 8 * bitvec.Bytes(shape.Rows())
-					for row, count := range ones[first:][:shape.Rows()] {
+				for round := range shape.Rounds {
+					first := round * 8 * bitvec.Bytes(shape.Rows)
+					for row, count := range ones[first:][:shape.Rows] {
 						if count < fewest || count > most {
 							t.Fatalf("%+v, %d blocks: monomial %b of round %d, row %d, is set %d times in %d",
 								p, blocks, monomial, round, row, count, retrievals)

@@ -11,7 +11,7 @@ import (
 func TestAnAbsentKeyIsLocatedLikeAnyOther(t *testing.T) {
 	records := slices.Repeat([][]byte{bytes.Repeat([]byte("x"), 1000)}, 200)
 	d := deploy(t, Params{Order: 1, Colluding: 1, Unresponsive: 1, Byzantine: 1}, records)
-	lastBlock := len(d.manifest.blocks) - 1
+	lastBlock := d.manifest.stored.Shape.Blocks - 1
 	if lastBlock == 0 {
 		t.Fatal("the test needs several blocks")
 	}

@@ -5,6 +5,8 @@ import (
 	"fmt"
 
 	"github.com/rmpir/rmpir/internal/scheme/schedule"
+	"github.com/rmpir/rmpir/pirfast/internal/coding"
+	"github.com/rmpir/rmpir/pirfast/internal/store"
 	"github.com/rmpir/rmpir/rmfast"
 )
 
@@ -38,21 +40,12 @@ func NewScheme(p Params) (*Scheme, error) {
 		return nil, fmt.Errorf("pirfast: %w", err)
 	}
 	p.Servers = set.Servers()
-	return &Scheme{params: p, set: set, storage: reedMuller(set.Order, set.M)}, nil
+	return &Scheme{params: p, set: set, storage: coding.ReedMuller(set.Order, set.M)}, nil
 }
 
 // parameterSet checks p and rounds it up.
 func (p Params) parameterSet() (schedule.ParameterSet, error) {
-	return schedule.Choose(p.Order, p.Colluding, p.Unresponsive, p.Byzantine, p.Servers)
-}
-
-// reedMuller takes orders from a checked schedule.ParameterSet, which are always in range.
-func reedMuller(r, m int) *rmfast.Code {
-	code, err := rmfast.New(r, m)
-	if err != nil {
-		panic(err)
-	}
-	return code
+	return store.Params(p).ParameterSet()
 }
 
 // Servers returns n, the number of shares. A table may have fewer: see [Manifest.Servers].

@@ -86,7 +86,7 @@ func TestEverySetOfFaultyServers(t *testing.T) {
 
 // With a distance of 8 there are 26,333 sets, so only make all-schemes takes them all.
 func (c trial) survivesEverySet() {
-	budget := c.manifest.shape.Budget()
+	budget := c.manifest.stored.Shape.MaxFaults()
 	for mask := range uint(1) << len(c.truth) {
 		thinned := budget > 3 && *mostServers < 256 || testing.Short()
 		if bits.OnesCount(mask) > budget || thinned && c.rng.IntN(budget*budget*6+1) > 0 {
@@ -122,10 +122,10 @@ func TestLiarsAmongManyServers(t *testing.T) {
 		}
 		t.Run(set.String(), func(t *testing.T) {
 			for _, c := range trials(t, paramsOf(set)) {
-				faulty := c.rng.Perm(len(c.truth))[:c.manifest.shape.Budget()]
+				faulty := c.rng.Perm(len(c.truth))[:c.manifest.stored.Shape.MaxFaults()]
 				c.survives(nil, faulty, "independent")
 				c.survives(faulty[:len(faulty)/2], faulty[len(faulty)/2:], "independent")
-				if c.manifest.shape.Searchable() && set.M <= 6 {
+				if c.manifest.stored.Shape.Searchable() && set.M <= 6 {
 					c.survives(nil, faulty, "equal")
 					c.survives(nil, faulty, "equal in parts")
 				}
@@ -137,7 +137,7 @@ func TestLiarsAmongManyServers(t *testing.T) {
 // Fifteen liars in step among 64 servers are more than a limited search can list.
 func TestASearchEnds(t *testing.T) {
 	for _, c := range trials(t, Params{Colluding: 1, Unresponsive: 15, Servers: 64}) {
-		answers, _ := c.withFaults(nil, c.rng.Perm(64)[:c.manifest.shape.Budget()], "equal")
+		answers, _ := c.withFaults(nil, c.rng.Perm(64)[:c.manifest.stored.Shape.MaxFaults()], "equal")
 		cancelled, cancel := context.WithCancel(t.Context())
 		cancel()
 		if _, _, err := c.retrieval.DecodeContext(cancelled, answers); err != context.Canceled {

@@ -2,54 +2,65 @@ package pirfast
 
 import (
 	"encoding/hex"
+	"fmt"
 	"sync"
 	"sync/atomic"
 
-	"github.com/rmpir/rmpir/internal/scheme/layout"
+	"github.com/rmpir/rmpir/pirfast/internal/store"
 )
 
 // A Share is one server's part of a database. It is safe for concurrent use.
 // Get one from [OpenShare] or [Scheme.Encode].
 type Share struct {
-	header
+	header  store.Header
 	workers workerLimit
 
 	inUse sync.RWMutex // so that Close waits for the passes under way
 	rows  []byte
 	unmap func() error // for a share that was opened
 
-	fault atomic.Pointer[error]   // the first, which is final
-	end   atomic.Pointer[endMark] // of a share that was opened
+	fault atomic.Pointer[error]         // the first, which is final
+	end   atomic.Pointer[store.EndMark] // of a share that was opened
 }
 
-// A header says which share this is.
-type header struct {
-	database digest
-	server   int
-	shape    layout.Shape
+// OpenShare maps a share file, and reads it once to verify its checksum. The
+// file must not be changed in place until the share is closed. On Linux a share of
+// 32 MiB or more is copied into huge pages, which are faster, while all such copies
+// take no more than a third of the available memory.
+func OpenShare(path string) (*Share, error) {
+	header, rows, unmap, err := store.OpenShare(path)
+	if err != nil {
+		return nil, fmt.Errorf("pirfast: %w", err)
+	}
+	share := &Share{header: header, rows: rows, unmap: unmap}
+	if err := share.Err(); err != nil { // this first call notes how the file ends
+		share.Close()
+		return nil, err
+	}
+	return share, nil
 }
 
 // Database returns the [Manifest.ID] of the database that the share belongs to.
-func (s *Share) Database() string { return hex.EncodeToString(s.database[:]) }
+func (s *Share) Database() string { return hex.EncodeToString(s.header.Database[:]) }
 
 // Server returns the number of the server that must hold the share.
-func (s *Share) Server() int { return s.server }
+func (s *Share) Server() int { return s.header.Server }
 
 // QuerySize returns the length of every query, in bytes.
-func (s *Share) QuerySize() int { return s.shape.QueryBytes() }
+func (s *Share) QuerySize() int { return s.header.Shape.QueryBytes() }
 
 // AnswerSize returns the length of every answer, in bytes.
-func (s *Share) AnswerSize() int { return s.shape.AnswerBytes() }
+func (s *Share) AnswerSize() int { return s.header.Shape.AnswerBytes() }
 
 // Rounds returns the rows in a query, as [Manifest.Rounds] does.
-func (s *Share) Rounds() int { return s.shape.Rounds() }
+func (s *Share) Rounds() int { return s.header.Shape.Rounds }
 
 // SetWorkers limits each pass over the share to n goroutines. The default, 0,
 // is GOMAXPROCS. No pass uses more than 32, and one over a share of under 8 MiB
 // uses only the caller's.
 func (s *Share) SetWorkers(n int) { s.workers.set(n) }
 
-func (s *Share) row(i int) []byte { return s.rows[i*s.shape.Symbol:][:s.shape.Symbol] }
+func (s *Share) row(i int) []byte { return s.rows[i*s.header.Shape.Symbol:][:s.header.Shape.Symbol] }
 
 // Close releases the share's memory or file, once the calls under way have
 // returned. Later calls get an error.

@@ -2,6 +2,7 @@ package pirfast
 
 import (
 	"bytes"
+	"reflect"
 	"runtime"
 	"slices"
 	"sync"
@@ -15,12 +16,12 @@ import (
 func TestAnswersMatchTheReference(t *testing.T) {
 	rng := backendtest.NewRand(1)
 	share := deploy(t, example1, randomRecords(500, 1500, rng)).shares[5]
-	s := share.shape
-	rows, queries := naive.UnpackRows(share.rows, s.Rows(), 8*s.Symbol, s.Symbol), make([][]byte, 13)
+	s := share.header.Shape
+	rows, queries := naive.UnpackRows(share.rows, s.Rows, 8*s.Symbol, s.Symbol), make([][]byte, 13)
 	var want [][]byte
 	for i := range queries {
 		queries[i] = rng.Bytes(share.QuerySize()) // spare bits too
-		product := naive.Mul(naive.UnpackRows(queries[i], s.Rounds(), s.Rows(), bitvec.Bytes(s.Rows())), rows, 8*s.Symbol)
+		product := naive.Mul(naive.UnpackRows(queries[i], s.Rounds, s.Rows, bitvec.Bytes(s.Rows)), rows, 8*s.Symbol)
 		want = append(want, naive.Pack(slices.Concat(product...)))
 	}
 	backendtest.Each(t, func(t *testing.T) {
@@ -50,7 +51,7 @@ func TestWorkersChangeNothing(t *testing.T) {
 	manifest, alone, _ := d.scheme.Encode(records)
 	alone[1].SetWorkers(1)
 	queries := [][]byte{rng.Bytes(manifest.QuerySize()), rng.Bytes(manifest.QuerySize())}
-	if !slices.Equal(manifest.blocks, d.manifest.blocks) || !bytes.Equal(alone[1].rows, d.shares[1].rows) ||
+	if !reflect.DeepEqual(manifest, d.manifest) || !bytes.Equal(alone[1].rows, d.shares[1].rows) ||
 		!slices.EqualFunc(must(alone[1].AnswerBatch(queries)), must(d.shares[1].AnswerBatch(queries)), bytes.Equal) {
 		t.Error("one worker and three differ")
 	}

@@ -1,24 +1,10 @@
 package pirfast
 
 import (
-	"slices"
-
 	"github.com/rmpir/rmpir/internal/rounding"
 	"github.com/rmpir/rmpir/internal/scratch"
 	"github.com/rmpir/rmpir/kernel"
 )
-
-// cut divides b into parts of one size, none of which can grow into the next.
-func cut(b []byte, size int) [][]byte {
-	return slices.AppendSeq(make([][]byte, 0, len(b)/size), slices.Chunk(b, size))
-}
-
-// mustFit takes the result of a call whose lengths all come from one shape.
-func mustFit(err error) {
-	if err != nil {
-		panic(err)
-	}
-}
 
 // A span is the numbers from start up to, but without, end.
 type span struct{ start, end int }

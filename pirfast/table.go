@@ -1,15 +1,13 @@
 package pirfast
 
 import (
-	"crypto/sha256"
-	"encoding/binary"
-	"math"
+	"errors"
 	"math/bits"
 
 	"github.com/rmpir/rmpir/internal/bitvec"
 	"github.com/rmpir/rmpir/internal/monomial"
 	"github.com/rmpir/rmpir/internal/scheme/layout"
-	"github.com/rmpir/rmpir/internal/scheme/table"
+	"github.com/rmpir/rmpir/pirfast/internal/store"
 )
 
 // A table gives up rate, and fetches a block in one round.
@@ -24,36 +22,10 @@ import (
 //	B·g =  a·z1z2   + b·z2 + c·z2z3   + d·z2z4
 //	       the block  lost in the noise, and two blocks that come along
 
-func newTableManifest(params Params, shape layout.Shape, index *table.Index) *Manifest {
-	m := &Manifest{params: params, shape: shape, table: index, records: int(min(index.Entries, math.MaxInt))}
-	m.id = m.identifyTable()
-	return m
-}
+// A tableKind says how to fetch each block of a stripe.
+type tableKind struct {
+	index store.TableIndex
 
-func (m *Manifest) identifyTable() digest {
-	p, x := m.params, m.table
-	flags := 0
-	if x.Normalize {
-		flags |= 1
-	}
-	if x.IgnoreCase {
-		flags |= 2
-	}
-	h := sha256.New()
-	h.Write([]byte("rmpir database 2"))
-	for _, number := range []int{
-		p.Order, p.Colluding, p.Unresponsive, p.Byzantine, p.Servers, m.shape.Symbol, m.shape.Blocks, x.Depth, flags,
-	} {
-		h.Write(binary.LittleEndian.AppendUint64(nil, uint64(number)))
-	}
-	h.Write(binary.LittleEndian.AppendUint64(nil, uint64(x.Entries)))
-	h.Write(x.Roots) // whose length follows from the blocks and the depth
-	h.Write(x.Boundaries)
-	return digest(h.Sum(nil))
-}
-
-// A tablePlan says how to fetch each block of a stripe.
-type tablePlan struct {
 	stored  []int // by block in its stripe: the monomial A
 	lifts   []int // the monomial B
 	answers []int // the monomials of an answer's message, up to degree r+r'+1
@@ -61,35 +33,49 @@ type tablePlan struct {
 	firstOfTopDegree int // among those
 }
 
-func newTablePlan(shape layout.Shape) *tablePlan {
-	plan := &tablePlan{
-		stored:  monomial.List(shape.M, shape.Order, shape.Order),
-		answers: monomial.List(shape.M, 0, shape.AnswerOrder()),
+func newTableKind(shape layout.Shape, index store.TableIndex) *tableKind {
+	k := &tableKind{
+		index:   index,
+		stored:  monomial.List(shape.Set.M, shape.Set.Order, shape.Set.Order),
+		answers: monomial.List(shape.Set.M, 0, shape.AnswerOrder),
 
-		firstOfTopDegree: monomial.Count(shape.M, 0, shape.AnswerOrder()-1),
+		firstOfTopDegree: monomial.Count(shape.Set.M, 0, shape.AnswerOrder-1),
 	}
-	for _, stored := range plan.stored {
+	for _, stored := range k.stored {
 		lift := 0
-		for variable := 1; bits.OnesCount(uint(lift)) <= shape.MaskOrder; variable *= 2 {
+		for variable := 1; bits.OnesCount(uint(lift)) <= shape.Set.MaskOrder; variable *= 2 {
 			lift |= variable &^ stored
 		}
-		plan.lifts = append(plan.lifts, lift)
+		k.lifts = append(k.lifts, lift)
 	}
-	return plan
+	return k
 }
 
-// locate returns a block's stripe, and the monomials A and B.
-func (plan *tablePlan) locate(block int) (stripe, stored, lift int) {
-	within := block % len(plan.stored)
-	return block / len(plan.stored), plan.stored[within], plan.lifts[within]
+func (k *tableKind) locateRecord(int) (target, error) {
+	return target{}, errors.New("pirfast: the database is a table, which has no record numbers: look up a key")
 }
 
-// addLift adds B to the mask of the block's stripe, in the query for each point.
-func (plan *tablePlan) addLift(queries [][]byte, block int) {
-	stripe, _, lift := plan.locate(block)
+func (k *tableKind) locateKey(key string) target {
+	fingerprint := k.index.Fingerprint(key)
+	return target{block: k.index.BlockOf(fingerprint), key: fingerprint}
+}
+
+// placeOf returns a block's stripe, and the monomials A and B.
+func (k *tableKind) placeOf(block int) (stripe, stored, lift int) {
+	within := block % len(k.stored)
+	return block / len(k.stored), k.stored[within], k.lifts[within]
+}
+
+// addWantedTerm adds B to the mask of the block's stripe, in the query for each point.
+func (k *tableKind) addWantedTerm(queries [][]byte, block int) {
+	stripe, _, lift := k.placeOf(block)
 	for p, query := range queries {
 		if p&lift == lift {
 			bitvec.Xor(query, stripe, 1)
 		}
 	}
+}
+
+func (k *tableKind) extract(block []byte, wanted target) (value []byte, found bool, err error) {
+	return k.index.Find(block, wanted.key)
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/rmpir/rmpir/internal/oracle/backendtest"
 	"github.com/rmpir/rmpir/internal/oracle/vectors"
 	"github.com/rmpir/rmpir/internal/scheme/entries"
+	"github.com/rmpir/rmpir/pirfast/internal/store"
 )
 
 // tableOf takes keys and values in turn.
@@ -231,13 +232,13 @@ func TestGoldenTable(t *testing.T) {
 	d := open(t, goldenTable, nil)
 	d.expectPairs(goldenPairs...)
 	d.expectPairs("KEY 7", "777", "cafe\u0301", "\x00\xff", "key 600", absent)
-	if d.manifest.table.Depth == 0 {
+	if d.manifest.stored.Index.(store.TableIndex).Depth == 0 {
 		t.Error("the blocks have no paths")
 	}
 }
 
 func TestBadTableManifests(t *testing.T) {
-	good := string(must(os.ReadFile(filepath.Join(goldenTable, manifestName))))
+	good := string(must(os.ReadFile(filepath.Join(goldenTable, store.ManifestName))))
 	edit := func(old, new string) string { return strings.Replace(good, old, new, 1) }
 	for want, content := range map[string]string{
 		"id does not match":     edit(`"ignore_case":true`, `"ignore_case":false`),
@@ -253,7 +254,7 @@ func TestBadTableManifests(t *testing.T) {
 	} {
 		refusedByName(t, OpenManifest, []byte(content), want)
 	}
-	share := must(os.ReadFile(filepath.Join(goldenTable, shareName(14))))
+	share := must(os.ReadFile(filepath.Join(goldenTable, store.ShareName(14))))
 	refusedByName(t, OpenShare, resealed(withByte(share, 12, 15)), "no server of any scheme")
 }
 
@@ -262,9 +263,9 @@ func TestRepairOfATable(t *testing.T) {
 		dir := t.TempDir()
 		must(0, os.CopyFS(dir, os.DirFS(goldenTable)))
 		for _, p := range lost {
-			must(0, os.Remove(filepath.Join(dir, shareName(p))))
+			must(0, os.Remove(filepath.Join(dir, store.ShareName(p))))
 		}
-		forged := filepath.Join(dir, shareName(7))
+		forged := filepath.Join(dir, store.ShareName(7))
 		sound := must(os.ReadFile(forged))
 		must(0, os.WriteFile(forged, resealed(flipByte(7, bytes.Clone(sound))), 0o666))
 		rebuilt, err := Repair(t.Context(), dir)

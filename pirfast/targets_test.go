@@ -11,6 +11,8 @@ import (
 	"github.com/rmpir/rmpir/internal/oracle/backendtest"
 	"github.com/rmpir/rmpir/internal/oracle/vectors"
 	"github.com/rmpir/rmpir/internal/scheme/layout"
+	"github.com/rmpir/rmpir/pirfast/internal/coding"
+	"github.com/rmpir/rmpir/pirfast/internal/store"
 )
 
 // BenchmarkTargetLiars reports the longest that liars make Decode take, for 1 GiB of 4 KiB records
@@ -33,10 +35,10 @@ func longestDecoding() (longest time.Duration, worst string) {
 			continue
 		}
 		shape := must(layout.Choose(must(paramsOf(v).parameterSet()), layout.Uniform(1<<30, 4<<10)))
-		client := must(NewClient(&Manifest{shape: shape, blocks: make([]block, 1)}))
-		last := shape.Rounds() - 1
+		client := must(NewClient(newManifest(&store.Manifest{Shape: shape, Index: &store.RecordIndex{Blocks: make([]store.Block, 1)}})))
+		last := shape.Rounds - 1
 		for _, rounds := range slices.Compact([]span{{0, 1}, {last, last + 1}, {0, last + 1}}) {
-			for _, lying := range slices.Compact([]int{min(shape.Budget(), 1), shape.Budget()}) {
+			for _, lying := range slices.Compact([]int{min(shape.MaxFaults(), 1), shape.MaxFaults()}) {
 				answers := liesInStep(shape, lying, rounds)
 				start := time.Now()
 				(&Retrieval{client: client}).Decode(answers)
@@ -51,7 +53,7 @@ func longestDecoding() (longest time.Duration, worst string) {
 
 func liesInStep(shape layout.Shape, lying int, rounds span) [][]byte {
 	rng := backendtest.NewRand(1)
-	answers := cut(make([]byte, shape.Servers()*shape.AnswerBytes()), shape.AnswerBytes())
+	answers := coding.Cut(make([]byte, shape.Points*shape.AnswerBytes()), shape.AnswerBytes())
 	lie := rng.Bytes(rounds.size() * shape.Symbol)
 	for _, p := range rng.Perm(len(answers))[:lying] {
 		copy(answers[p][rounds.start*shape.Symbol:], lie)

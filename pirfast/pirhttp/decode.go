@@ -8,9 +8,8 @@ import (
 	"slices"
 
 	"github.com/rmpir/rmpir/internal/scheme/layout"
-	"github.com/rmpir/rmpir/internal/scheme/liars"
-	"github.com/rmpir/rmpir/internal/scheme/schedule"
 	"github.com/rmpir/rmpir/pirfast"
+	"github.com/rmpir/rmpir/pirfast/internal/liars"
 )
 
 // ErrStale means that some servers hold another database, and that too few of the others answered for
@@ -52,12 +51,7 @@ func (c *Client) decodeAll(ctx context.Context, result outcome) ([][]byte, Repor
 
 // enoughAnswered reports whether every exchange could be decoded if its answers were true.
 func (c *Client) enoughAnswered(result outcome) bool {
-	p := c.manifest.Params()
-	set, err := schedule.Choose(p.Order, p.Colluding, p.Unresponsive, p.Byzantine, p.Servers)
-	if err != nil {
-		panic(err) // a manifest's parameters have been checked
-	}
-	shape := layout.Shape{ParameterSet: set, Table: c.manifest.IsTable()}
+	shape := layout.ShapeOf(c.manifest)
 	for _, e := range result.exchanges {
 		var silent []int
 		for server, reply := range e.replies {

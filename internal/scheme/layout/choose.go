@@ -61,9 +61,10 @@ func cheapest(set schedule.ParameterSet, lengths Lengths, total float64, longest
 	if err != nil {
 		return Shape{}, err
 	}
+	empty := ForRecords(set)
 	best := 0
 	for i := range packers {
-		if traffic(set, symbols[i], packers[i].Blocks) < traffic(set, symbols[best], packers[best].Blocks) {
+		if empty.traffic(symbols[i], packers[i].Blocks) < empty.traffic(symbols[best], packers[best].Blocks) {
 			best = i
 		}
 	}

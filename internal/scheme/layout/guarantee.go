@@ -7,9 +7,9 @@ const mostFaultySets = 50_000
 
 // Searchable reports whether a liar costs no more than a silent server, whatever its lie.
 func (s Shape) Searchable() bool {
-	n := s.Shares()
+	n := s.Servers
 	sets := 1 // n choose i
-	for i := range min(s.Budget(), n-s.Budget()) {
+	for i := range min(s.MaxFaults(), n-s.MaxFaults()) {
 		sets = sets * (n - i) / (i + 1)
 		if sets > mostFaultySets {
 			return false
@@ -21,7 +21,7 @@ func (s Shape) Searchable() bool {
 // Guarantee says which faults a retrieval is sure to survive.
 func (s Shape) Guarantee() string {
 	if s.Searchable() {
-		return fmt.Sprintf("any silent + lying <= %d", s.Budget())
+		return fmt.Sprintf("any silent + lying <= %d", s.MaxFaults())
 	}
-	return fmt.Sprintf("any silent + 2·lying <= %d, or silent + lying <= %[1]d if the liars' errors are independent", s.Budget())
+	return fmt.Sprintf("any silent + 2·lying <= %d, or silent + lying <= %[1]d if the liars' errors are independent", s.MaxFaults())
 }

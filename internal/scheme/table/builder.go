@@ -104,14 +104,14 @@ func (b *Builder) Finish() (*Index, error) {
 	if err := b.endTree(); err != nil {
 		return nil, err
 	}
-	shape, err := layout.NewTableShape(b.shape.ParameterSet, int64(b.shape.Symbol), int64(len(b.starts)))
+	shape, err := layout.NewTableShape(b.shape.Set, int64(b.shape.Symbol), int64(len(b.starts)))
 	if err != nil {
 		return nil, err
 	}
 	b.shape = shape
 	zeros := b.tree[0]
 	clear(zeros)
-	for range shape.Rows()*shape.BlocksInStripe() - shape.Blocks {
+	for range shape.Rows*shape.BlocksInStripe - shape.Blocks {
 		if err := b.Emit(zeros); err != nil {
 			return nil, err
 		}

@@ -46,7 +46,7 @@ func roomForEntries(set schedule.ParameterSet, totals entries.Totals) int64 {
 	// A server gets a bit for each stripe, and returns a block. A byte up counts double,
 	// since it must be drawn at random and links are slower that way. The sum,
 	// 2·bytes/(8·k'·room) + room, is least where its two parts are equal.
-	perStripe := layout.Shape{ParameterSet: set, Table: true}.BlocksInStripe()
+	perStripe := layout.ForTable(set).BlocksInStripe
 	room := int64(math.Sqrt(2 * float64(totals.Bytes) / float64(8*perStripe)))
 
 	// Any two neighbours hold more than one block's room, and each block wastes less

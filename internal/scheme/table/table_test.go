@@ -56,7 +56,7 @@ func TestEveryEntryIsInTheBlockThatTheIndexNames(t *testing.T) {
 		fingerprints(500, 8, 0x5a), fingerprints(2000, 15, 0), fingerprints(2000, 15, 0xff),
 	} {
 		index, shape, blocks := build(t, sorted)
-		if len(blocks) != shape.Rows()*shape.BlocksInStripe() {
+		if len(blocks) != shape.Rows*shape.BlocksInStripe {
 			t.Fatalf("%d blocks for %+v", len(blocks), shape)
 		}
 		for i, block := range blocks {

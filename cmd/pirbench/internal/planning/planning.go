@@ -2,7 +2,7 @@
 package planning
 
 import (
-	"github.com/rmpir/rmpir/internal/scheme/collusion"
+	"github.com/rmpir/rmpir/cmd/pirbench/internal/collusion"
 	"github.com/rmpir/rmpir/internal/scheme/entries"
 	"github.com/rmpir/rmpir/internal/scheme/layout"
 	"github.com/rmpir/rmpir/internal/scheme/schedule"
@@ -18,11 +18,11 @@ type Choice struct {
 	Rounds          int     `json:"rounds"`
 	Rate            float64 `json:"rate"`
 	ReedSolomonRate float64 `json:"reed_solomon_rate"`
-	StorageOverhead float64 `json:"storage_overhead"` // all the shares over the database, before padding
+	StorageOverhead float64 `json:"storage_overhead"` // the size of all the shares divided by the database's, before padding
 	ShareBytes      int64   `json:"share_bytes"`
 	UploadBytes     int64   `json:"upload_bytes"`
 	DownloadBytes   int64   `json:"download_bytes"`
-	Survives        int     `json:"survives"` // the most silent servers
+	Survives        int     `json:"survives"` // the maximum number of silent servers
 }
 
 // A Plan is the cost of one scheme for one database, with its alternatives.
@@ -41,7 +41,7 @@ type Plan struct {
 
 	ToleratedColluding int `json:"tolerated_colluding"`
 	FaultBudget        int `json:"fault_budget"` // the largest a + 2b
-	// LiarCost is what a liar takes of that budget at worst, where a silent server takes 1.
+	// LiarCost is how much of that budget a lying server uses in the worst case. A silent server uses 1.
 	LiarCost  int `json:"liar_cost"`
 	guarantee string
 
@@ -55,7 +55,7 @@ type Data struct {
 	Table        *Table
 }
 
-// A Table is so many keys, with values of one size.
+// A Table describes a table by its number of keys and the size of each value.
 type Table struct {
 	Entries int64
 	Value   int
@@ -85,11 +85,14 @@ func New(p pirfast.Params, data Data) (*Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	fewest := layout.Shape{ParameterSet: schedule.Fewest(p.Order, t, a, b), Table: shape.Table}
+	fewest := layout.ForRecords(schedule.Fewest(p.Order, t, a, b))
+	if shape.Table {
+		fewest = layout.ForTable(fewest.Set)
+	}
 	plan := &Plan{
-		Choice: cost(p, shape), Colluding: t, Unresponsive: a, Byzantine: b, FewestServers: fewest.Shares(),
+		Choice: cost(p, shape), Colluding: t, Unresponsive: a, Byzantine: b, FewestServers: fewest.Servers,
 		DatabaseBytes: data.Size, RecordBytes: min(data.Record, data.Size),
-		ToleratedColluding: set.Colluding(), FaultBudget: shape.Budget(), LiarCost: 2, guarantee: shape.Guarantee(),
+		ToleratedColluding: set.Colluding(), FaultBudget: shape.MaxFaults(), LiarCost: 2, guarantee: shape.Guarantee(),
 		Nearby: nearby(p, set, data),
 	}
 	if shape.Searchable() {
@@ -111,7 +114,8 @@ func New(p pirfast.Params, data Data) (*Plan, error) {
 	return plan, nil
 }
 
-// nearby leaves out a neighbour that does not exist, or is past a limit.
+// nearby returns the choices whose order differs by at most one, with half, as many or twice as many servers.
+// It leaves out those that do not exist or that exceed a limit.
 func nearby(p pirfast.Params, set schedule.ParameterSet, data Data) (choices []Choice) {
 	for servers := set.Servers() / 2; servers <= 2*set.Servers(); servers *= 2 {
 		for r := p.Order - 1; r <= p.Order+1; r++ {
@@ -128,12 +132,12 @@ func nearby(p pirfast.Params, set schedule.ParameterSet, data Data) (choices []C
 }
 
 func cost(p pirfast.Params, shape layout.Shape) Choice {
-	n := shape.Shares()
+	n := shape.Servers
 	return Choice{
-		Order: shape.Order, Servers: n, Stripes: shape.Stripes(), Rounds: shape.Rounds(), Rate: shape.Rate(),
-		ReedSolomonRate: schedule.ReedSolomonRate(shape.Servers(), shape.Dimension(), p.Colluding, p.Unresponsive, p.Byzantine),
-		StorageOverhead: float64(n) / float64(shape.DataSymbols()), ShareBytes: shape.ShareBytes(),
+		Order: shape.Set.Order, Servers: n, Stripes: shape.Stripes, Rounds: shape.Rounds, Rate: shape.Rate(),
+		ReedSolomonRate: schedule.ReedSolomonRate(shape.Points, shape.Set.Dimension(), p.Colluding, p.Unresponsive, p.Byzantine),
+		StorageOverhead: float64(n) / float64(shape.DataSymbols), ShareBytes: shape.ShareBytes(),
 		UploadBytes: int64(n * shape.QueryBytes()), DownloadBytes: int64(n * shape.AnswerBytes()),
-		Survives: shape.Budget(),
+		Survives: shape.MaxFaults(),
 	}
 }

@@ -5,8 +5,8 @@ import (
 	"math"
 	"strings"
 
+	"github.com/rmpir/rmpir/cmd/pirbench/internal/collusion"
 	"github.com/rmpir/rmpir/internal/display/units"
-	"github.com/rmpir/rmpir/internal/scheme/collusion"
 )
 
 // Text lays the plan out on one screen.
@@ -76,7 +76,8 @@ func (p *Plan) writeCollusion(b *strings.Builder) {
 	}
 }
 
-// worthALine thins a long list, and keeps its end and the first size with no guarantee.
+// worthALine reports whether to print entry i. A long list is thinned, but it keeps its last entry and
+// the first number of servers for which there is no guarantee.
 func (p *Plan) worthALine(i int) bool {
 	const lines = 8
 	return i%((len(p.Collusion)+lines-1)/lines) == 0 || i == len(p.Collusion)-1 || p.Collusion[i].Servers == p.ToleratedColluding+1

@@ -48,7 +48,7 @@ func loadRecords(config Config, set schedule.ParameterSet) (records [][]byte, sh
 		return nil, shape, 0, err
 	}
 	what := fmt.Sprintf("%s of records and their %d shares", units.Bytes(in.Bytes), set.Servers())
-	// The shape is exact, but a huge database may not have one.
+	// Check an estimate first: the shape gives the exact size, but a huge database may have no valid shape.
 	if err := checkMemory(what, min(withShares(in.Bytes, set), 1<<63)); err != nil {
 		return nil, shape, 0, err
 	}
@@ -81,12 +81,12 @@ func loadRecords(config Config, set schedule.ParameterSet) (records [][]byte, sh
 
 const (
 	sliceHeader   = 24
-	smallDatabase = 8 << 20 // whose encoding is so quick that a collection would show in its time
+	smallDatabase = 8 << 20 // up to this size, encoding is so quick that a garbage collection would distort its time
 )
 
 // workingBytes covers the shares, a few retrievals, and the reference's unpacked matrices.
 func workingBytes(s layout.Shape) float64 {
-	n, symbols := float64(s.Servers()), float64(s.Symbols())
+	n, symbols := float64(s.Servers), float64(s.BlockSymbols)
 	return n*float64(s.ShareBytes()) + 4*n*float64(s.QueryBytes()+s.AnswerBytes()) + 4*symbols*symbols
 }
 

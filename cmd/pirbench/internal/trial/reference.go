@@ -23,12 +23,12 @@ const referenceSteps = 1e9
 // timeReference runs a naive retrieval, with the same faults, on fewer blocks
 // and lanes than the database has. Its cost is linear in both.
 func timeReference(shape layout.Shape, silent, lying []int) (t referenceTimes, err error) {
-	scheme, err := reference.Scheme(shape.ParameterSet)
+	scheme, err := reference.Scheme(shape.Set)
 	if err != nil {
 		return t, err
 	}
-	n, symbols := shape.Servers(), shape.Symbols()
-	decodeCost := float64(symbols)*float64(symbols) + 10*float64(shape.Rounds()*n*n)
+	n, symbols := shape.Points, shape.BlockSymbols
+	decodeCost := float64(symbols)*float64(symbols) + 10*float64(shape.Rounds*n*n)
 	lanes := int(min(max(referenceSteps/decodeCost, 1), 8*float64(shape.Symbol), 8192))
 	blockCost := float64(n*symbols) * float64(lanes+8)
 	blocks := int(min(max(referenceSteps/4/blockCost, 1), float64(shape.Blocks)))
@@ -53,7 +53,7 @@ func timeReference(shape layout.Shape, silent, lying []int) (t referenceTimes, e
 		answers[p] = nil
 	}
 	for _, p := range lying {
-		answers[p] = randomBits(shape.Rounds(), lanes)
+		answers[p] = randomBits(shape.Rounds, lanes)
 	}
 	var block [][]byte
 	var ok bool

@@ -21,9 +21,9 @@ import (
 // encodeTable works in the temporary directory, since a table is only ever encoded to files.
 func encodeTable(config Config, set schedule.ParameterSet, scheme *pirfast.Scheme) (*database, error) {
 	totals := config.Table.Totals()
-	shape := layout.Shape{ParameterSet: set, Table: true}
-	what := fmt.Sprintf("the %d shares of %s", shape.Shares(), units.Count(totals.Count, "key"))
-	if err := checkMemory(what, float64(totals.Bytes)*float64(shape.Shares())/float64(shape.DataSymbols())); err != nil {
+	shape := layout.ForTable(set)
+	what := fmt.Sprintf("the %d shares of %s", shape.Servers, units.Count(totals.Count, "key"))
+	if err := checkMemory(what, float64(totals.Bytes)*float64(shape.Servers)/float64(shape.DataSymbols)); err != nil {
 		return nil, err
 	}
 	dir, err := os.MkdirTemp("", "pirbench-")
@@ -37,7 +37,7 @@ func encodeTable(config Config, set schedule.ParameterSet, scheme *pirfast.Schem
 
 	entries := synthetic.Table{Entries: totals.Count, ValueBytes: config.Table.Value}
 	db := &database{shape: shape, bytes: totals.Bytes}
-	db.pick = func() (string, []byte) { // half of them absent
+	db.pick = func() (string, []byte) { // half of these keys are absent
 		i := rand.Int64N(2*entries.Entries + 1)
 		return entries.Key(i), entries.Value(i)
 	}

@@ -26,17 +26,17 @@ type Config struct {
 	Stream   io.Reader // if not nil, read in place of Input
 	Size     int64     // of the random data
 	Record   int64
-	Table    *planning.Table // if not nil, in place of all four
+	Table    *planning.Table // if not nil, the trial uses this table and ignores the four fields above
 	Progress io.Writer
 }
 
 // Retrievals stop at whichever of these comes first.
 const (
-	mostRetrievals = 100
-	retrievalTime  = 3 * time.Second
+	maxRetrievals = 100
+	retrievalTime = 3 * time.Second
 )
 
-// Run makes the trial. A wrong retrieval is no error here: see [Result.Err].
+// Run carries out the trial. It does not return an error for a wrong retrieval: [Result.Err] reports that.
 func Run(config Config) (*Result, error) {
 	p := config.Params
 	set, err := schedule.Choose(p.Order, p.Colluding, p.Unresponsive, p.Byzantine, p.Servers)
@@ -104,7 +104,7 @@ func newResult(p pirfast.Params, db *database) *Result {
 	return &Result{
 		CPU: backend.Processor(), Cores: runtime.GOMAXPROCS(0), Backend: backend.Active().String(),
 		Order: p.Order, Colluding: p.Colluding, Unresponsive: p.Unresponsive, Byzantine: p.Byzantine,
-		Servers: n, Stripes: shape.Stripes(), Rounds: shape.Rounds(), Rate: shape.Rate(),
+		Servers: n, Stripes: shape.Stripes, Rounds: shape.Rounds, Rate: shape.Rate(),
 		Table: m.IsTable(), Records: m.Records(), DatabaseBytes: db.bytes, ShareBytes: m.ShareSize(),
 		UploadBytes: int64(n * m.QuerySize()), DownloadBytes: int64(n * m.AnswerSize()),
 		Silent: silent, Lying: lying,
@@ -129,10 +129,10 @@ func (r *retriever) run(terminal io.Writer) (err error) {
 	if err != nil {
 		return err
 	}
-	bar = progress.Start(terminal, "retrieving", mostRetrievals)
+	bar = progress.Start(terminal, "retrieving", maxRetrievals)
 	defer bar.Finish()
 	start := time.Now()
-	for r.result.Retrievals < mostRetrievals && time.Since(start) < retrievalTime {
+	for r.result.Retrievals < maxRetrievals && time.Since(start) < retrievalTime {
 		if err := r.retrieve(r.pick()); err != nil {
 			return err
 		}

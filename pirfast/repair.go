@@ -1,0 +1,44 @@
+package pirfast
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/rmpir/rmpir/internal/files/atomicfile"
+	"github.com/rmpir/rmpir/pirfast/internal/repair"
+)
+
+// Rebuilt describes a share that [Repair] wrote.
+type Rebuilt struct {
+	Server int
+	Path   string
+	Cause  string // what was wrong, such as "is missing"
+}
+
+// Repair checks the database in dir against its manifest, and rebuilds every
+// share that is missing, damaged, misnamed or another database's, byte for byte.
+// It knows a share by its header, whatever its file in dir is called. If the
+// shares do not suffice it returns [ErrTooManyFaults]. Unless it can rebuild them
+// all, it changes nothing, and an interruption loses no share. A file that it
+// replaces keeps its mode, and a link is followed.
+func Repair(ctx context.Context, dir string) ([]Rebuilt, error) {
+	written, err := repair.Run(ctx, dir, (*atomicfile.Replacement).Commit)
+	var rebuilt []Rebuilt
+	for _, share := range written {
+		rebuilt = append(rebuilt, Rebuilt(share))
+	}
+	if errors.Is(err, repair.ErrTooFewShares) {
+		err = tooFewSharesError{err}
+	}
+	if err != nil {
+		return rebuilt, fmt.Errorf("pirfast: %w", err)
+	}
+	return rebuilt, nil
+}
+
+// A tooFewSharesError is an [ErrTooManyFaults] whose message speaks of shares, not servers.
+type tooFewSharesError struct{ error }
+
+func (e tooFewSharesError) Is(target error) bool { return target == ErrTooManyFaults }
+func (e tooFewSharesError) Unwrap() error        { return e.error }

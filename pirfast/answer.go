@@ -10,8 +10,8 @@ import (
 	"github.com/rmpir/rmpir/pirfast/internal/coding"
 )
 
-// Answer answers all the rounds of one query in one pass over the share. After
-// one failure to read the share, every answer fails: see [Share.Err].
+// Answer returns the answer to one query, and reads the share once for all its rounds. After
+// one failure to read the share, every later call fails too: see [Share.Err].
 func (s *Share) Answer(query []byte) ([]byte, error) {
 	if err := s.check(query); err != nil {
 		return nil, fmt.Errorf("pirfast: %w", err)
@@ -23,8 +23,8 @@ func (s *Share) Answer(query []byte) ([]byte, error) {
 	return answer, nil
 }
 
-// AnswerInto is [Share.Answer] into a buffer of AnswerSize bytes, which may
-// overlap query. With one worker it allocates nothing in steady state.
+// AnswerInto is like [Share.Answer], but writes to a buffer of AnswerSize bytes, which may
+// overlap query. With one worker, it allocates nothing once its buffers are warm.
 func (s *Share) AnswerInto(answer, query []byte) error {
 	if err := s.check(query); err != nil {
 		return fmt.Errorf("pirfast: %w", err)
@@ -41,8 +41,8 @@ func (s *Share) AnswerInto(answer, query []byte) error {
 
 var queryPool scratch.Pool[scratch.Buffer[byte]]
 
-// AnswerBatch answers many queries in one pass over the share, which costs far
-// less than a pass for each. If any has the wrong length it answers none.
+// AnswerBatch answers many queries in one pass over the share, which costs far less than a
+// pass for each. If any query has the wrong length, it answers none of them.
 func (s *Share) AnswerBatch(queries [][]byte) ([][]byte, error) {
 	for i, query := range queries {
 		if err := s.check(query); err != nil {
@@ -52,11 +52,11 @@ func (s *Share) AnswerBatch(queries [][]byte) ([][]byte, error) {
 	if len(queries) == 0 {
 		return nil, s.Err()
 	}
-	if most := maxBatchBytes / int64(s.QuerySize()+s.AnswerSize()); int64(len(queries)) > most {
-		return nil, fmt.Errorf("pirfast: a batch of %d queries is past this share's limit of %d", len(queries), most)
+	if maxQueries := maxBatchBytes / int64(s.QuerySize()+s.AnswerSize()); int64(len(queries)) > maxQueries {
+		return nil, fmt.Errorf("pirfast: a batch of %d queries exceeds this share's limit of %d", len(queries), maxQueries)
 	}
 	answers := make([]byte, len(queries)*s.AnswerSize())
-	stacked := bytes.Join(queries, nil) // not from a pool, which would keep a batch for each core
+	stacked := bytes.Join(queries, nil) // a pool would keep a whole batch alive for each core
 	if err := s.multiply(answers, stacked); err != nil {
 		return nil, err
 	}

@@ -11,45 +11,49 @@ import (
 	"github.com/rmpir/rmpir/pirfast/internal/liars"
 )
 
-// ErrTooManyFaults means that the answers do not give the block that the manifest describes.
+// ErrTooManyFaults means that too many answers were missing or wrong to recover the block that
+// the manifest describes.
 var ErrTooManyFaults = errors.New("pirfast: too many servers were silent or lying")
 
 // ErrNotFound means that the database lacks the key, and that the answers prove it.
 var ErrNotFound = errors.New("pirfast: the database has no such key")
 
-// Faults names the servers whose answers were missing, and those whose answers
-// differed from the true ones, if only in length. The lists are exact within what
-// Decode is sure to survive. Past that, Lying names servers only if their lies explain
-// everything that the client can check, and [Retrieval.Examine] says when it lacks somebody.
-// Keep the lists from the servers' operators: whether a server was caught can reveal the record.
+// Faults lists the servers whose answers were missing, and those whose answers were wrong in
+// content or in length. The lists are exact as long as the faults are within what
+// [Retrieval.Decode] guarantees to survive. With more faults, Lying names servers only if
+// their lies explain everything that the client can check, and [Retrieval.Examine] reports
+// whether a liar is missing from it. Do not show the lists to the servers' operators: whether
+// a server was caught can reveal the record.
 type Faults struct{ Silent, Lying []int } // server numbers, ascending
 
-// Decode returns the record from one answer for each server, where nil is
-// silence. Otherwise it returns [ErrTooManyFaults], with the faults that
-// it found. It never returns wrong bytes, and changes no answer. For a key
-// that is absent it returns [ErrNotFound], with the faults, which no lie can bring about.
+// Decode takes one answer for each server, with nil for a server that was silent, and returns
+// the record. If it cannot recover the record, it returns [ErrTooManyFaults] and the faults
+// that it found. It never returns wrong bytes, and does not modify the answers. For an absent
+// key it returns [ErrNotFound] and the faults. Lying servers cannot make a present key seem
+// absent.
 //
-// The answers form a code whose distance d is a power of two above a + 2b. Decode
-// succeeds whenever silent + 2·lying < d, and often with more that are silent. Past that
-// it searches for the liars, which can take seconds. With n servers it then survives any
-// silent + lying < d if n choose d-1 is at most 50,000, as it is for the default scheme.
-// For larger schemes the search is limited, and is sure to find liars whose errors in
-// a round are linearly independent, as those of accidents are.
+// The answers form a code whose distance d is a power of two greater than Unresponsive +
+// 2·Byzantine. Decode succeeds whenever silent + 2·lying < d, and often when more servers are
+// silent. With more faults it searches for the liars, which can take seconds. For n servers,
+// the search succeeds whenever silent + lying < d, provided that n choose d-1 is at most
+// 50,000, as it is for the default scheme. For larger schemes the search is limited. It is
+// still sure to find liars whose errors in a round are linearly independent, as accidental
+// errors are.
 func (r *Retrieval) Decode(answers [][]byte) (record []byte, f Faults, err error) {
 	return r.DecodeContext(context.Background(), answers)
 }
 
-// DecodeContext is [Retrieval.Decode], but gives up a search for liars once ctx has
-// ended. It then returns ctx's error, unless it has the record without the search.
+// DecodeContext is like [Retrieval.Decode], but stops searching for liars once ctx has ended.
+// It then returns ctx's error, unless it recovered the record without the search.
 func (r *Retrieval) DecodeContext(ctx context.Context, answers [][]byte) (record []byte, f Faults, err error) {
 	record, f, _, err = r.Examine(ctx, answers)
 	return record, f, err
 }
 
-// Examine is [Retrieval.DecodeContext] with one more result. unidentified is true if
-// some server lied and the client cannot tell which. That happens only when a search is
-// given up, or with more faults than Decode is sure to survive. If there is a record, it
-// is right all the same, because it matches the manifest.
+// Examine is like [Retrieval.DecodeContext], and also reports whether some server lied that
+// the client could not identify. That happens only when a search is stopped, or when there are
+// more faults than Decode guarantees to survive. A record that is returned is still correct,
+// because it matches the manifest.
 func (r *Retrieval) Examine(ctx context.Context, answers [][]byte) (record []byte, f Faults, unidentified bool, err error) {
 	if r.client == nil {
 		return nil, f, false, errors.New("pirfast: this Retrieval is empty: make one with Client.Query or Client.QueryKey")
@@ -63,7 +67,7 @@ func (r *Retrieval) Examine(ctx context.Context, answers [][]byte) (record []byt
 	usable, f := usableAnswers(answers, m.AnswerSize())
 	block, lying, explained := r.decodeBlock(ctx, usable, len(f.Lying) > 0, buffer)
 	if !explained {
-		// If the usable answers were enough, only a lie can have spoiled them.
+		// If there were enough usable answers to decode, then one of them must be a lie.
 		unidentified = block != nil || liars.Recoverable(m.stored.Shape, slices.Concat(f.Silent, f.Lying))
 	}
 	f.Lying = append(f.Lying, lying...)
@@ -93,8 +97,8 @@ func (m *Manifest) tooManyFaults(answered int, someLied bool) error {
 	return fmt.Errorf("%w: %s, and the scheme is sure to survive only %s", ErrTooManyFaults, what, m.stored.Shape.Guarantee())
 }
 
-// usableAnswers returns the answers with nil for each of the wrong size, and the
-// faults that show without decoding.
+// usableAnswers replaces each answer of the wrong size with nil. It also returns the faults
+// that are evident without decoding.
 func usableAnswers(answers [][]byte, size int) (usable [][]byte, f Faults) {
 	usable = slices.Clone(answers)
 	for p, answer := range answers {
@@ -109,28 +113,29 @@ func usableAnswers(answers [][]byte, size int) (usable [][]byte, f Faults) {
 	return usable, f
 }
 
-// A decoder is one retrieval's answers, of either kind of database.
+// A decoder decodes the answers of one retrieval. Each kind of database has its own.
 type decoder interface {
-	// correct decodes by the code alone, and returns the servers that it blames.
-	// With someLied it checks as thoroughly as if it had blamed one itself.
+	// correct decodes with the error-correcting code alone, without a search, and returns the
+	// servers whose answers it corrected. someLied says that a liar is known already, which calls
+	// for the same thorough check as finding one.
 	correct(someLied bool) (lying []int, v verdict)
-	// block is valid once correct or a search has found it right.
+	// block returns the decoded block. It is valid once correct or a search has verified it.
 	block() []byte
 	liars.Decoder
 }
 
-// A verdict is what the manifest says of a decoding.
+// A verdict is the result of comparing a decoding with the manifest.
 type verdict int
 
 const (
-	allRight verdict = iota
-	wrongLiars
-	wrongBlock
+	allRight   verdict = iota // the block is right, and so is the list of liars
+	wrongLiars                // the block is right, but the wrong servers were blamed
+	wrongBlock                // decoding failed, or gave a block that does not match
 )
 
-// decodeBlock returns a block that matches the manifest, or nil. It names the servers that
-// lied only if it has explained the answers: the manifest confirms what is left without them.
-// someLied says that a liar has been taken out of the usable answers already.
+// decodeBlock returns a block that matches the manifest, or nil. It names the liars only if
+// they explain the answers, which means that the manifest confirms the decoding of all the
+// other answers. someLied says that a liar has already been removed from usable.
 func (r *Retrieval) decodeBlock(ctx context.Context, usable [][]byte, someLied bool, buffer *scratch.Buffer[byte]) (block []byte, lying []int, explained bool) {
 	c := r.client
 	d := c.kind.newDecoder(c, r.block, usable, buffer)
@@ -139,7 +144,7 @@ func (r *Retrieval) decodeBlock(ctx context.Context, usable [][]byte, someLied b
 	case allRight:
 		return d.block(), lying, true
 	case wrongLiars:
-		block = bytes.Clone(d.block()) // for if the search fails
+		block = bytes.Clone(d.block()) // the search overwrites the block, and may fail
 	}
 
 	points, found := liars.Search(ctx, c.manifest.stored.Shape, c.points.Missing(usable), d)
@@ -150,7 +155,7 @@ func (r *Retrieval) decodeBlock(ctx context.Context, usable [][]byte, someLied b
 	return d.block(), lying, true
 }
 
-// erase returns symbols with nil at the erased points.
+// erase returns a copy of the list of symbols, with nil at the erased points.
 func erase(symbols [][]byte, erased liars.Set) [][]byte {
 	left := slices.Clone(symbols)
 	for _, p := range erased.Points() {

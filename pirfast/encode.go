@@ -53,7 +53,8 @@ func (s *Scheme) Encode(records [][]byte) (*Manifest, []*Share, error) {
 	return newManifest(&m), shares, nil
 }
 
-// lengthsOf describes records by their runs of one length. It stops at the first that no shape has room for.
+// lengthsOf describes the records as runs of equal length. It fails at the first record that
+// is too long for any shape.
 func (s *Scheme) lengthsOf(records [][]byte) layout.Lengths {
 	longest := layout.LongestRecord(s.set)
 	return func(visit func(length, count int64)) error {

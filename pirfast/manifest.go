@@ -10,9 +10,9 @@ import (
 	"github.com/rmpir/rmpir/pirfast/internal/store"
 )
 
-// A Manifest describes an encoded database to its clients. It is public, but
-// they must get it from someone they trust: its hashes are what turns a wrong
-// block into an error. It never changes, and is safe for concurrent use.
+// A Manifest describes an encoded database to its clients. It is public, but clients must get
+// it from someone they trust, because they rely on its hashes to detect a wrong block. It
+// never changes, and is safe for concurrent use.
 type Manifest struct {
 	shapeCarrier // lets pirhttp and the commands call layout.ShapeOf
 	stored       store.Manifest
@@ -25,12 +25,13 @@ func newManifest(stored *store.Manifest) *Manifest {
 	return &Manifest{shapeCarrier: layout.Carry(stored.Shape), stored: *stored}
 }
 
-// isEmpty is true of a manifest that was neither encoded nor read.
+// isEmpty reports whether m is nil or a zero value.
 func (m *Manifest) isEmpty() bool { return m == nil || m.stored.Shape.Blocks == 0 }
 
 var errEmptyManifest = errors.New("pirfast: the manifest is empty")
 
-// ID returns the database's identity: a hash, in hexadecimal, of all that the manifest says.
+// ID returns the database's identity, which is a hash of the manifest's contents in
+// hexadecimal.
 func (m *Manifest) ID() string { return hex.EncodeToString(m.stored.ID[:]) }
 
 // Names returns the records' names in order, or nil if they have none.
@@ -47,8 +48,8 @@ func (m *Manifest) Params() Params { return Params(m.stored.Params) }
 // IsTable reports whether the database is a table, whose values are found by key.
 func (m *Manifest) IsTable() bool { return m.stored.Shape.Table }
 
-// Servers returns the number of shares, and so of queries, answers and URLs. A
-// table may have fewer than 2^m.
+// Servers returns the number of servers. Each has one share, and gets one query in a
+// retrieval. A table may have fewer than 2^m servers.
 func (m *Manifest) Servers() int {
 	if m.isEmpty() {
 		return 0
@@ -56,7 +57,8 @@ func (m *Manifest) Servers() int {
 	return m.stored.Shape.Servers
 }
 
-// Rounds returns the rows in a query. A server's work grows with the rows in a pass.
+// Rounds returns the number of rounds in a query. The work of a pass over a share grows with
+// the total number of rounds in its queries.
 func (m *Manifest) Rounds() int {
 	if m.isEmpty() {
 		return 0
@@ -64,13 +66,14 @@ func (m *Manifest) Rounds() int {
 	return m.stored.Shape.Rounds
 }
 
-// Records returns the number of records, which are numbered from 0, or of a table's keys.
+// Records returns the number of records, which are numbered from 0. For a table it returns the
+// number of keys.
 func (m *Manifest) Records() int { return m.stored.Records }
 
 // QuerySize returns the length of every query, in bytes.
 func (m *Manifest) QuerySize() int { return m.stored.Shape.QueryBytes() }
 
-// AnswerSize returns the length of every true answer, in bytes.
+// AnswerSize returns the length of every correct answer, in bytes.
 func (m *Manifest) AnswerSize() int { return m.stored.Shape.AnswerBytes() }
 
 // ShareSize returns the bytes of data that each server holds.
@@ -88,9 +91,9 @@ func (m *Manifest) MarshalJSON() ([]byte, error) {
 	return data, nil
 }
 
-// UnmarshalJSON reads and checks a manifest of up to 256 MiB. It refuses one that
-// another JSON reader could take differently, as when a key comes twice in any
-// spelling. It must not be called on a manifest that is in use.
+// UnmarshalJSON reads and checks a manifest of up to 256 MiB. It refuses one that another JSON
+// reader could understand differently, for example because a key appears twice, even with
+// different case. It must not be called on a manifest that is in use.
 func (m *Manifest) UnmarshalJSON(data []byte) error {
 	parsed, err := store.ParseManifest(data)
 	if err != nil {

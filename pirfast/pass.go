@@ -14,15 +14,15 @@ import (
 	"github.com/rmpir/rmpir/pirfast/internal/store"
 )
 
-// What a pass may use besides its queries and answers, however many cores there
-// are. pirhttp's bound on memory counts on these.
+// These limit the memory that a pass uses besides its queries and answers, however many cores
+// there are. pirhttp's limit on memory depends on them.
 const (
-	mostPartialBytes = 16 << 20 // the sums of all bands but the first
-	mostKernelBytes  = 32 << 20 // the kernel's working memory, over all cores
+	maxPartialBytes = 16 << 20 // the sums of all bands but the first
+	maxKernelBytes  = 32 << 20 // the kernel's working memory, over all cores
 
-	// Half of that is for what a worker needs however narrow its tile is: up to 0.8 MiB, and
-	// past 20 workers the rest comes out of pirhttp's spare.
-	mostPassWorkers = 32
+	// Each worker needs up to 0.8 MiB however narrow its tile is. Half of maxKernelBytes is
+	// reserved for that, which covers 20 workers. Any more use the margin in pirhttp's limit.
+	maxPassWorkers = 32
 )
 
 // A grid cuts a share into a tile for each worker.
@@ -31,22 +31,24 @@ const (
 //	band 0  |  tile 0 | tile 1 |  ->  the answers
 //	band 1  |  tile 2 | tile 3 |  ->  partial sums, added to the answers at the end
 //
-// Bands read memory in the longest runs, but each needs sums as large as all the
-// answers. Strips write different bytes of the same sums, so they cost nothing.
+// Bands read the longest contiguous runs of memory, but each band needs its own sums, as large
+// as all the answers. Strips write to different bytes of the same sums, so they need no extra
+// memory.
 type grid struct{ bands, strips int }
 
-// grid prefers bands, as far as their sums fit.
+// grid chooses the tiles for a pass. It uses as many bands as maxPartialBytes allows.
 func (s *Share) grid(answerBytes int) grid {
-	workers := min(s.workers.count(int64(len(s.rows))), mostPassWorkers)
+	workers := min(s.workers.count(int64(len(s.rows))), maxPassWorkers)
 	if workers == 1 {
 		return grid{bands: 1, strips: 1}
 	}
-	mostBands := min(1+mostPartialBytes/answerBytes, bitvec.Bytes(s.header.Shape.Rows))
-	strips := min(rounding.CeilDiv(workers, mostBands), rounding.CeilDiv(s.header.Shape.Symbol, scratch.Line))
-	return grid{bands: min(workers/strips, mostBands), strips: strips}
+	maxBands := min(1+maxPartialBytes/answerBytes, bitvec.Bytes(s.header.Shape.Rows))
+	strips := min(rounding.CeilDiv(workers, maxBands), rounding.CeilDiv(s.header.Shape.Symbol, scratch.Line))
+	return grid{bands: min(workers/strips, maxBands), strips: strips}
 }
 
-// multiply makes one pass over the share, for queries that lie back to back.
+// multiply makes one pass over the share. The queries are concatenated, and so are the
+// answers.
 func (s *Share) multiply(answers, queries []byte) error {
 	s.inUse.RLock()
 	defer s.inUse.RUnlock()
@@ -59,11 +61,12 @@ func (s *Share) multiply(answers, queries []byte) error {
 	} else {
 		s.multiplyGrid(answers, queries, tiles)
 	}
-	// This also fails a pass that missed the row at which another has just faulted.
+	// Check again, so that this pass fails too if a concurrent one has just hit a bad row.
 	return s.checkSound()
 }
 
-// sparePartials is one buffer and not a pool, which would keep one for each core.
+// sparePartials holds the partial sums between passes. It is a single buffer, because a pool
+// would keep one for each core.
 var sparePartials atomic.Pointer[scratch.Buffer[byte]]
 
 func (s *Share) multiplyGrid(answers, queries []byte, tiles grid) {
@@ -79,7 +82,7 @@ func (s *Share) multiplyGrid(answers, queries []byte, tiles grid) {
 	inParts(workers, workers, func(tile, _, _ int) {
 		band := tile / tiles.strips
 		strip := tile % tiles.strips
-		rows := span{0, s.header.Shape.Rows}.part(band, tiles.bands, 8) // so that it starts on a byte of the query
+		rows := span{0, s.header.Shape.Rows}.part(band, tiles.bands, 8) // a band starts on a whole byte of the query
 		columns := span{0, s.header.Shape.Symbol}.part(strip, tiles.strips, scratch.Line)
 		s.noteFault(s.multiplyTile(sums[band], queries, rows, columns))
 	})
@@ -88,7 +91,7 @@ func (s *Share) multiplyGrid(answers, queries []byte, tiles grid) {
 	}
 }
 
-// multiplyTile sets some columns of sums, counted in bytes, from some rows of the share.
+// multiplyTile computes a range of byte columns of sums from a range of the share's rows.
 func (s *Share) multiplyTile(sums, queries []byte, rows, columns span) (err error) {
 	defer store.CatchFault(&err, debug.SetPanicOnFault(true))
 	w := s.header.Shape.Symbol
@@ -98,23 +101,23 @@ func (s *Share) multiplyTile(sums, queries []byte, rows, columns span) (err erro
 		Stride: bitvec.Bytes(s.header.Shape.Rows),
 		Data:   queries[rows.start/8:],
 	}
-	mulColumns(sums, selectors, s.rows[rows.start*w:], w, columns, widestCall(selectors.Rows))
+	mulColumns(sums, selectors, s.rows[rows.start*w:], w, columns, maxCallBytes(selectors.Rows))
 	return nil
 }
 
-// widestCall returns how many bytes of each row to give the kernel at a time, so
-// that its working memory, which it pools for each core, fits mostKernelBytes.
-func widestCall(queryRows int) int {
+// maxCallBytes returns how many bytes of each row to give the kernel in one call. The kernel
+// keeps working memory for each core, and the total must fit in maxKernelBytes.
+func maxCallBytes(queryRows int) int {
 	const (
-		fewQueries  = 8   // up to so many, that memory does not grow with the width
-		mostQueries = 512 // beyond, it has a row of sums for each query, up to so many,
-		stagedRows  = 128 // and a copy of so many rows of the share
-		narrowest   = 256 // bytes: four cache lines
+		fewQueries = 8   // up to this many queries, the kernel's memory does not grow with the width
+		maxQueries = 512 // with more, it holds a row of sums for each query, up to this many
+		stagedRows = 128 // it also holds a copy of this many rows of the share
+		minBytes   = 256 // bytes: four cache lines
 	)
 	if queryRows <= fewQueries {
-		return widestProduct
+		return maxProductBytes
 	}
-	forEachCore := mostKernelBytes / 2 / runtime.GOMAXPROCS(0)
-	rowsHeld := min(queryRows, mostQueries) + stagedRows
-	return max(forEachCore/rowsHeld, narrowest)
+	bytesPerCore := maxKernelBytes / 2 / runtime.GOMAXPROCS(0)
+	rowsHeld := min(queryRows, maxQueries) + stagedRows
+	return max(bytesPerCore/rowsHeld, minBytes)
 }

@@ -22,7 +22,7 @@ func zeroShare(rows, symbol int) *Share {
 func TestEveryGridMatchesTheReference(t *testing.T) {
 	const rows, symbol, count = 43, 2*1024 + 13, 13
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(256))
-	if widest := widestCall(count); widest >= symbol {
+	if widest := maxCallBytes(count); widest >= symbol {
 		t.Fatalf("calls of %d bytes do not cut a row", widest)
 	}
 	rng := backendtest.NewRand(1)

@@ -222,7 +222,7 @@ func maskPart(queries [][]byte, monomial int) []byte {
 // So each part is counted alone.
 func TestEveryMaskBitIsFair(t *testing.T) {
 	// Eight standard deviations: a fair coin is never this far out.
-	const retrievals, fewest, most = 200, 43, 157
+	const retrievals, minOnes, maxOnes = 200, 43, 157
 	for _, p := range []Params{{Colluding: 1}, example1, {Order: 1, Colluding: 3, Unresponsive: 1}, {Colluding: 7}} {
 		for _, blocks := range []int{1, 64, 77} { // rows that end within a byte, and with one
 			c := clientFor(p, blocks)
@@ -245,7 +245,7 @@ func TestEveryMaskBitIsFair(t *testing.T) {
 				for round := range shape.Rounds {
 					first := round * 8 * bitvec.Bytes(shape.Rows)
 					for row, count := range ones[first:][:shape.Rows] {
-						if count < fewest || count > most {
+						if count < minOnes || count > maxOnes {
 							t.Fatalf("%+v, %d blocks: monomial %b of round %d, row %d, is set %d times in %d",
 								p, blocks, monomial, round, row, count, retrievals)
 						}

@@ -19,7 +19,7 @@ type Client struct {
 	kind     kind
 
 	masks   *rmfast.Code // RM(r', m), where r' is the mask order
-	answers *rmfast.Code // a round's answers, less the terms above the window
+	answers *rmfast.Code // the code of a round's answers, once the known terms are subtracted
 	full    *rmfast.Code // RM(m, m): any polynomial
 }
 
@@ -70,10 +70,10 @@ func (c *Client) Query(record int) (*Retrieval, error) {
 	return c.retrieve(wanted), nil
 }
 
-// QueryKey is [Client.Query] for a table's key, a file's exact name, or where the
-// records have no names, a number in decimal. It never fails for what is absent.
-// It asks for some block all the same, so that servers cannot tell, and
-// [Retrieval.Decode] gives [ErrNotFound].
+// QueryKey is like [Client.Query], but takes a key. That is a table's key or a record's exact
+// name, or a decimal record number if the records have no names. An absent key is not an error
+// here. The client still asks for a block, so that servers cannot tell, and [Retrieval.Decode]
+// then returns [ErrNotFound].
 func (c *Client) QueryKey(key string) (*Retrieval, error) {
 	if c.manifest == nil {
 		return nil, errEmptyClient
@@ -95,10 +95,10 @@ func (c *Client) retrieve(wanted target) *Retrieval {
 //	round 0   | ? ? ? ? | ?+e ?+e ?+e ?+e | ? ? ? ? | padding |
 //	round 1   | ? ? ? ? | ?+e ?+e ?+e ?+e | ? ? ? ? | padding |
 //
-// Each ? is a mask of its own, a random word of RM(r', m) with a bit for each
-// server. e is the schedule's polynomial for that round and stripe, at the server's
-// point. The secret holds the masks' coefficients, a query's worth for each
-// monomial, so encoding it as shards evaluates all the masks at once.
+// Each ? is an independent mask: a random codeword of RM(r', m), with one bit for each server.
+// e is the wanted term for that round and stripe, a polynomial evaluated at the server's
+// point. The secret holds the masks' coefficients, in one query-sized piece for each monomial,
+// so encoding those pieces as shards evaluates all the masks at once.
 func (c *Client) queries(block int, secret []byte) [][]byte {
 	shape := c.manifest.stored.Shape
 	queries := c.evaluateMasks(secret)
@@ -115,7 +115,7 @@ func (c *Client) queries(block int, secret []byte) [][]byte {
 // evaluateMasks returns the masks' values at each point.
 func (c *Client) evaluateMasks(secret []byte) [][]byte {
 	size, points := c.manifest.QuerySize(), c.masks.N()
-	if c.masks.K() == 1 { // constants, for which new memory need not be cleared first
+	if c.masks.K() == 1 { // the masks are constants, and Repeat avoids zeroing the new memory
 		return coding.Cut(bytes.Repeat(secret, points), size)
 	}
 	values := coding.Cut(make([]byte, points*size), size)

@@ -19,10 +19,11 @@ import (
 //	| below lo: noise | lo to hi: the window | above hi: known |
 //	└──────── a message of RM(hi, m) ────────┘
 //
-// The masks make the noise, and the window is what the round downloads. Any n
-// values fit some polynomial, so as they come they cannot show a fault. But the
-// known terms follow from earlier rounds, and without them the values are a word
-// of RM(hi, m), which can be corrected. So each round goes:
+// The low coefficients are noise from the query's random masks, and the window is the data
+// that the round downloads. Any n values fit some polynomial, so the answers alone cannot
+// reveal a fault. But the client can compute the high terms from earlier rounds. After it
+// subtracts them, the values are a codeword of RM(hi, m), in which errors can be corrected.
+// Each coefficient of a window is then kept in a slot, as [schedule.Plan] describes:
 //
 //	Known × slots  ->  the known terms  ->  their values
 //	answers - those values  ->  correct and decode  ->  the window  ->  more slots
@@ -42,7 +43,8 @@ func (k *recordKind) newDecoder(c *Client, wanted int, usable [][]byte, buffer *
 
 func (d *recordDecoder) correct(bool) (lying []int, v verdict) {
 	for round := range d.kind.plan.Known {
-		// A liar that has been caught is an erasure, which costs half as much as a lie.
+		// Treat the liars of earlier rounds as erasures, which use half as much of the code's
+		// distance.
 		caught, err := d.decodeRound(round, d.Receive(round, liars.SetOf(lying)))
 		lying = append(lying, caught...)
 		if err != nil {
@@ -65,7 +67,7 @@ func (d *recordDecoder) Receive(round int, erased liars.Set) [][]byte {
 		}
 	}
 	known := d.kind.plan.Known[round]
-	if !isZero(known.Data) { // the first round, for one, has nothing to subtract
+	if !isZero(known.Data) { // the first round, for example, has nothing to subtract
 		d.client.subtractKnown(&d.workspace, known)
 	}
 	return d.received
@@ -91,8 +93,9 @@ func (d *recordDecoder) Accept(round int, symbols [][]byte) bool {
 	return err == nil && len(lying) == 0
 }
 
-// Verify settles who lied too. With every window right, a wrong codeword would differ from
-// the true one in twice the distance, which is more than the liars and the blamed can be together.
+// Verify checks the block, which also confirms who lied. If every window is right, a wrong
+// codeword would differ from the true one in at least twice the code's distance. The real
+// liars and the blamed servers together are fewer than that.
 func (d *recordDecoder) Verify() bool {
 	mulSymbols(d.solved, d.kind.plan.Solve, d.slots, d.symbolBytes)
 	return d.kind.index.Matches(d.wanted, d.solved)
@@ -107,18 +110,19 @@ func (d *recordDecoder) block() []byte { return d.solved }
 // A block is no larger than all the answers together, and neither are n symbols.
 // So this is at most four times [layout.MaxTraffic], which fits an int.
 //
-// It is not cleared. A slot holds rubbish until its round, but no row of Known selects it before.
+// The buffer is not cleared. A slot holds stale bytes until its round fills it, but no row of
+// Known selects it before then.
 type workspace struct {
 	symbolBytes int
 
 	solved []byte // the block
 	slots  []byte // the windows downloaded so far, where the plan puts them
 
-	polynomial   []byte   // one round's, in message order
+	polynomial   []byte   // the coefficients of one round, in message order
 	coefficients [][]byte // the same bytes, by symbol
-	values       [][]byte // by server: room to subtract in, since no answer may change
+	values       [][]byte // by server: space for the subtraction, since the answers must not change
 
-	received [][]byte // by server: its symbol of this round, in its answer or in values, or nil
+	received [][]byte // by server: this round's symbol, which points into its answer or into values; or nil
 }
 
 func newWorkspace(shape layout.Shape, buffer *scratch.Buffer[byte]) workspace {

@@ -16,12 +16,12 @@ type Rebuilt struct {
 	Cause  string // what was wrong, such as "is missing"
 }
 
-// Repair checks the database in dir against its manifest, and rebuilds every
-// share that is missing, damaged, misnamed or another database's, byte for byte.
-// It knows a share by its header, whatever its file in dir is called. If the
-// shares do not suffice it returns [ErrTooManyFaults]. Unless it can rebuild them
-// all, it changes nothing, and an interruption loses no share. A file that it
-// replaces keeps its mode, and a link is followed.
+// Repair checks the database in dir against its manifest, and rebuilds, byte for byte, every
+// share that is missing, damaged, misnamed or from another database. It identifies a share by
+// its header, whatever the file is called. If too few shares are usable, it returns
+// [ErrTooManyFaults]. It changes nothing unless it can rebuild all the shares, and an
+// interruption loses none of them. It follows symbolic links, and a file that it replaces
+// keeps its permissions.
 func Repair(ctx context.Context, dir string) ([]Rebuilt, error) {
 	written, err := repair.Run(ctx, dir, (*atomicfile.Replacement).Commit)
 	var rebuilt []Rebuilt

@@ -10,7 +10,7 @@ import (
 	"github.com/rmpir/rmpir/internal/oracle/vectors"
 )
 
-var mostServers = flag.Int("servers", 64, "test the parameter sets with up to this many servers")
+var maxServers = flag.Int("servers", 64, "test the parameter sets with up to this many servers")
 
 var example1 = Params{Order: 1, Colluding: 1, Unresponsive: 1, Byzantine: 1}
 
@@ -101,7 +101,7 @@ func TestEverySetAtItsFullBudget(t *testing.T) {
 			switch {
 			case 1<<set.M <= 16:
 				backendtest.Each(t, func(t *testing.T) { checkAtFullBudget(t, set) })
-			case 1<<set.M <= *mostServers:
+			case 1<<set.M <= *maxServers:
 				checkAtFullBudget(t, set)
 			}
 		})

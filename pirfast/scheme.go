@@ -10,13 +10,13 @@ import (
 	"github.com/rmpir/rmpir/rmfast"
 )
 
-// Params says what a scheme must withstand. The scheme rounds t+1 and a+2b+1 up
-// to powers of two, and needs 2^r times their product in servers.
+// Params says what a scheme must withstand. The scheme rounds t+1 and a+2b+1 up to powers of
+// two. The number of servers that it needs is their product times 2^r.
 type Params struct {
-	Order        int // r: storage is RM(r, m); 0 is replication
-	Colluding    int // t
-	Unresponsive int // a
-	Byzantine    int // b
+	Order        int // r: the shares are encoded with RM(r, m); 0 gives every server a full copy
+	Colluding    int // t: how many servers may compare their queries and still learn nothing
+	Unresponsive int // a: how many servers may fail to answer
+	Byzantine    int // b: how many servers may answer wrongly
 	Servers      int // a power of two up to 256; 0 means the fewest that will do
 }
 
@@ -43,7 +43,7 @@ func NewScheme(p Params) (*Scheme, error) {
 	return &Scheme{params: p, set: set, storage: coding.ReedMuller(set.Order, set.M)}, nil
 }
 
-// parameterSet checks p and rounds it up.
+// parameterSet checks p and rounds it up to the parameters of a scheme.
 func (p Params) parameterSet() (schedule.ParameterSet, error) {
 	return store.Params(p).ParameterSet()
 }

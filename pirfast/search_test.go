@@ -88,7 +88,7 @@ func TestEverySetOfFaultyServers(t *testing.T) {
 func (c trial) survivesEverySet() {
 	budget := c.manifest.stored.Shape.MaxFaults()
 	for mask := range uint(1) << len(c.truth) {
-		thinned := budget > 3 && *mostServers < 256 || testing.Short()
+		thinned := budget > 3 && *maxServers < 256 || testing.Short()
 		if bits.OnesCount(mask) > budget || thinned && c.rng.IntN(budget*budget*6+1) > 0 {
 			continue
 		}
@@ -117,7 +117,7 @@ func TestLiarsAmongManyServers(t *testing.T) {
 		t.Skip("schemes with many servers are slow in an emulator")
 	}
 	for _, set := range vectors.ParameterSets() {
-		if set.M <= 4 || 1<<set.M > *mostServers {
+		if set.M <= 4 || 1<<set.M > *maxServers {
 			continue
 		}
 		t.Run(set.String(), func(t *testing.T) {

@@ -15,17 +15,17 @@ type Share struct {
 	header  store.Header
 	workers workerLimit
 
-	inUse sync.RWMutex // so that Close waits for the passes under way
+	inUse sync.RWMutex // held for reading by each pass, so that Close waits for them
 	rows  []byte
-	unmap func() error // for a share that was opened
+	unmap func() error // nil unless the share came from OpenShare
 
-	fault atomic.Pointer[error]         // the first, which is final
-	end   atomic.Pointer[store.EndMark] // of a share that was opened
+	fault atomic.Pointer[error]         // the first read error, which is permanent
+	end   atomic.Pointer[store.EndMark] // how the file ended when it was opened
 }
 
-// OpenShare maps a share file, and reads it once to verify its checksum. The
-// file must not be changed in place until the share is closed. On Linux a share of
-// 32 MiB or more is copied into huge pages, which are faster, while all such copies
+// OpenShare maps a share file into memory, and reads it once to verify its checksum. The file
+// must not be modified in place until the share is closed. On Linux, a share of 32 MiB or more
+// is copied into huge pages, which are faster to read, as long as all such copies together
 // take no more than a third of the available memory.
 func OpenShare(path string) (*Share, error) {
 	header, rows, unmap, err := store.OpenShare(path)
@@ -52,12 +52,12 @@ func (s *Share) QuerySize() int { return s.header.Shape.QueryBytes() }
 // AnswerSize returns the length of every answer, in bytes.
 func (s *Share) AnswerSize() int { return s.header.Shape.AnswerBytes() }
 
-// Rounds returns the rows in a query, as [Manifest.Rounds] does.
+// Rounds returns the number of rounds in a query, as [Manifest.Rounds] does.
 func (s *Share) Rounds() int { return s.header.Shape.Rounds }
 
-// SetWorkers limits each pass over the share to n goroutines. The default, 0,
-// is GOMAXPROCS. No pass uses more than 32, and one over a share of under 8 MiB
-// uses only the caller's.
+// SetWorkers limits each pass over the share to n goroutines. The default, 0, means
+// GOMAXPROCS. No pass uses more than 32, and a share smaller than 8 MiB is read by the calling
+// goroutine alone.
 func (s *Share) SetWorkers(n int) { s.workers.set(n) }
 
 func (s *Share) row(i int) []byte { return s.rows[i*s.header.Shape.Symbol:][:s.header.Shape.Symbol] }

@@ -8,13 +8,13 @@ import (
 	"github.com/rmpir/rmpir/pirfast/internal/store"
 )
 
-// Err returns nil while the share can answer, and otherwise why it cannot: it
-// is closed, or it has failed.
+// Err returns nil while the share can answer queries. Otherwise it says why not: the share is
+// closed, or it has failed.
 //
-// A share fails for good when a read of its file faults, or the file is seen to
-// have shrunk. Every later answer is then an error, until the file is opened
-// again. A pass reads only the rows that its queries select, so a share that
-// carried on would show by each failure that a query selected the bad row.
+// A share fails permanently when its file cannot be read, or is found to have shrunk. Every
+// later answer is then an error, until the file is opened again. This protects privacy. A pass
+// reads only the rows that its queries select, so if the share kept answering, each failure
+// would reveal that a query had selected the bad row.
 func (s *Share) Err() error {
 	s.inUse.RLock()
 	defer s.inUse.RUnlock()
@@ -36,7 +36,7 @@ func (s *Share) checkSound() error {
 	return nil
 }
 
-// noteFault fails the share for good, unless cause is nil.
+// noteFault marks the share as permanently failed, unless cause is nil.
 func (s *Share) noteFault(cause error) {
 	if cause == nil {
 		return

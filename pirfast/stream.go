@@ -19,10 +19,11 @@ type Source struct {
 	Names []string
 }
 
-// EncodeTo is [Scheme.Encode] for a stream. It writes manifest.json and
-// share-000.bin onward to dir, which it creates if need be, and which must not
-// hold a database. It keeps one stripe and about 32 MiB in memory. If it fails or
-// ctx ends, it leaves nothing behind, or else its error names what is left.
+// EncodeTo is like [Scheme.Encode], but reads the records from a source and writes the
+// database to dir, as manifest.json, share-000.bin, share-001.bin and so on. It creates dir if
+// necessary, and refuses one that already holds a database. It keeps one stripe and about 32
+// MiB in memory. If it fails or ctx ends, it removes what it wrote, and its error names
+// anything that it could not remove.
 func (s *Scheme) EncodeTo(ctx context.Context, dir string, source Source) (*Manifest, error) {
 	if s.isZero() {
 		return nil, errZeroScheme
@@ -40,20 +41,20 @@ type Table struct {
 	// error. It is called once. visit keeps neither slice.
 	Walk func(visit func(key, value []byte) error) error
 
-	// The manifest records these, and [Client.QueryKey] treats its key the same way.
-	Normalize  bool // keys that are valid UTF-8 are put in NFC
-	IgnoreCase bool // then ASCII letters are folded
+	// The manifest records these options, so that [Client.QueryKey] applies them to its key too.
+	Normalize  bool // keys that are valid UTF-8 are converted to Unicode's NFC
+	IgnoreCase bool // after that, A to Z are converted to lower case
 }
 
-// EncodeTable is [Scheme.EncodeTo] for a table, in which [Client.QueryKey] finds a
-// value by its key in one round. Servers that would hold only zeros do not exist,
-// so there are [Manifest.Servers] shares. The same entries give the same bytes,
+// EncodeTable is like [Scheme.EncodeTo], but writes a table, in which [Client.QueryKey] finds
+// a value by its key in one round. Shares that would hold only zeros are left out and need no
+// server, so there are [Manifest.Servers] shares. The same entries give the same files,
 // whatever their order.
 //
-// There may be up to 2^32 entries, or none, with keys of up to 64 KiB and values
-// of up to 1 MiB. A key that comes twice with one value counts once. With two
-// values it is an error that gives both places. Keys are told apart by 128 bits
-// of SHA-256, so it takes about 2^64 steps to find two that count as one.
+// A table may be empty, or have up to 2^32 entries, with keys of up to 64 KiB and values of up
+// to 1 MiB. A key that is repeated with the same value counts once. A key with two different
+// values is an error, which gives the positions of both entries. Keys are identified by 128
+// bits of their SHA-256, so finding two keys that collide takes about 2^64 steps.
 //
 // It keeps one stripe and about 128 MiB in memory, and sorts in files beside dir.
 func (s *Scheme) EncodeTable(ctx context.Context, dir string, t Table) (*Manifest, error) {

@@ -6,12 +6,13 @@ import (
 	"github.com/rmpir/rmpir/kernel"
 )
 
-// A span is the numbers from start up to, but without, end.
+// A span is the half-open range [start, end).
 type span struct{ start, end int }
 
 func (s span) size() int { return s.end - s.start }
 
-// part returns part i of n nearly equal ones. Each begins a whole number of units into s.
+// part divides s into n nearly equal parts, and returns part i. Each part begins at a multiple
+// of unit from the start of s.
 func (s span) part(i, n, unit int) span {
 	units := int64(rounding.CeilDiv(s.size(), unit))
 	edge := func(i int) int {
@@ -21,21 +22,22 @@ func (s span) part(i, n, unit int) span {
 	return span{edge(i), edge(i + 1)}
 }
 
-// widestProduct is in bytes. The kernel counts columns in bits, and 2^27 bytes are
-// 2^30 bits: the largest power of two in a 32-bit int.
-const widestProduct = 1 << 27
+// maxProductBytes limits the width of one product. The kernel counts columns in bits, and 2^27
+// bytes are 2^30 bits, the largest power of two in a 32-bit int.
+const maxProductBytes = 1 << 27
 
 // mulSymbols multiplies m by a column of w-byte symbols that lie back to back.
 func mulSymbols(dst []byte, m kernel.Matrix, symbols []byte, w int) {
-	mulColumns(dst, m, symbols, w, span{0, w}, widestProduct)
+	mulColumns(dst, m, symbols, w, span{0, w}, maxProductBytes)
 }
 
-// mulColumns is mulSymbols for some bytes of each symbol, about widest at a time.
-func mulColumns(dst []byte, m kernel.Matrix, symbols []byte, w int, columns span, widest int) {
+// mulColumns is like mulSymbols, for a range of bytes of each symbol. It gives the kernel
+// about maxBytes of them at a time.
+func mulColumns(dst []byte, m kernel.Matrix, symbols []byte, w int, columns span, maxBytes int) {
 	if m.Rows == 0 {
 		return
 	}
-	calls := rounding.CeilDiv(columns.size(), widest)
+	calls := rounding.CeilDiv(columns.size(), maxBytes)
 	for call := range calls {
 		part := columns.part(call, calls, scratch.Line)
 		lanes := 8 * part.size()

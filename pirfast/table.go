@@ -10,27 +10,27 @@ import (
 	"github.com/rmpir/rmpir/pirfast/internal/store"
 )
 
-// A table gives up rate, and fetches a block in one round.
+// A table fetches a block in one round, at the cost of a lower rate.
 //
-// A block is one coefficient of one stripe g: that of some monomial A of degree r.
-// The coefficients of lower degree are zero. The client picks a monomial B of degree
-// r'+1 that shares no variable with A, and adds it to the stripe's mask. The answers
-// are then the values of noise + B·g, in which the noise has degree r+r' at most.
-// So the coefficient of A·B, one degree higher, is the block. With r = 1, r' = 0:
+// A stripe is a polynomial g. Each block is the coefficient of one monomial A of degree r, and
+// the coefficients of lower degree are zero. The client picks a monomial B of degree r'+1 that
+// shares no variable with A, and adds it to the stripe's mask. The answers are then the values
+// of noise + B·g, where the noise has degree at most r+r'. The coefficient of A·B is one
+// degree higher, so it is exactly the block. With r = 1 and r' = 0:
 //
 //	g   =  a·z1     + b·z2 + c·z3     + d·z4       to fetch a, take B = z2
 //	B·g =  a·z1z2   + b·z2 + c·z2z3   + d·z2z4
 //	       the block  lost in the noise, and two blocks that come along
 
-// A tableKind says how to fetch each block of a stripe.
+// A tableKind fetches the blocks of a table by that method.
 type tableKind struct {
 	index store.TableIndex
 
-	stored  []int // by block in its stripe: the monomial A
-	lifts   []int // the monomial B
+	stored  []int // for each block of a stripe, the monomial A
+	lifts   []int // for each block of a stripe, the monomial B
 	answers []int // the monomials of an answer's message, up to degree r+r'+1
 
-	firstOfTopDegree int // among those
+	firstOfTopDegree int // the index in answers of the first monomial of degree r+r'+1
 }
 
 func newTableKind(shape layout.Shape, index store.TableIndex) *tableKind {

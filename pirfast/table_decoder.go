@@ -8,7 +8,7 @@ import (
 	"github.com/rmpir/rmpir/pirfast/internal/liars"
 )
 
-// A tableDecoder decodes the one round of a table's answers, as table.go draws it.
+// A tableDecoder decodes the single round of a table's answers. table.go explains the method.
 type tableDecoder struct {
 	client  *Client
 	kind    *tableKind
@@ -45,10 +45,11 @@ func (d *tableDecoder) block() []byte {
 	return d.message[slices.Index(k.answers, stored|lift)]
 }
 
-// restIsRight checks the other coefficients of the top degree, since a wrong choice of
-// liars can leave the block right. Those that contain B are other blocks of the stripe,
-// and the rest are zero. A wrong codeword that passed would differ from the true one in
-// twice the distance, which is more than the liars and the blamed can be together.
+// restIsRight checks the other coefficients of the top degree, because blaming the wrong
+// servers can still give the right block. The coefficients whose monomials contain B must be
+// other blocks of the stripe, and the rest must be zero. A wrong codeword that passed would
+// differ from the true one in at least twice the code's distance. The real liars and the
+// blamed servers together are fewer than that.
 func (d *tableDecoder) restIsRight() bool {
 	k := d.kind
 	stripe, stored, lift := k.placeOf(d.wanted)

@@ -82,7 +82,7 @@ func (d *deployment) expectPairs(pairs ...string) {
 
 func TestEverySetHoldsATable(t *testing.T) {
 	for _, set := range vectors.ParameterSets() {
-		if 1<<set.M > *mostServers || testing.Short() && set.M > 4 {
+		if 1<<set.M > *maxServers || testing.Short() && set.M > 4 {
 			continue
 		}
 		t.Run(set.String(), func(t *testing.T) {

@@ -6,14 +6,14 @@ import (
 	"sync/atomic"
 )
 
-// bytesPerWorker is the least work that repays waking another core.
+// bytesPerWorker is the smallest amount of work for which waking another core is worthwhile.
 const bytesPerWorker = 4 << 20
 
 type workerLimit struct{ limit atomic.Int64 }
 
 func (w *workerLimit) set(n int) { w.limit.Store(int64(n)) }
 
-// count returns how many goroutines should divide so many bytes of work.
+// count returns how many goroutines to use for the given number of bytes.
 func (w *workerLimit) count(bytes int64) int {
 	n := bytes / bytesPerWorker
 	if n < 2 {
@@ -25,8 +25,8 @@ func (w *workerLimit) count(bytes int64) int {
 	return int(min(n, int64(runtime.GOMAXPROCS(0))))
 }
 
-// inParts cuts [0, total) into equal parts and works on them at once. The
-// calling goroutine takes the first.
+// inParts divides [0, total) into equal parts and works on them concurrently. The calling
+// goroutine takes the first part.
 func inParts(parts, total int, work func(part, from, to int)) {
 	edge := func(part int) int { return int(int64(total) * int64(part) / int64(parts)) }
 	var others sync.WaitGroup

@@ -12,12 +12,13 @@ import (
 // the input, which a conflict must name. A line number can pass 32 bits.
 const placeBytes = 8
 
-// A batch is as many records as are sorted in memory at once.
+// A batch holds the records that are sorted in memory at one time.
 type batch struct {
 	records []byte
-	spare   []byte // where they are put in a new order
+	spare   []byte // space for copying the records in a new order
 
-	// A handle is the first 32 bits in which fingerprints can differ, above the record's offset.
+	// A handle stands for a record during sorting. Its high half is the first 32 bits in which the
+	// fingerprints can differ, and its low half is the record's offset.
 	handles, spareHandles []uint64
 }
 
@@ -31,8 +32,8 @@ func (b *batch) recordAt(offset uint32) (entry, fingerprint []byte, place int64)
 	return record[:size], record[n:][:fingerprintBytes], int64(binary.LittleEndian.Uint64(record[size:]))
 }
 
-// index makes a handle for each whole record, whose fingerprints agree in their
-// first shared bytes. It returns where the last one ends.
+// index makes a handle for each whole record, and returns where the last one ends. shared is
+// the number of leading bytes that all the fingerprints have in common.
 func (b *batch) index(shared int) (end int) {
 	b.handles = b.handles[:0]
 	from := min(shared, fingerprintBytes-4)
@@ -68,7 +69,8 @@ func (b *batch) sortHandlesBy(shift, width int) {
 	b.handles, b.spareHandles = sorted, b.handles
 }
 
-// radixBits makes counters that fit in L1. Two such digits tell nearly all of a batch apart.
+// radixBits is small enough for the counters to fit in L1. Two digits of this size distinguish
+// nearly all the records of a batch.
 const radixBits = 11
 
 // sortDistinct leaves a handle for the first record of each fingerprint, in ascending order.

@@ -1,7 +1,8 @@
-// Package entries holds the form of a table's entries, and sorts any number of them in bounded memory.
+// Package entries defines how a table's entries are encoded, and sorts any number of them in
+// bounded memory.
 //
-// An entry is its value's length plus one as an unsigned varint, its key's
-// fingerprint, and its value. So a zero byte never begins one.
+// An entry has three parts: the value's length plus one as an unsigned varint, the key's
+// fingerprint, and the value. An entry therefore never begins with a zero byte.
 package entries
 
 import (
@@ -18,7 +19,7 @@ const (
 	MaxValue         = 1 << 20
 )
 
-// A Fingerprint stands for a key. They sort as bytes.
+// A Fingerprint is a hash that stands for a key. Fingerprints sort in byte order.
 type Fingerprint [fingerprintBytes]byte
 
 const fingerprintBytes = 16
@@ -63,5 +64,5 @@ type Totals struct {
 type ConflictError struct{ First, Second int64 }
 
 func (e *ConflictError) Error() string {
-	return fmt.Sprintf("entries %d and %d have one key and different values", e.First, e.Second)
+	return fmt.Sprintf("entries %d and %d have the same key and different values", e.First, e.Second)
 }

@@ -28,7 +28,7 @@ type Sorter struct {
 	batchBytes int
 	batch      batch
 	added      int64
-	files      int // made so far, which gives each its name
+	files      int // the number of files made so far, which names the next one
 
 	spilled *level
 	sorted  []spillFile
@@ -36,9 +36,9 @@ type Sorter struct {
 	inRAM   []byte // all the sorted entries, if none were spilled
 }
 
-// batchBytes holds many of the longest records, and the files of 160 million short
-// ones. A batch takes twice this, and 16 bytes of handles for each record of 25 or
-// more: 43 MiB in all.
+// batchBytes is large enough for many of the longest records, and for each of the 256 files
+// when there are 160 million short ones. A batch uses twice this much, plus 16 bytes of
+// handles for each record of at least 25 bytes, which makes 43 MiB in all.
 const batchBytes = 16 << 20
 
 // A level has a file for each value of one byte of the fingerprint.
@@ -71,7 +71,7 @@ func (s *Sorter) add(f Fingerprint, value []byte) error {
 			return err
 		}
 	}
-	if len(b.records)+size > cap(b.records) { // in few steps, which leave little garbage
+	if len(b.records)+size > cap(b.records) { // grow in a few large steps, to leave little garbage
 		b.records = slices.Grow(b.records, min(15*len(b.records)+size, s.batchBytes-len(b.records)))
 	}
 	s.added++
@@ -132,7 +132,8 @@ func (s *Sorter) Finish(ctx context.Context) (Totals, error) {
 	return s.totals, err
 }
 
-// sortLevel takes files in each of which the fingerprints share so many bytes.
+// sortLevel sorts the files of a level. Within each file, the fingerprints have their first
+// shared bytes in common.
 func (s *Sorter) sortLevel(ctx context.Context, files *level, shared int) error {
 	for _, file := range files {
 		err := context.Cause(ctx)
@@ -168,8 +169,8 @@ func (s *Sorter) sortFile(file spillFile, shared int) error {
 	return err
 }
 
-// splitFile spills a file again, a batch at a time. It drops each batch's repeats,
-// so that even a file with one key in it comes down to size.
+// splitFile divides a file that is too large by the next byte, one batch at a time. It drops
+// the duplicates in each batch, so that even a file with only one key shrinks.
 func (s *Sorter) splitFile(ctx context.Context, file spillFile, shared int) error {
 	b, parts := &s.batch, new(level)
 	byByte := min(shared, fingerprintBytes-1)
@@ -196,7 +197,8 @@ func (s *Sorter) splitFile(ctx context.Context, file spillFile, shared int) erro
 	return s.sortLevel(ctx, parts, byByte+1)
 }
 
-// Walk visits runs of whole entries, in order, and frees the disk as it goes. It works once.
+// Walk visits runs of whole entries in order, and deletes each file as it reads it. It can be
+// called only once.
 func (s *Sorter) Walk(ctx context.Context, visit func(run []byte) error) error {
 	if s.spilled == nil {
 		return visit(s.inRAM)
@@ -224,7 +226,7 @@ func (s *Sorter) Close() error {
 	return os.RemoveAll(s.dir)
 }
 
-// writeAt makes data the end of what the file holds.
+// writeAt writes data at offset, and treats the file as ending there.
 func (f *spillFile) writeAt(data []byte, offset int64) error {
 	file, err := os.OpenFile(f.path, os.O_WRONLY|os.O_CREATE, 0o600)
 	if err != nil {

@@ -23,8 +23,9 @@ type Packer struct {
 	room     int64 // left in the current block
 }
 
-// Add places count records of one length, and reports whether any began a block.
-// It divides instead of looping, since count may be billions. Nine records, ##:
+// Add places count records of one length, and reports whether any of them began a block. It
+// divides instead of looping, because count may be in the billions. Here it adds nine records,
+// each drawn as ##:
 //
 //	| earlier ## ## . | ## ## ## . | ## ## ## . | ## ....... |
 //	 the current block  full blocks, of perBlock     └ room ┘

@@ -9,7 +9,8 @@ import (
 	"github.com/rmpir/rmpir/internal/scheme/schedule"
 )
 
-// Lengths visits the records' lengths in order, count equal ones at a time. It is called twice.
+// Lengths visits the records' lengths in order. Each visit stands for count consecutive
+// records of one length. [Choose] calls it twice.
 type Lengths func(visit func(length, count int64)) error
 
 // Uniform describes size bytes cut into records, of which the last may be short.
@@ -46,7 +47,8 @@ func Choose(set schedule.ParameterSet, lengths Lengths) (Shape, error) {
 	return cheapest(set, lengths, total, longest)
 }
 
-// cheapest packs the records with each candidate. total is the sum of their footprints.
+// cheapest packs the records with each candidate symbol size, and returns the shape with the
+// least traffic. total is the sum of the records' footprints.
 func cheapest(set schedule.ParameterSet, lengths Lengths, total float64, longest int64) (Shape, error) {
 	symbols := candidates(set, total, Footprint(longest))
 	packers := make([]Packer, len(symbols))
@@ -72,12 +74,12 @@ func cheapest(set schedule.ParameterSet, lengths Lengths, total float64, longest
 }
 
 const (
-	stepsToDouble = 24 // candidates from one symbol size to twice that
+	stepsToDouble = 24 // the number of candidates between a symbol size and its double
 	cacheLine     = 64
 
-	// From this size on, a symbol is whole cache lines, so that every row starts on
-	// one. Rounding up then costs less than 1/16.
-	leastAlignedSymbol = 16 * cacheLine
+	// A symbol of at least this size is rounded up to whole cache lines, so that every row starts
+	// on one. That adds less than 1/16 to its size.
+	minAlignedSymbol = 16 * cacheLine
 )
 
 // idealSymbol returns the w with the least traffic, if no room were left unused.
@@ -87,31 +89,31 @@ func idealSymbol(set schedule.ParameterSet, total float64) float64 {
 	return math.Sqrt(total / float64(8*set.Dimension()))
 }
 
-// leastSymbol returns the narrowest symbol whose block holds a footprint.
-func leastSymbol(set schedule.ParameterSet, footprint int64) int64 {
+// minSymbol returns the smallest symbol size for which a block can hold the given footprint.
+func minSymbol(set schedule.ParameterSet, footprint int64) int64 {
 	return rounding.CeilDiv(footprint, int64(set.Symbols()))
 }
 
 // searchSteps returns the number of candidates on each side of the ideal.
-func searchSteps(ideal float64, least int64) int {
-	if float64(least) < ideal/256 {
-		// A block wastes less than its longest record, here under 1/256 of it. That is
-		// not worth packing what may be billions of records many times over.
+func searchSteps(ideal float64, minSize int64) int {
+	if float64(minSize) < ideal/256 {
+		// A block wastes less space than the longest record, which here is under 1/256 of the block.
+		// So small a gain does not justify packing billions of records many times.
 		return 0
 	}
 	return stepsToDouble
 }
 
-// candidates returns symbol sizes around the ideal. Whole records leave room
-// unused, so the best is found by packing them.
+// candidates returns symbol sizes around the ideal. Records are not split, so each size wastes
+// a different amount of space, and only packing them shows which is best.
 func candidates(set schedule.ParameterSet, total float64, longest int64) (symbols []int64) {
 	ideal := idealSymbol(set, total)
-	least := leastSymbol(set, longest)
-	steps := searchSteps(ideal, least)
+	minSize := minSymbol(set, longest)
+	steps := searchSteps(ideal, minSize)
 	for i := -steps; i <= steps; i++ {
 		scale := math.Exp2(float64(i) / stepsToDouble) // from 1/2 to 2
-		symbol := max(int64(math.Round(ideal*scale)), least)
-		if symbol >= leastAlignedSymbol {
+		symbol := max(int64(math.Round(ideal*scale)), minSize)
+		if symbol >= minAlignedSymbol {
 			symbol = rounding.CeilDiv(symbol, cacheLine) * cacheLine
 		}
 		symbols = append(symbols, symbol)

@@ -2,16 +2,18 @@ package layout
 
 import "fmt"
 
-// mostFaultySets is how many sets of faulty servers a client is sure to search through.
-const mostFaultySets = 50_000
+// maxFaultySets is the largest number of possible sets of faulty servers that a client
+// searches completely.
+const maxFaultySets = 50_000
 
-// Searchable reports whether a liar costs no more than a silent server, whatever its lie.
+// Searchable reports whether the client can search all the possible sets of faulty servers. If
+// so, a lying server counts as only one fault, like a silent one.
 func (s Shape) Searchable() bool {
 	n := s.Servers
 	sets := 1 // n choose i
 	for i := range min(s.MaxFaults(), n-s.MaxFaults()) {
 		sets = sets * (n - i) / (i + 1)
-		if sets > mostFaultySets {
+		if sets > maxFaultySets {
 			return false
 		}
 	}

@@ -26,22 +26,21 @@ const (
 	MaxManifest = 256 << 20
 )
 
-// CheckTotal refuses, without packing them, records that [Choose] is sure to
-// refuse. The figures are those of the whole input, since a longer record makes
-// for larger blocks, which hold more. For a count that is still running, or
-// when the longest record is not known yet, use [CheckSoFar].
+// CheckTotal refuses records that [Choose] is sure to refuse, without packing them. The
+// arguments must describe the whole input, because a longer record makes the blocks larger,
+// and then more data fits. While the input is still being measured, use [CheckSoFar].
 func CheckTotal(set schedule.ParameterSet, totalBytes, longestRecord int64) error {
 	if err := CheckSoFar(set, totalBytes, longestRecord); err != nil {
 		return err
 	}
 	total := float64(totalBytes)
 	ideal := idealSymbol(set, total)
-	least := leastSymbol(set, Footprint(longestRecord))
+	minSize := minSymbol(set, Footprint(longestRecord))
 
 	// No candidate is wider than this, so none makes fewer blocks.
-	widest := ideal * math.Exp2(float64(searchSteps(ideal, least))/stepsToDouble)
-	widest = max(widest, float64(least)) + cacheLine
-	blocks := total / (widest * float64(set.Symbols()))
+	maxSize := ideal * math.Exp2(float64(searchSteps(ideal, minSize))/stepsToDouble)
+	maxSize = max(maxSize, float64(minSize)) + cacheLine
+	blocks := total / (maxSize * float64(set.Symbols()))
 	if blocks > MaxBlocks {
 		return fmt.Errorf("%d bytes would make at least %.0f blocks, and the limit is %d: use less data or larger records",
 			totalBytes, math.Ceil(blocks), MaxBlocks)
@@ -70,12 +69,12 @@ func symbolBudget(set schedule.ParameterSet) int64 {
 	return MaxTraffic / int64(set.Servers()*set.Rounds())
 }
 
-// LongestRecord returns a length that no record of any shape exceeds.
+// LongestRecord returns an upper bound on the length of a record, over all shapes.
 func LongestRecord(set schedule.ParameterSet) int64 {
 	return min(symbolBudget(set)*int64(set.Symbols()), MaxRecord)
 }
 
-// Capacity returns a size that the records of no shape exceed in sum.
+// Capacity returns an upper bound on the total size of the records, over all shapes.
 func Capacity(set schedule.ParameterSet) int64 {
 	// A database holds rows·k·w bytes, where rows/8 + w is within the budget. The
 	// product peaks when each takes half, which is at rows = 8·budget/2, unless the

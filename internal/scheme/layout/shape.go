@@ -102,7 +102,7 @@ func (s Shape) traffic(symbol, blocks int64) float64 {
 
 func checkSizes(symbol, blocks int64, traffic float64) error {
 	if symbol < 1 || blocks < 1 {
-		return fmt.Errorf("%d blocks of %d-byte symbols hold nothing", blocks, symbol)
+		return fmt.Errorf("there are %d blocks of %d-byte symbols, and both numbers must be at least 1", blocks, symbol)
 	}
 	if blocks > MaxBlocks {
 		return fmt.Errorf("the database would have %d blocks, and the limit is %d: use less data", blocks, MaxBlocks)

@@ -6,11 +6,11 @@ import (
 )
 
 const (
-	// drawsPerRound is how often a round is drawn before the earlier rounds are
-	// blamed. As a rule one draw in four succeeds, and for a few sets one in forty.
+	// drawsPerRound is how many times a round is drawn before the whole schedule is started again.
+	// Usually one draw in four succeeds, and for a few parameter sets one in forty.
 	drawsPerRound = 1024
 
-	// attempts is how often a schedule is begun, so that the search always ends.
+	// attempts limits how many times a schedule is started, so that the search always ends.
 	attempts = 16
 )
 
@@ -34,9 +34,9 @@ const (
 //	an earlier sum     |   unknown   |  downloaded  |    known    |
 //	times a factor     |          unknown           |    known    |
 //
-// What is left to luck is that the window tells something new, so a round is
-// redrawn until it does. The seed is fixed: a schedule is public, and the same
-// every time.
+// The degrees do not ensure that the window holds new information, so a round is drawn again
+// until it does. The seed is fixed, because a schedule is public and should be the same every
+// time.
 func Chained(set ParameterSet) (*Plan, error) {
 	freshDegree := set.Hi - set.Order
 	if set.Hi == set.M {
@@ -76,7 +76,8 @@ func (d *drawer) attempt(set ParameterSet) (*Plan, error) {
 	return c.finish(), nil
 }
 
-// addRound draws until the compiler takes a round. It returns errDependent if it takes none.
+// addRound draws rounds until the compiler accepts one. It returns errDependent if none is
+// accepted.
 func (d *drawer) addRound(c *compiler) error {
 	for range drawsPerRound {
 		round := d.drawRound(c.plan.Schedule)
@@ -102,7 +103,7 @@ func (d *drawer) drawRound(earlierRounds [][]Polynomial) []Polynomial {
 	return round
 }
 
-// randomSum tosses a coin for each polynomial of the basis, and adds up those that win.
+// randomSum returns the sum of a random subset of the basis.
 func (d *drawer) randomSum(basis []Polynomial) (sum Polynomial) {
 	var coins uint64
 	for i := range basis {

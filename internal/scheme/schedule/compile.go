@@ -13,9 +13,9 @@ import (
 
 // A Plan is a valid schedule with the matrices that decode it.
 //
-// Each round downloads the coefficients in its window. The client keeps each in a
-// slot, and there are as many slots as a block has symbols. All else that it needs
-// is a sum of slots, which a row of a matrix selects:
+// Each round downloads the coefficients in its window. The client keeps each coefficient in a
+// slot, and there are as many slots as a block has symbols. Everything else that it needs is a
+// sum of slots, selected by a row of a matrix:
 //
 //	the coefficients of Above in round s = Known[s] × slots
 //	the symbols of the block             = Solve × slots
@@ -50,8 +50,8 @@ func Compile(set ParameterSet, schedule [][]Polynomial) (*Plan, error) {
 	return c.finish(), nil
 }
 
-// A compiler solves for the block's symbols, a round at a time, by Gauss–Jordan
-// elimination in place. It never sees data: it finds out which sums to take.
+// A compiler solves for the block's symbols, one round at a time, by Gauss–Jordan elimination
+// in place. It never sees any data. It only works out which sums the client must compute.
 //
 // The unknowns x0, x1, ... are the block's symbols. Each coefficient in a round's
 // answers is a sum of unknowns, and its equation is a row of bits that says which.
@@ -126,7 +126,7 @@ func newCompiler(set ParameterSet) *compiler {
 func (c *compiler) add(round []Polynomial) error {
 	c.expand(round)
 
-	// Each coefficient in the window must settle one more unknown.
+	// Each coefficient in the window must determine one more unknown.
 	window := c.reduced(c.window)
 	slots, stillFree, ok := c.eliminate(window)
 	if !ok {
@@ -141,8 +141,8 @@ func (c *compiler) add(round []Polynomial) error {
 		}
 	}
 
-	// The round is valid, and window holds its substitutions. The earlier ones may
-	// mention the unknowns that it settles, so update them before these join them.
+	// The round is valid, and window holds its substitutions. The earlier substitutions may use
+	// the unknowns that this round determines, so update them before appending the new ones.
 	earlier := firstRows(c.substitutions, len(c.slots))
 	c.substitute(earlier, slots, window)
 	copy(c.substitutions.Data[len(earlier.Data):], window.Data)

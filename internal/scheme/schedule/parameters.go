@@ -8,18 +8,20 @@ import (
 	"github.com/rmpir/rmpir/internal/monomial"
 )
 
-// MaxM is the number of variables for the most servers, 256.
+// MaxM is the maximum number of variables, which gives 256 servers.
 const MaxM = 8
 
-// A ParameterSet fixes every dimension of a scheme. The user's t, a and b round up to one.
+// A ParameterSet fixes every dimension of a scheme. [Choose] rounds the user's t, a and b up
+// to the nearest set.
 //
 // It divides the terms of a round's answers by their degree:
 //
 //	0           Lo-1 Lo            Hi Hi+1                       M
 //	|     noise     |   the window   | known from earlier rounds |
 //
-// The noise is a mask times a stripe, so Lo-1 is MaskOrder + Order. Without the
-// known terms the answers are a word of RM(Hi, M), whose distance is 2^(M-Hi).
+// The noise is a mask times a stripe, so its degree, Lo-1, is MaskOrder + Order. The window is
+// the data that the round downloads. Without the known terms, the answers are a codeword of
+// RM(Hi, M), whose distance is 2^(M-Hi).
 type ParameterSet struct {
 	M         int // there are 2^M servers
 	Order     int // r, the storage order
@@ -52,18 +54,19 @@ func Choose(r, t, a, b, servers int) (ParameterSet, error) {
 	return fewest.Widened(floorLog2(servers)), nil
 }
 
-func checkRange(name string, value, least int) error {
-	const most = 1 << 24 // far past any that works, and safe to add up
-	if value < least {
-		return fmt.Errorf("%s must be at least %d, not %d", name, least, value)
+func checkRange(name string, value, minValue int) error {
+	const maxValue = 1 << 24 // far above any value that works, and small enough to add without overflow
+	if value < minValue {
+		return fmt.Errorf("%s must be at least %d, not %d", name, minValue, value)
 	}
-	if value > most {
+	if value > maxValue {
 		return fmt.Errorf("%s is %d, which needs far more than the limit of %d servers", name, value, 1<<MaxM)
 	}
 	return nil
 }
 
-// Fewest is Choose for the fewest servers, with no checks and no limit.
+// Fewest is like Choose with the fewest servers, but checks neither its arguments nor the
+// limit.
 func Fewest(r, t, a, b int) ParameterSet {
 	maskOrder := ceilLog2(t+1) - 1
 	faultExponent := ceilLog2(a + 2*b + 1)
@@ -112,7 +115,8 @@ func (set ParameterSet) Valid() bool {
 	return set.Lo() <= set.Hi
 }
 
-// Servers returns n.
+// Servers returns n = 2^M, the number of servers for a database of records. A table may need
+// fewer: see layout.Shape.
 func (set ParameterSet) Servers() int { return 1 << set.M }
 
 // Dimension returns k, the symbols in a stripe.
@@ -127,13 +131,14 @@ func (set ParameterSet) Window() int { return monomial.Count(set.M, set.Lo(), se
 // Rate returns the fraction of the download that is the block.
 func (set ParameterSet) Rate() float64 { return float64(set.Window()) / float64(set.Servers()) }
 
-// Colluding returns the most servers of which every set learns nothing.
+// Colluding returns the largest t for which every set of t servers learns nothing.
 func (set ParameterSet) Colluding() int { return 1<<(set.MaskOrder+1) - 1 }
 
 // Budget returns the largest a + 2b that is always survived.
 func (set ParameterSet) Budget() int { return 1<<(set.M-set.Hi) - 1 }
 
-// Rounds returns S. Stored shares depend on it, so it never comes from a search.
+// Rounds returns S, the number of rounds in a retrieval. Stored shares depend on it, so it
+// comes from a fixed formula and not from a search.
 func (set ParameterSet) Rounds() int {
 	// The fewest rounds whose S·rho symbols are a whole number of stripes.
 	k := set.Dimension()
@@ -144,7 +149,7 @@ func (set ParameterSet) Rounds() int {
 	return rounds
 }
 
-// Stripes returns L.
+// Stripes returns L, the number of stripes in a block.
 func (set ParameterSet) Stripes() int { return set.Rounds() * set.Window() / set.Dimension() }
 
 // Symbols returns the symbols in a block, L·k = S·rho.

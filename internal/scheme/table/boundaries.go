@@ -9,13 +9,14 @@ import (
 	"github.com/rmpir/rmpir/internal/scheme/entries"
 )
 
-// A boundary is where a block begins: any number above the last fingerprint of the
-// block before, up to its own first. The one with the fewest leading bits is used.
+// A boundary is the fingerprint at which a block begins. It can be any number above the
+// previous block's last fingerprint, up to the block's own first. The one that needs the
+// fewest leading bits is used.
 //
-// n entries lie about 1/n apart, so the first log2(n) bits, the coarse part, nearly
-// always separate two neighbours. Those are stored as the step from the boundary
-// before, less the mean step, which leaves a small number. Further bits follow
-// only where they are needed:
+// The fingerprints of n entries are about 1/n of their range apart, so the first log2(n) bits,
+// called the coarse part, nearly always separate two neighbours. The coarse part is stored as
+// the step from the previous boundary minus the mean step, which is a small number. Further
+// bits follow only where they are needed:
 //
 //	varint(2·(step - mean step) + more)   [more, 7 bits]   [more, 7 bits] ...
 //
@@ -27,7 +28,8 @@ const (
 	moreFollows     = 1 << fineBits
 )
 
-// A grid is what both ends know of the coarse parts.
+// A grid gives the width and mean step of the coarse parts. The writer and the reader both
+// compute it from the numbers of entries and blocks.
 type grid struct {
 	bits     int
 	meanStep int64

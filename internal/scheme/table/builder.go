@@ -20,9 +20,9 @@ type Builder struct {
 	grid   grid
 	starts []entries.Fingerprint
 
-	tree   [][]byte // room for all its blocks
+	tree   [][]byte // memory for all the blocks of one tree
 	filled int      // how many of them have been begun
-	room   []byte   // what is left of the latest
+	room   []byte   // the unused part of the current block
 	last   entries.Fingerprint
 }
 
@@ -45,7 +45,7 @@ func NewBuilder(set schedule.ParameterSet, totals entries.Totals, options KeyOpt
 // Shape returns the shape, whose count of blocks is an estimate until Finish.
 func (b *Builder) Shape() layout.Shape { return b.shape }
 
-// Add takes whole entries that follow all the earlier ones.
+// Add takes a run of whole entries, which must sort after all the earlier ones.
 func (b *Builder) Add(run []byte) error {
 	for len(run) > 0 {
 		f, _, rest, ok := entries.Next(run)

@@ -14,12 +14,13 @@ import (
 )
 
 const (
-	// A level more halves the roots in the manifest, and adds a hash to every block.
-	fewRoots = 512 // which take 22 kB
+	// Each added level of the trees halves the number of roots in the manifest, and adds a hash to
+	// every block.
+	fewRoots = 512 // this many roots take 22 kB, which is not worth another level
 	maxDepth = 8
 
-	// mostTreeBytes bounds the blocks of one tree, which are held until it is complete.
-	mostTreeBytes = 16 << 20
+	// maxTreeBytes bounds the blocks of one tree, which are held until it is complete.
+	maxTreeBytes = 16 << 20
 )
 
 // Choose returns the shape with about the least traffic. Its count of blocks is
@@ -33,7 +34,7 @@ func choose(set schedule.ParameterSet, totals entries.Totals) (shape layout.Shap
 	room := roomForEntries(set, totals)
 	depth = depthFor(estimateBlocks(totals, room), room)
 	symbol := room + int64(pathBytes(depth))
-	if symbol >= 1<<10 { // rows on cache lines
+	if symbol >= 1<<10 { // start each row on a cache line
 		symbol += -symbol & (scratch.Line - 1)
 	}
 	blocks := estimateBlocks(totals, symbol-int64(pathBytes(depth)))
@@ -43,14 +44,15 @@ func choose(set schedule.ParameterSet, totals entries.Totals) (shape layout.Shap
 
 // roomForEntries returns how many bytes of each block should hold entries.
 func roomForEntries(set schedule.ParameterSet, totals entries.Totals) int64 {
-	// A server gets a bit for each stripe, and returns a block. A byte up counts double,
-	// since it must be drawn at random and links are slower that way. The sum,
-	// 2·bytes/(8·k'·room) + room, is least where its two parts are equal.
+	// A server receives a bit for each stripe, and returns a block. An uploaded byte counts
+	// double, because it must be generated at random and uplinks are slower. The cost,
+	// 2·bytes/(8·BlocksInStripe·room) + room, is smallest when its two terms are equal.
 	perStripe := layout.ForTable(set).BlocksInStripe
 	room := int64(math.Sqrt(2 * float64(totals.Bytes) / float64(8*perStripe)))
 
-	// Any two neighbours hold more than one block's room, and each block wastes less
-	// than the longest entry. Either fact bounds the number of blocks.
+	// Keep the number of blocks within its limit. Two adjacent blocks together hold more than one
+	// block's room, and each block wastes less than the longest entry. Either fact bounds the
+	// number of blocks.
 	tightest := totals.Bytes/(layout.MaxBlocks-1) + 1
 	longest := int64(totals.Longest)
 	room = max(room, longest, min(2*tightest, tightest+longest), 1)
@@ -78,7 +80,7 @@ func estimateBlocks(totals entries.Totals, room int64) int64 {
 
 func depthFor(blocks, room int64) int {
 	depth := min(bits.Len64(uint64(blocks-1)/fewRoots), maxDepth)
-	for depth > 0 && room<<depth > mostTreeBytes {
+	for depth > 0 && room<<depth > maxTreeBytes {
 		depth--
 	}
 	return depth

@@ -27,7 +27,7 @@ type Index struct {
 	starts []entries.Fingerprint // by block
 }
 
-// NewIndex checks what an untrusted manifest says.
+// NewIndex checks the fields of an untrusted manifest, and returns their index.
 func NewIndex(s Stored, shape layout.Shape) (*Index, error) {
 	if s.Entries < 0 || s.Entries > entries.MaxEntries || int64(shape.Blocks) > max(s.Entries, 1) {
 		return nil, fmt.Errorf("%d entries cannot fill %d blocks, or are past the limit of %d", s.Entries, shape.Blocks, int64(entries.MaxEntries))
@@ -46,7 +46,7 @@ func NewIndex(s Stored, shape layout.Shape) (*Index, error) {
 	return &Index{Stored: s, starts: starts}, nil
 }
 
-// Fingerprint returns a key's, in whichever spelling the key comes.
+// Fingerprint returns the fingerprint of a key, after applying the table's KeyOptions.
 func (x *Index) Fingerprint(key string) entries.Fingerprint {
 	return entries.FingerprintOf(x.AppendCanonical(nil, []byte(key)))
 }
@@ -56,8 +56,8 @@ func (x *Index) BlockOf(f entries.Fingerprint) int {
 	return sort.Search(len(x.starts), func(i int) bool { return compare(x.starts[i], f) > 0 }) - 1
 }
 
-// Matches reports whether content, which has a block's length, is that block in
-// every byte. The blocks that only fill out the last stripe are zeros.
+// Matches reports whether content, which must have a block's length, equals that block. The
+// blocks that only pad the last stripe must be zeros.
 func (x *Index) Matches(block int, content []byte) bool {
 	if block >= len(x.starts) {
 		return len(bytes.TrimLeft(content, "\x00")) == 0
@@ -66,7 +66,8 @@ func (x *Index) Matches(block int, content []byte) bool {
 	return rootOf(block, content, x.Depth) == digest(x.Roots[tree*sha256.Size:])
 }
 
-// Find returns the value for a fingerprint, as a part of a block that matches.
+// Find returns the value for a fingerprint, as a slice of content, which must have passed
+// Matches.
 func (x *Index) Find(content []byte, wanted entries.Fingerprint) (value []byte, found bool, err error) {
 	for rest := content[pathBytes(x.Depth):]; len(rest) > 0 && rest[0] != 0; {
 		f, value, after, ok := entries.Next(rest)

@@ -11,7 +11,7 @@ import (
 // KeyOptions says which spellings of a key are the same key.
 type KeyOptions struct{ Normalize, IgnoreCase bool }
 
-// AppendCanonical appends the one spelling of key that is hashed.
+// AppendCanonical appends the canonical spelling of key, which is the one that is hashed.
 func (o KeyOptions) AppendCanonical(dst, key []byte) []byte {
 	start := len(dst)
 	if o.Normalize && !isASCII(key) && utf8.Valid(key) {

@@ -16,7 +16,7 @@ const (
 // pathBytes is the size of a block's path: a sibling for each level, from the leaves up.
 func pathBytes(depth int) int { return depth * sha256.Size }
 
-// hashLeaf binds a block's entries to its place.
+// hashLeaf hashes a block's entries with its number, so that no block can pass for another.
 func hashLeaf(block int, content []byte) (sum digest) {
 	prefix := [1 + 8]byte{leafTag}
 	binary.LittleEndian.PutUint64(prefix[1:], uint64(block))

@@ -117,7 +117,7 @@ func TestLimitsOfSize(t *testing.T) {
 			}
 			room := int64(shape.Symbol - pathBytes(depth))
 			worst := min(2*totals.Bytes/room, totals.Bytes/(room-int64(longest)+1)) + 1
-			if worst > layout.MaxBlocks || shape.Symbol<<depth > 2*mostTreeBytes {
+			if worst > layout.MaxBlocks || shape.Symbol<<depth > 2*maxTreeBytes {
 				t.Errorf("%+v, %+v: up to %d blocks of %d bytes, at depth %d", set, totals, worst, shape.Symbol, depth)
 			}
 		}

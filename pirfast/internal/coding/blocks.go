@@ -9,8 +9,8 @@ import (
 	"github.com/rmpir/rmpir/internal/scheme/layout"
 )
 
-// A BlockWriter lays records out in blocks and hands on each stripe as it
-// fills, so that it never holds a whole block.
+// A BlockWriter packs records into blocks. It emits each stripe as soon as it is full, so it
+// never holds a whole block.
 type BlockWriter struct {
 	emit    func(symbols [][]byte)
 	stripe  []byte
@@ -63,7 +63,7 @@ func (w *BlockWriter) CopyFrom(r io.Reader, length int64) error {
 	return nil
 }
 
-// advance counts n more bytes of the stripe, and hands it on if that fills it.
+// advance counts n more bytes of the stripe as used, and emits the stripe if it is full.
 func (w *BlockWriter) advance(n int) {
 	w.used += n
 	if w.used == len(w.stripe) {

@@ -7,8 +7,9 @@ import (
 	"github.com/rmpir/rmpir/pirfast/internal/liars"
 )
 
-// A PointMap tells servers from points. They are the same, except in a table, where
-// a point with fewer than r ones holds only zeros and has no server. With r = 1:
+// A PointMap converts between server numbers and points, which are the positions of a code.
+// The two are equal except in a table, where a point with fewer than r ones would hold only
+// zeros and so has no server. With r = 1:
 //
 //	point   0  1  2  3 ... 15
 //	server  -  0  1  2 ... 14
@@ -22,7 +23,7 @@ func NewPointMap(shape layout.Shape) *PointMap {
 	return &PointMap{count: shape.Points, ofServer: shape.ServerPoints()}
 }
 
-// Spread takes something for each server, and returns it by point, with zeros for the others.
+// Spread turns a list by server into a list by point. A point without a server gets zeros.
 func (m *PointMap) Spread(byServer [][]byte, zeros []byte) [][]byte {
 	byPoint := slices.Repeat([][]byte{zeros}, m.count)
 	for server, p := range m.ofServer {
@@ -39,7 +40,8 @@ func (m *PointMap) Gather(byPoint [][]byte) [][]byte {
 	return slices.Clip(byPoint[:len(m.ofServer)])
 }
 
-// Servers returns the servers at some points, or reports that one has none.
+// Servers returns the servers at the given points. ok is false if one of the points has no
+// server.
 func (m *PointMap) Servers(points []int) (servers []int, ok bool) {
 	for _, p := range points {
 		server, found := slices.BinarySearch(m.ofServer, p)
@@ -51,7 +53,7 @@ func (m *PointMap) Servers(points []int) (servers []int, ok bool) {
 	return servers, true
 }
 
-// Missing returns the points of the servers that have nil.
+// Missing returns the points of the servers whose elements are nil.
 func (m *PointMap) Missing(byServer [][]byte) liars.Set {
 	var points []int
 	for server, p := range m.ofServer {

@@ -11,11 +11,11 @@ import (
 	"github.com/rmpir/rmpir/kernel"
 )
 
-// A check is a set of points whose true symbols sum to zero. The sum of two checks is
-// a check too, and a list of them stands for all its sums.
+// A parity check is a set of points whose correct symbols sum to zero. The sum of two checks
+// is also a check, so a list of checks is a basis that stands for all their sums.
 type checks []Set
 
-// checksOf returns the checks on a round's answers: the words of the dual code.
+// checksOf returns the checks on a round's answers, which are a basis of the dual code.
 func checksOf(shape layout.Shape) (all checks) {
 	for _, x := range monomial.List(shape.Set.M, 0, shape.Set.M-shape.AnswerOrder-1) {
 		var check Set
@@ -29,21 +29,22 @@ func checksOf(shape layout.Shape) (all checks) {
 	return all
 }
 
-// avoiding appends to room the checks that do not touch p. That is one fewer, or all
-// of them if none did: the first that touches p cancels it from the others, and is dropped.
-func (c checks) avoiding(p int, room checks) checks {
+// avoiding appends to dst a basis of the checks that do not include p. The first check that
+// includes p is added to the others that do, which cancels p, and is then dropped. So the
+// result has one check fewer, unless none included p.
+func (c checks) avoiding(p int, dst checks) checks {
 	var first Set
 	for _, check := range c {
 		switch {
 		case !check.Has(p):
-			room = append(room, check)
+			dst = append(dst, check)
 		case first == Set{}:
 			first = check
 		default:
-			room = append(room, check.plus(first))
+			dst = append(dst, check.plus(first))
 		}
 	}
-	return room
+	return dst
 }
 
 func (c checks) avoidingAll(points Set) checks {
@@ -60,21 +61,23 @@ func (c checks) touched() (points Set) {
 	return points
 }
 
-// Recoverable reports whether true answers from all the other servers determine those of the silent ones.
+// Recoverable reports whether the answers of the silent servers can be computed from correct
+// answers of all the others.
 func Recoverable(shape layout.Shape, silent []int) bool {
 	left, points := checksOf(shape), shape.ServerPoints()
-	remaining := len(left) - len(silent) // if each uses up a check
+	remaining := len(left) - len(silent) // each silent server must use up one check
 	for _, server := range silent {
 		left = left.avoiding(points[server], nil)
 	}
 	return len(left) == remaining
 }
 
-// satisfiedBy returns the checks that the symbols pass in every bit. A nil symbol
-// must be one that no check touches.
+// satisfiedBy returns a basis of the checks that the symbols pass in every bit. A symbol may
+// be nil only if no check includes its point.
 //
-// What a check sums to is its syndrome. Gaussian elimination on the syndromes, with
-// the same sums taken of the checks, leaves zeros beside the satisfied ones.
+// The sum of a check's symbols is its syndrome. This runs Gaussian elimination on the
+// syndromes, and applies the same steps to the checks. A check is satisfied if its syndrome
+// ends up zero.
 func (c checks) satisfiedBy(symbols [][]byte, symbolBytes int) (satisfied checks) {
 	type pivot struct {
 		check    Set
@@ -110,7 +113,7 @@ func (c checks) syndromes(symbols [][]byte, symbolBytes int) [][]byte {
 		syndromes[i] = make([]byte, 0, symbolBytes)
 	}
 
-	// The symbols lie apart, so they go through a tile that stays in cache.
+	// The symbols are not contiguous, so copy them piece by piece into a tile that stays in cache.
 	const tileBytes = 2 << 10
 	width := min(symbolBytes, tileBytes)
 	tile := kernel.NewMatrix(len(symbols), 8*width)

@@ -8,21 +8,23 @@ import (
 	"github.com/rmpir/rmpir/internal/scheme/layout"
 )
 
-// A Decoder is one retrieval's answers. It may be taken back to any round that it has reached.
+// A Decoder decodes the answers of one retrieval, round by round. The search may return to any
+// round that the decoder has already reached.
 type Decoder interface {
-	// Receive returns a round's symbols by point, less what the earlier rounds give,
-	// and nil for the erased points. They are valid until its next call.
+	// Receive returns a round's symbols by point, with nil at the erased points. The terms known
+	// from earlier rounds are subtracted. The symbols are valid until the next call.
 	Receive(round int, erased Set) [][]byte
-	// Accept decodes those symbols, unless they fit no codeword as they are.
+	// Accept decodes those symbols, and reports whether they form a codeword without any
+	// correction.
 	Accept(round int, symbols [][]byte) bool
-	// Verify reports whether the manifest confirms what all the rounds gave.
+	// Verify reports whether the result of all the rounds matches the manifest.
 	Verify() bool
 }
 
-// Where a search might not end in time, it has these limits.
+// These limit the search when a scheme is too large to search completely.
 const (
-	mostDecodings = 256     // of all the rounds; and two more for each server that may be faulty
-	mostSteps     = 1 << 25 // on one check each, in listing explanations
+	maxDecodings = 256     // decodings of all the rounds; two more are allowed for each possible fault
+	maxSteps     = 1 << 25 // operations on single checks, while looking for sets of liars
 )
 
 type search struct {
@@ -38,9 +40,9 @@ type search struct {
 	found      Set
 }
 
-// Search returns the points that lied, besides those that are erased already, and
-// leaves the decoder with the right block. If the shape is [layout.Shape.Searchable],
-// it succeeds whenever the two together are fewer than the distance, unless ctx ends.
+// Search returns the points that lied, apart from those already erased, and leaves the right
+// block in the decoder. If the shape is [layout.Shape.Searchable] and ctx does not end, it
+// succeeds whenever the erased and lying points together are fewer than the code's distance.
 func Search(ctx context.Context, shape layout.Shape, erased Set, decoder Decoder) (lying Set, ok bool) {
 	if erased.size() >= shape.MaxFaults() || ctx.Err() != nil {
 		return Set{}, false
@@ -50,8 +52,8 @@ func Search(ctx context.Context, shape layout.Shape, erased Set, decoder Decoder
 		tried: map[Set]bool{}, roundsLeft: math.MaxInt, stepsLeft: math.MaxInt,
 	}
 	if !shape.Searchable() {
-		s.roundsLeft = (mostDecodings + 2*shape.MaxFaults()) * shape.Rounds
-		s.stepsLeft = mostSteps
+		s.roundsLeft = (maxDecodings + 2*shape.MaxFaults()) * shape.Rounds
+		s.stepsLeft = maxSteps
 	}
 	if !s.decodeFrom(0, erased) {
 		return Set{}, false
@@ -61,10 +63,11 @@ func Search(ctx context.Context, shape layout.Shape, erased Set, decoder Decoder
 
 func (s *search) mustStop() bool { return s.roundsLeft < 0 || s.stepsLeft < 0 || s.ctx.Err() != nil }
 
-// decodeFrom goes on through the rounds, and branches at the first that fits no codeword.
+// decodeFrom decodes the rounds from first on, and branches at the first round that is not a
+// codeword.
 //
-// On the right branch only faulty points are erased. A round that fits is then right,
-// since it differs from the truth in fewer places than the distance.
+// On the correct branch, only faulty points are erased. A round that is a codeword is then the
+// true one, because the two differ in fewer points than the code's distance.
 func (s *search) decodeFrom(first int, erased Set) bool {
 	if s.tried[erased] {
 		return false
@@ -80,22 +83,23 @@ func (s *search) decodeFrom(first int, erased Set) bool {
 			return s.branch(round, erased, symbols)
 		}
 	}
-	s.roundsLeft -= s.shape.Rounds // to solve and hash costs about as much again
+	s.roundsLeft -= s.shape.Rounds // solving and hashing cost about as much as decoding all the rounds
 	s.found = erased
 	return s.decoder.Verify()
 }
 
-// branch tries each smallest set of further points whose erasure makes a round fit.
+// branch tries each explanation of a round: a minimal set of further points whose erasure
+// makes the round a codeword.
 //
-// Such an explanation must account for all the syndromes, so it has at least as many
-// points as they have dimensions: their rank. Liars whose errors are independent have
-// just that many, and are the points that no satisfied check touches. Each liar more
-// hides behind the others. Once the hidden ones are guessed and erased, the same holds:
+// An explanation must account for all the syndromes, so its size is at least their rank. If
+// the liars' errors are linearly independent, the rank equals the number of liars, and the
+// liars are exactly the points that no satisfied check includes. Otherwise some liars are
+// hidden. The search guesses those and erases them, which exposes the rest in the same way:
 //
 //	three liars with one error: rank 1, so guess two, and the third stands out
 func (s *search) branch(round int, erased Set, symbols [][]byte) bool {
-	room := s.shape.MaxFaults() - erased.size()
-	if room == 0 {
+	maxErasures := s.shape.MaxFaults() - erased.size()
+	if maxErasures == 0 {
 		return false
 	}
 	usable := s.checks.avoidingAll(erased)
@@ -107,12 +111,12 @@ func (s *search) branch(round int, erased Set, symbols [][]byte) bool {
 	try := func(explanation Set) bool {
 		s.stepsLeft -= len(explanations)
 		if slices.ContainsFunc(explanations, explanation.contains) {
-			return false // it would blame an honest server besides
+			return false // it is a smaller explanation plus honest servers
 		}
 		explanations = append(explanations, explanation)
 		return s.decodeFrom(round, erased.union(explanation))
 	}
-	for hidden := 0; rank+hidden <= room; hidden++ {
+	for hidden := 0; rank+hidden <= maxErasures; hidden++ {
 		found := s.guess(satisfied, suspects.Points(), hidden, func(touched Set) bool {
 			exposed := suspects.without(touched)
 			return exposed.size() >= rank+hidden && Set{}.eachSubset(exposed.Points(), rank+hidden, try)
@@ -124,7 +128,8 @@ func (s *search) branch(round int, erased Set, symbols [][]byte) bool {
 	return false
 }
 
-// guess erases each choice of count points, and visits what the checks then touch, until visit returns true.
+// guess tries erasing every choice of count points. For each, it calls visit with the points
+// that the remaining checks include. It stops when visit returns true.
 func (s *search) guess(c checks, points []int, count int, visit func(touched Set) bool) bool {
 	if count == 0 {
 		return visit(c.touched())
@@ -132,12 +137,12 @@ func (s *search) guess(c checks, points []int, count int, visit func(touched Set
 	if s.mustStop() {
 		return false
 	}
-	room := make(checks, 0, len(c))
+	buffer := make(checks, 0, len(c))
 	for i := 0; i+count <= len(points); i++ {
 		s.stepsLeft -= len(c) + 1
-		fewer := c.avoiding(points[i], room)
+		fewer := c.avoiding(points[i], buffer)
 		if len(fewer) == len(c) {
-			continue // the point stands out already
+			continue // no check includes this point, so it is already exposed
 		}
 		if s.guess(fewer, points[i+1:], count-1, visit) {
 			return true

@@ -46,7 +46,7 @@ func Run(ctx context.Context, dir string, commit func(*atomicfile.Replacement) e
 	defer r.unmapAll()
 	rebuilt, err := r.run(ctx)
 	if errors.Is(err, ErrTooFewShares) && r.unread != nil {
-		err = fmt.Errorf("%w; more may be in what could not be read: %w", err, r.unread)
+		err = fmt.Errorf("%w; a file that could not be read may hold another share: %w", err, r.unread)
 	}
 	if err != nil {
 		return rebuilt, fmt.Errorf("cannot repair %q: %w", dir, err)
@@ -82,8 +82,8 @@ func (r *repairer) run(ctx context.Context) (rebuilt []Rebuilt, err error) {
 	r.zeros = make([]byte, shape.Symbol)
 	r.listChoices()
 
-	// First every part is checked, which may expose more shares. Then they are written.
-	// A part is the fewest rows that the manifest can check: a block, or a table's stripe.
+	// Check every part before writing anything, because that may reveal more damaged shares.
+	// [store.Checker] says what a part is.
 	sources := make([]choice, shape.Rows/shape.Stripes)
 	for part := range sources {
 		sources[part], err = r.verify(ctx, part)
@@ -97,8 +97,9 @@ func (r *repairer) run(ctx context.Context) (rebuilt []Rebuilt, err error) {
 	return r.rewrite(ctx, sources)
 }
 
-// listChoices puts the sound files first, and then adds the damaged ones, since
-// most of their rows may be right. Where a share has several copies, each gets a turn.
+// listChoices lists the sets of files to decode from. It tries the undamaged files first, and
+// then includes the damaged ones, since most of their rows may be right. If a share has
+// several copies, each copy is tried in turn.
 func (r *repairer) listChoices() {
 	turns := 0
 	for _, copies := range r.copies {
@@ -122,7 +123,7 @@ func (r *repairer) listChoices() {
 	}
 }
 
-// verify returns files whose rows give the part.
+// verify returns the first choice of files from which the part decodes correctly.
 func (r *repairer) verify(ctx context.Context, part int) (choice, error) {
 	for _, from := range r.choices {
 		wrong, err := r.decode(ctx, part, from, nil)
@@ -140,9 +141,9 @@ func (r *repairer) verify(ctx context.Context, part int) (choice, error) {
 	return nil, r.tooFew()
 }
 
-// markContradicted marks the files that a decoded part shows to be wrong, and
-// reports whether any had seemed sound. A copy that was not read stays sound
-// only if it equals one that was read and is right.
+// markContradicted marks as damaged the files that disagree with a decoded part, and reports
+// whether it marked any. A copy that was not used for decoding counts as undamaged only if it
+// equals a correct copy that was.
 func (r *repairer) markContradicted(part int, from choice, wrong []int) (marked bool) {
 	size := r.manifest.Shape.Stripes * r.manifest.Shape.Symbol
 	rowsIn := func(f *foundFile) []byte { return f.rows[part*size:][:size] }
@@ -199,7 +200,7 @@ func (r *repairer) decode(ctx context.Context, part int, from choice, out *store
 	return wrong, nil
 }
 
-// tooFewError is ErrTooFewShares in words that suit stored shares.
+// A tooFewError is an ErrTooFewShares with a more specific message.
 type tooFewError string
 
 func (e tooFewError) Error() string        { return string(e) }
@@ -213,9 +214,9 @@ func (r *repairer) tooFew() error {
 		}
 	}
 	if len(unusable) == 0 {
-		return tooFewError("the shares do not give the blocks that the manifest describes")
+		return tooFewError("the shares decode to blocks that do not match the manifest")
 	}
 	first := unusable[0]
-	return tooFewError(fmt.Sprintf("%d of %d shares are unusable (%s %s), and the rest do not give the data",
-		len(unusable), r.manifest.Shape.Servers, store.ShareName(first), r.fault(first)))
+	return tooFewError(fmt.Sprintf("%d of %d shares are unusable (%s %s), and the data cannot be recovered from the rest",
+		len(unusable), r.manifest.Shape.Servers, store.ShareName(first), r.problem(first)))
 }

@@ -23,7 +23,7 @@ func (r *repairer) rewrite(ctx context.Context, sources []choice) (_ []Rebuilt, 
 	out := store.NewStripeWriter(shape)
 	replacements := make([]*atomicfile.Replacement, shape.Servers)
 	for _, p := range r.badServers() {
-		var model fs.FileInfo // a share that moves to an empty place takes its mode along
+		var model fs.FileInfo // a share that moves to an empty place keeps its permissions
 		if len(r.copies[p]) > 0 {
 			model = r.copies[p][0].info
 		}
@@ -71,8 +71,8 @@ func (r *repairer) checkPlacesDiffer() error {
 	return nil
 }
 
-// install commits finished replacements. Wherever it stops, each share that was
-// in the directory is still there under some name.
+// install moves the finished replacements into place. If it is interrupted at any point, every
+// share that was in the directory is still there under some name.
 func (r *repairer) install(replacements []*atomicfile.Replacement) (rebuilt []Rebuilt, err error) {
 	order, atRisk := r.safeOrder()
 	var spares []string
@@ -86,7 +86,7 @@ func (r *repairer) install(replacements []*atomicfile.Replacement) (rebuilt []Re
 	}()
 	for _, f := range atRisk {
 		spare := r.path(fmt.Sprintf("share-%03d.spare-%s.bin", f.server, rand.Text()[:8]))
-		spares = append(spares, spare) // first, since a copy that fails to sync still exists
+		spares = append(spares, spare) // before copying, since a failed copy may leave a file
 		if err := copyFile(spare, r.path(f.name), f.info); err != nil {
 			return nil, fmt.Errorf("copying %s: %w", f.name, err)
 		}
@@ -102,7 +102,7 @@ func (r *repairer) install(replacements []*atomicfile.Replacement) (rebuilt []Re
 		}
 		if from := r.soundCopy(p); from != nil && from.stray && store.LooksLikeShare(from.name) {
 			if err := os.Remove(r.path(from.name)); err != nil { // the share has moved, so this is only a copy
-				rebuilt[len(rebuilt)-1].Cause += fmt.Sprintf(", which stays (%v)", errors.Unwrap(err))
+				rebuilt[len(rebuilt)-1].Cause += fmt.Sprintf(", which could not be removed (%v)", errors.Unwrap(err))
 			}
 		}
 	}
@@ -112,14 +112,14 @@ func (r *repairer) install(replacements []*atomicfile.Replacement) (rebuilt []Re
 // cause says why a server's share is rebuilt.
 func (r *repairer) cause(p int) string {
 	if from := r.soundCopy(p); from != nil {
-		return fmt.Sprintf("%s, and its own share was found in %q", r.fault(p), from.name)
+		return fmt.Sprintf("%s, and its own share was found in %q", r.problem(p), from.name)
 	}
-	return r.fault(p)
+	return r.problem(p)
 }
 
-// safeOrder orders the bad places, so that each is overwritten only after the
-// share in it has been written to its own. A ring has no such order, so one of
-// its files is at risk, and needs a spare copy.
+// safeOrder orders the bad places so that each is overwritten only after the share that it
+// holds has been written to its proper place. A cycle of misplaced shares has no such order,
+// so one of its files is at risk and needs a spare copy.
 //
 //	place   0  1  2     3  4
 //	holds   1  2  none  4  3
@@ -133,7 +133,7 @@ func (r *repairer) safeOrder() (order []int, atRisk []*foundFile) {
 		}
 		begun[p] = true
 		f := r.places[p]
-		if f.rows != nil && f.server != p && r.fault(f.server) != "" {
+		if f.rows != nil && f.server != p && r.problem(f.server) != "" {
 			visit(f.server)
 			if !slices.Contains(order, f.server) {
 				atRisk = append(atRisk, f)

@@ -11,13 +11,13 @@ import (
 	"github.com/rmpir/rmpir/pirfast/internal/store"
 )
 
-// A survey is what a repair finds in a directory. A share's place is the name
-// that it should have. Any other name is a stray.
+// A survey records what a repair finds in a directory. A share's place is the file name that
+// it should have, such as share-003.bin. A file with any other name is a stray.
 type survey struct {
 	dir      string
 	manifest *store.Manifest
-	places   []*foundFile   // by server, the file that has its name
-	copies   [][]*foundFile // by server, the files with its rows, even damaged ones
+	places   []*foundFile   // by server: the file in its place
+	copies   [][]*foundFile // by server: all the files that hold its share, even damaged ones
 	unmaps   []func() error
 
 	unread error // the first failure to look for a share under a stray name
@@ -35,7 +35,7 @@ type foundFile struct {
 
 const noServer = -1
 
-// doubt ranks the copies of a share, the most trusted lowest.
+// doubt ranks the copies of a share. The most trustworthy copy has the lowest number.
 func (f *foundFile) doubt() int {
 	switch {
 	case f.guessed:
@@ -57,7 +57,7 @@ func (s *survey) unmapAll() {
 	s.unmaps = nil
 }
 
-// inspectAll fails if a place has a file that must not be replaced.
+// inspectAll inspects every file. It fails if a place holds a file that must not be replaced.
 func (s *survey) inspectAll() error {
 	s.copies = make([][]*foundFile, s.manifest.Shape.Servers)
 	for p := range s.copies {
@@ -76,7 +76,7 @@ func (s *survey) inspectAll() error {
 	s.unread = err
 	for _, entry := range entries {
 		if s.isStray(entry.Name()) {
-			err := s.inspect(&foundFile{name: entry.Name(), stray: true, server: noServer}) // most are no shares at all
+			err := s.inspect(&foundFile{name: entry.Name(), stray: true, server: noServer}) // most strays are not shares
 			if s.unread == nil && store.LooksLikeShare(entry.Name()) {
 				s.unread = err
 			}
@@ -118,7 +118,8 @@ func (s *survey) inspect(f *foundFile) (err error) {
 	return nil
 }
 
-// identify finds whose share a file holds, and its damage. It fails for a newer format.
+// identify determines which server's share a file holds, and whether it is damaged. It fails
+// if the file has a newer format.
 func (s *survey) identify(f *foundFile, content []byte) error {
 	h, _, err := store.ParseHeader(content)
 	switch {
@@ -148,8 +149,8 @@ func (s *survey) serversFound() (count int) {
 	return count
 }
 
-// fault says what is wrong with the file in a server's place, if anything.
-func (s *survey) fault(server int) string {
+// problem says what is wrong with the file in a server's place, if anything.
+func (s *survey) problem(server int) string {
 	f := s.places[server]
 	if f.server != server && f.server != noServer {
 		return fmt.Sprintf("is the share of server %d", f.server)
@@ -157,10 +158,10 @@ func (s *survey) fault(server int) string {
 	return f.damage
 }
 
-// badServers returns those whose places must be written, in order.
+// badServers returns the servers whose places must be rewritten, in ascending order.
 func (s *survey) badServers() (servers []int) {
 	for p := range s.places {
-		if s.fault(p) != "" {
+		if s.problem(p) != "" {
 			servers = append(servers, p)
 		}
 	}

@@ -43,10 +43,10 @@ func EncodeRecords(ctx context.Context, dir string, params Params, set schedule.
 	return m, area.Publish(m)
 }
 
-// measure returns a manifest that lacks only its blocks.
+// measure chooses the shape, and returns a manifest that still lacks its index and ID.
 func measure(ctx context.Context, params Params, set schedule.ParameterSet, source Source) (*Manifest, error) {
 	if source.Walk == nil {
-		return nil, errors.New("the source has no Walk")
+		return nil, errors.New("the source has no Walk function")
 	}
 	nameBytes, err := measureNames(source.Names)
 	if err != nil {
@@ -63,7 +63,7 @@ func measure(ctx context.Context, params Params, set schedule.ParameterSet, sour
 	if source.Names != nil && len(source.Names) != m.Records {
 		return nil, fmt.Errorf("there are %d names for %d records", len(source.Names), m.Records)
 	}
-	blockBytes := int64(m.Shape.Blocks) * leastBlockBytes
+	blockBytes := int64(m.Shape.Blocks) * minBlockBytes
 	if nameBytes+blockBytes >= maxManifestBytes {
 		return nil, fmt.Errorf("the manifest would have %d bytes of names and %d of hashes, and the limit is %d: use fewer or shorter names",
 			nameBytes, blockBytes, maxManifestBytes)
@@ -76,7 +76,7 @@ func measure(ctx context.Context, params Params, set schedule.ParameterSet, sour
 func measureNames(names []string) (total int64, err error) {
 	for i, name := range names {
 		if i > 0 && names[i-1] >= name {
-			return 0, fmt.Errorf("the name %q does not sort after %q", name, names[i-1])
+			return 0, fmt.Errorf("the name %q does not sort after %q: the names must be distinct and in byte order", name, names[i-1])
 		}
 		total += layout.NameBytes(name)
 		if err := layout.CheckNames(total); err != nil {
@@ -86,7 +86,8 @@ func measureNames(names []string) (total int64, err error) {
 	return total, nil
 }
 
-// walkSizes visits the records' sizes and counts them. It stops at the first that no shape has room for.
+// walkSizes visits the size of each record, and counts the records. It fails as soon as they
+// are too large for any shape.
 func walkSizes(ctx context.Context, set schedule.ParameterSet, source Source, visit func(length, count int64)) (records int, err error) {
 	longest := layout.LongestRecord(set)
 	capacity := layout.Capacity(set)
@@ -119,7 +120,7 @@ func (source Source) describe(record int) string {
 	return fmt.Sprint("record ", record)
 }
 
-// streamBlocks writes the rows and fills in the manifest's blocks.
+// streamBlocks writes the rows of the shares, and sets the manifest's index.
 func streamBlocks(ctx context.Context, m *Manifest, source Source, area *Staging) error {
 	index := new(RecordIndex)
 	m.Index = index

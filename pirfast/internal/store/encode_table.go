@@ -23,7 +23,7 @@ type Table struct {
 // EncodeTable writes a table to dir. set must be the parameter set of params.
 func EncodeTable(ctx context.Context, dir string, params Params, set schedule.ParameterSet, t Table) (_ *Manifest, err error) {
 	if t.Walk == nil {
-		return nil, errors.New("the table has no Walk")
+		return nil, errors.New("the table has no Walk function")
 	}
 	if err := CheckVacant(dir); err != nil {
 		return nil, err
@@ -84,7 +84,8 @@ func (t Table) sort(ctx context.Context, sorter *entries.Sorter) (entries.Totals
 		return sorter.Add(canonical, value)
 	}
 
-	// A Walk that drops visit's error must not publish a table that lacks an entry.
+	// Remember the first error. Otherwise a Walk that ignored it would publish an incomplete
+	// table.
 	var failure error
 	err := t.Walk(func(key, value []byte) error {
 		if failure == nil {
@@ -101,8 +102,8 @@ func (t Table) sort(ctx context.Context, sorter *entries.Sorter) (entries.Totals
 	return sorter.Finish(ctx)
 }
 
-// A tableStripe is the k symbols of one of a table's stripes. Those of degree r
-// are its blocks, and those below are all one symbol of zeros.
+// A tableStripe holds the k symbols of one stripe of a table. The symbols of degree r are its
+// blocks. Those of lower degree are zero, and share one buffer.
 type tableStripe struct {
 	symbols [][]byte
 	blocks  [][]byte // the last of the symbols

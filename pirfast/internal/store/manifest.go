@@ -75,7 +75,7 @@ const (
 	maxManifestBytes = layout.MaxManifest
 )
 
-// The format versions, of manifests and shares alike.
+// The format versions, which manifests and shares have in common.
 const (
 	recordsVersion = 1
 	tableVersion   = 2
@@ -124,7 +124,7 @@ func ParseManifest(data []byte) (*Manifest, error) {
 		return nil, fmt.Errorf("is truncated or damaged: %w", err)
 	case kind.Format != manifestFormat:
 		return nil, errors.New("is not an rmpir manifest")
-	case err != nil: // the format is named, but in escapes
+	case err != nil: // the format's name is right, but is written with escapes
 		return nil, fmt.Errorf("is damaged: %w", err)
 	case kind.Version > newestVersion:
 		return nil, NewerError{kind.Version, newestVersion}

@@ -13,7 +13,7 @@ import (
 
 // MapFile maps a regular file for reading.
 func MapFile(path string) (content []byte, unmap func() error, err error) {
-	// Before opening, which would block on a pipe.
+	// Check the file's type first, because opening a named pipe would block.
 	info, err := os.Stat(path)
 	switch {
 	case err != nil:
@@ -37,8 +37,9 @@ func MapFile(path string) (content []byte, unmap func() error, err error) {
 	return mapped, mapped.Unmap, nil
 }
 
-// CatchFault is deferred with the result of debug.SetPanicOnFault(true). A mapped
-// file that shrinks, or whose disk fails, would otherwise crash the process.
+// CatchFault turns a memory fault into an error. Without it, a mapped file that shrinks or
+// whose disk fails would crash the process. Defer it with the result of
+// debug.SetPanicOnFault(true) as its second argument.
 func CatchFault(err *error, before bool) {
 	debug.SetPanicOnFault(before)
 	switch r := recover().(type) {
@@ -50,11 +51,11 @@ func CatchFault(err *error, before bool) {
 	}
 }
 
-// An EndMark shows that a mapped file has been cut short, whatever the query.
+// An EndMark detects that a mapped file has been truncated, whichever rows a query reads.
 //
-// Whole pages past a cut fault, but the rest of the page that holds it reads as
-// zeros. So a cut that loses anything either makes the last byte fault, or wipes
-// out the last byte that was not zero:
+// After a truncation, reading a page beyond the new end faults, but the rest of the last page
+// reads as zeros. So a truncation that loses data either makes the last byte fault, or zeroes
+// the last byte that was not zero:
 //
 //	rows:  ... 3f 00 a1 07 | 00 00 00 00
 //	           └── mark ─┘             └ the last byte
@@ -64,7 +65,7 @@ type EndMark struct {
 	last    byte
 }
 
-// endMarkBytes is enough to tell, as a rule, when another file is copied over this one.
+// endMarkBytes is usually enough to notice that another file has been copied over this one.
 const endMarkBytes = 64
 
 // NewEndMark notes how rows end. Like any read of a mapping, it can fault: see [CatchFault].

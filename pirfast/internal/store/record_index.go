@@ -74,8 +74,9 @@ func (x *RecordIndex) identify(m *Manifest) Digest {
 	return Digest(h.Sum(nil))
 }
 
-// The lists stay raw until the rest has been checked, and are then read an item
-// at a time, so that a hostile file is refused before it is expanded.
+// recordsJSON is a manifest of version 1. Its lists are decoded only after the rest has been
+// checked, and then one item at a time, so that a hostile file is refused before it takes much
+// memory.
 type recordsJSON struct {
 	manifestKind
 	ID hexBytes `json:"id"`
@@ -96,8 +97,8 @@ type blockJSON struct {
 // recordKeys are the keys that are read, at any level.
 var recordKeys = strictjson.KeysOf(recordsJSON{}, blockJSON{}, rawName{})
 
-// leastBlockBytes is the shortest that a blockJSON is written, with its comma.
-const leastBlockBytes = int64(len(`{"first":0,"sha256":""},`) + 2*len(Digest{}))
+// minBlockBytes is the minimum length of an encoded blockJSON, with its comma.
+const minBlockBytes = int64(len(`{"first":0,"sha256":""},`) + 2*len(Digest{}))
 
 func (x *RecordIndex) marshal(m *Manifest) ([]byte, error) {
 	j := recordsJSON{
@@ -189,7 +190,8 @@ func (x *RecordIndex) canBeginBlock(record, records int) bool {
 	return record > x.Blocks[len(x.Blocks)-1].First
 }
 
-// A nameJSON is a string, or rawName if it is not UTF-8, which JSON cannot hold.
+// A nameJSON is written as a string. A name that is not UTF-8 cannot be a JSON string, and is
+// written as a rawName.
 type nameJSON string
 
 type rawName struct {

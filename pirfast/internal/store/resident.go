@@ -12,7 +12,8 @@ import (
 // up to a fifth of its time on translating addresses. So a share that fits in memory with
 // room to spare is copied into huge pages. Any other stays mapped, and may be larger than memory.
 
-// minResidentBytes is about what the processor can translate without a miss. Tests lower it.
+// minResidentBytes is roughly how much memory the processor's TLB covers with small pages. It
+// is a variable so that tests can lower it.
 var minResidentBytes = 32 << 20
 
 var (
@@ -20,7 +21,8 @@ var (
 	availableMemory = memory.Available
 )
 
-// makeResident returns a copy of a mapped share, or nil if the mapping must do.
+// makeResident copies a mapped share into huge pages. It returns nil if the share should stay
+// mapped.
 func makeResident(mapped []byte) (content []byte, release func() error) {
 	size := int64(len(mapped))
 	h, _, err := ParseHeader(mapped)
@@ -37,7 +39,7 @@ func makeResident(mapped []byte) (content []byte, release func() error) {
 		return unmap()
 	}
 
-	// Other processes may be taking the same room, so it is asked for again at each step.
+	// Other processes may be allocating too, so check the available memory again at each step.
 	const stepBytes = 128 << 20
 	for done := 0; done < len(mapped); done += stepBytes {
 		fits := residentBytes.Load() <= availableMemory()/3

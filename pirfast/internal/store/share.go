@@ -14,7 +14,7 @@ import (
 	"github.com/rmpir/rmpir/pirfast/internal/coding"
 )
 
-// The format is in docs/formats.md.
+// docs/formats.md describes the format. The rows of a share begin at HeaderBytes.
 const (
 	shareMagic  = "\x89RMPIR\r\n"
 	HeaderBytes = 4096
@@ -28,7 +28,7 @@ type Header struct {
 	Shape    layout.Shape
 }
 
-// storedHeader starts the file, in little-endian order.
+// storedHeader is the start of a share file. Its numbers are little-endian.
 type storedHeader struct {
 	Magic                   [8]byte
 	Version, Server         uint32
@@ -78,7 +78,7 @@ func (h Header) marshal(rowsSum uint32) []byte {
 	return page
 }
 
-// ParseShare checks a whole file. Its errors follow the file's name.
+// ParseShare checks a whole share file. Its errors are worded to follow the name of the file.
 func ParseShare(file []byte) (h Header, err error) {
 	defer CatchFault(&err, debug.SetPanicOnFault(true))
 	h, rowsSum, err := ParseHeader(file)
@@ -97,7 +97,7 @@ func ParseShare(file []byte) (h Header, err error) {
 	return h, nil
 }
 
-// ParseHeader is ParseShare for the first page alone.
+// ParseHeader is like ParseShare, but checks only the header.
 func ParseHeader(file []byte) (h Header, rowsSum uint32, err error) {
 	defer CatchFault(&err, debug.SetPanicOnFault(true))
 	if !bytes.HasPrefix([]byte(shareMagic), file[:min(len(file), len(shareMagic))]) {

@@ -32,13 +32,14 @@ type Staging struct {
 	*StripeWriter
 }
 
-// NewStaging makes an empty area inside dir, or beside it if it does not exist yet.
+// NewStaging creates an empty staging directory inside dir, or beside dir if that does not
+// exist yet.
 func NewStaging(dir string) (*Staging, error) {
 	dir = filepath.Clean(dir)
 	parent := dir
 	if isAbsent(dir) {
 		if target, err := atomicfile.Resolve(dir); err == nil {
-			dir = target // it may be a link to the directory that is to be made
+			dir = target // dir may be a link to a directory that does not exist yet
 		}
 		parent = filepath.Dir(dir)
 	}
@@ -103,7 +104,8 @@ func (s *Staging) finishFiles(m *Manifest) error {
 	return atomicfile.Finish(file)
 }
 
-// Publish makes the whole database appear, durably. If it fails, it takes back what has appeared.
+// Publish moves the whole database into place and syncs it to disk. If it fails, it removes
+// whatever it had already moved.
 func (s *Staging) Publish(m *Manifest) error {
 	if err := s.finishFiles(m); err != nil {
 		return err
@@ -117,7 +119,7 @@ func (s *Staging) Publish(m *Manifest) error {
 	return s.moveFiles()
 }
 
-// renameWhole turns the area into dir.
+// renameWhole renames the staging directory to dir.
 func (s *Staging) renameWhole() error {
 	if err := s.syncDir(s.temp); err != nil {
 		return err
@@ -136,8 +138,9 @@ func (s *Staging) renameWhole() error {
 	return nil
 }
 
-// moveFiles fills a dir that exists. The shares' names are synced before the manifest
-// moves, so that not even a power cut leaves a manifest without its shares.
+// moveFiles moves the files into a dir that already exists. It syncs the directory after the
+// shares and before the manifest, so that even a power cut cannot leave a manifest without its
+// shares.
 func (s *Staging) moveFiles() (err error) {
 	var moved []string
 	defer func() {
@@ -169,8 +172,9 @@ func (s *Staging) shareNames() (names []string) {
 	return names
 }
 
-// Discard removes whatever has not been moved into place, and adds to *err if it cannot. It
-// removes the files by name, because listing them takes descriptors, and the process may have run out.
+// Discard removes whatever has not been moved into place, and adds any failure to *err. It
+// removes the files by name, because listing a directory needs a file descriptor, and the
+// process may have run out of them.
 func (s *Staging) Discard(err *error) {
 	for _, w := range s.writers {
 		if w != nil {
@@ -184,7 +188,8 @@ func (s *Staging) Discard(err *error) {
 	s.removeEmptyParents()
 }
 
-// removeEmptyParents leaves those that now hold the database, or anything else: Remove refuses them.
+// removeEmptyParents removes the directories that NewStaging created. os.Remove refuses any
+// that is no longer empty.
 func (s *Staging) removeEmptyParents() {
 	for _, parent := range s.newParents {
 		os.Remove(parent)
@@ -194,7 +199,7 @@ func (s *Staging) removeEmptyParents() {
 // CheckVacant refuses a directory that holds any part of a database.
 func CheckVacant(dir string) error {
 	if dir == "" {
-		return errors.New("no directory is named")
+		return errors.New("the directory's name is empty")
 	}
 	entries, err := os.ReadDir(dir)
 	if errors.Is(err, fs.ErrNotExist) {

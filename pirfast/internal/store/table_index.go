@@ -89,7 +89,8 @@ type tableJSON struct {
 
 var tableKeys = strictjson.KeysOf(tableJSON{})
 
-// base64Bytes is a string only. encoding/json would take a list of numbers for a []byte too.
+// base64Bytes accepts only a string. For a plain []byte, encoding/json would also accept a
+// list of numbers.
 type base64Bytes []byte
 
 func (b base64Bytes) MarshalText() ([]byte, error) {

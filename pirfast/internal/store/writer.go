@@ -17,10 +17,10 @@ type shareWriter struct {
 }
 
 func newShareWriter(file *os.File, shape layout.Shape) *shareWriter {
-	const allBuffers = 16 << 20 // of all the shares: half of the 32 MiB that EncodeTo may use
+	const allBuffers = 16 << 20 // for all the shares together: half of the 32 MiB that EncodeTo may use
 	buffer := min(int64(allBuffers/shape.Points), HeaderBytes+shape.ShareBytes())
 	w := &shareWriter{file: file, rows: bufio.NewWriterSize(file, int(buffer))}
-	w.rows.Write(make([]byte, HeaderBytes)) // an error stays with the buffer
+	w.rows.Write(make([]byte, HeaderBytes)) // Flush reports any error
 	return w
 }
 
@@ -45,8 +45,8 @@ type StripeWriter struct {
 
 	storage *rmfast.Code
 	points  []int    // by server
-	pieces  [][]byte // of a row at each point
-	parts   [][]byte // of each symbol of a stripe
+	pieces  [][]byte // by point: the current piece of its row
+	inputs  [][]byte // the current piece of each symbol of the stripe
 }
 
 // PieceBytes is how much of each symbol is encoded at a time. For 256 servers the
@@ -62,7 +62,7 @@ func NewStripeWriter(shape layout.Shape) *StripeWriter {
 		points:  shape.ServerPoints(),
 		storage: coding.ReedMuller(shape.Set.Order, shape.Set.M),
 		pieces:  coding.Cut(make([]byte, shape.Points*piece), piece),
-		parts:   make([][]byte, shape.Set.Dimension()),
+		inputs:  make([][]byte, shape.Set.Dimension()),
 	}
 }
 
@@ -71,12 +71,12 @@ func (s *StripeWriter) WriteStripe(symbols [][]byte) error {
 	for start := 0; start < s.shape.Symbol; start += PieceBytes {
 		n := min(PieceBytes, s.shape.Symbol-start)
 		for i := range symbols {
-			s.parts[i] = symbols[i][start:][:n]
+			s.inputs[i] = symbols[i][start:][:n]
 		}
 		for p := range s.pieces {
 			s.pieces[p] = s.pieces[p][:n]
 		}
-		coding.MustFit(s.storage.EncodeShards(s.pieces, s.parts))
+		coding.MustFit(s.storage.EncodeShards(s.pieces, s.inputs))
 		for server, w := range s.writers {
 			if w == nil {
 				continue

@@ -14,7 +14,7 @@ import (
 	"unicode/utf8"
 )
 
-// MaxKeys limits one object, and so the work of comparing its keys.
+// MaxKeys limits the number of keys in one object, which bounds the work of comparing them.
 const MaxKeys = 64
 
 // KeysOf returns the JSON keys of some structs.
@@ -30,9 +30,9 @@ func KeysOf(structs ...any) (keys []string) {
 	return keys
 }
 
-// Check takes valid JSON, and the keys that will be read from it at
-// any level. It scans the bytes itself, because a json.Decoder's tokens have
-// already lost their bad characters.
+// Check returns an error if data, which must be valid JSON, is ambiguous. known lists the keys
+// that the caller will read, at any depth. Check scans the bytes itself, because a
+// json.Decoder replaces invalid characters before it returns a token.
 func Check(data []byte, known []string) error {
 	var (
 		keys    []string // of all the open objects, outermost first
@@ -85,7 +85,7 @@ func unquote(literal []byte) string {
 		return string(literal[1 : len(literal)-1])
 	}
 	var text string
-	json.Unmarshal(literal, &text) // it is valid, or there is none
+	json.Unmarshal(literal, &text) // the literal is valid or empty, so the error does not matter
 	return text
 }
 
@@ -124,9 +124,9 @@ func escapedUnit(text []byte) rune {
 	return rune(unit)
 }
 
-// checkKeys takes the keys of one object. encoding/json matches keys as
-// strings.EqualFold does, and keeps the last; other readers match them exactly,
-// and some keep the first.
+// checkKeys refuses keys of one object that could be mistaken for each other, or for a known
+// key. encoding/json ignores case when it matches keys, and keeps the last duplicate. Other
+// readers match keys exactly, and some keep the first.
 func checkKeys(keys, known []string) error {
 	for i, key := range keys {
 		if earlier, ok := findFolded(keys[:i], key); ok {
@@ -141,7 +141,7 @@ func checkKeys(keys, known []string) error {
 			return fmt.Errorf("the key %+q must be spelled %q", key, right)
 		}
 		if strings.ContainsFunc(key, func(r rune) bool { return r < ' ' || r > '~' }) {
-			return fmt.Errorf("the key %+.64q is not printable ASCII, and so could pass for another", key)
+			return fmt.Errorf("the key %+.64q is not printable ASCII, so it could be mistaken for another key", key)
 		}
 	}
 	return nil

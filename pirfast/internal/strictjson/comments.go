@@ -7,7 +7,8 @@ import (
 	"unicode/utf8"
 )
 
-// BlankComments blanks whole-line comments. A JSON string cannot span lines, so none is touched.
+// BlankComments overwrites with spaces each line that starts with # or //. A JSON string
+// cannot span lines, so no string is affected.
 func BlankComments(data []byte) error {
 	number := 0
 	for line := range bytes.Lines(data) {
@@ -27,7 +28,8 @@ func BlankComments(data []byte) error {
 	return nil
 }
 
-// escapesComment reports whether some reader ends a line at r, or a terminal obeys it.
+// escapesComment reports whether r could end a comment in another reader, or control a
+// terminal.
 func escapesComment(r rune) bool {
 	return r != '\t' && unicode.In(r, unicode.Cc, unicode.Zl, unicode.Zp)
 }

@@ -1,8 +1,8 @@
 // Package collusion finds how many sets of more than t servers still learn nothing.
 //
-// A set sees the masks, which are uniform over RM(r', m) restricted to it, plus
-// the schedule where the block is the wanted one. So it learns nothing exactly
-// when every polynomial of the schedule, restricted to it, is such a word. Put
-// dually: each linear dependency among the set's columns of the masks' generator
-// matrix must hold among its columns of the schedule too.
+// A set of servers sees the masks, which are uniformly random codewords of RM(r', m)
+// restricted to the set. At the wanted block it sees the masks plus the schedule. So the set
+// learns nothing exactly when every polynomial of the schedule, restricted to the set, is also
+// such a codeword. Equivalently, each linear dependency among the set's columns of the masks'
+// generator matrix must also hold among its columns of the schedule.
 package collusion

@@ -10,19 +10,19 @@ type Fraction struct {
 	Sets    int     `json:"sets"`          // that were examined
 }
 
-// The work that counts as quick, in sets of one size.
+// These limit how many sets of one size are examined.
 const (
-	mostExact = 500_000
-	samples   = 20_000 // for a standard error of at most 0.5/sqrt(samples), or 0.35%
+	maxExact = 500_000
+	samples  = 20_000 // for a standard error of at most 0.5/sqrt(samples), or 0.35%
 )
 
-// Fractions covers the sizes above least, up to the first at which no set was found to learn nothing.
-func (a *Analysis) Fractions(least int) []Fraction {
+// Fractions covers the sizes above t, up to the first at which no set was found to learn nothing.
+func (a *Analysis) Fractions(t int) []Fraction {
 	var fractions []Fraction
 	var sampled []int // one sampling serves every size
-	for size := least + 1; size <= len(a.columns); size++ {
+	for size := t + 1; size <= len(a.columns); size++ {
 		sets := binomial(len(a.columns), size)
-		exact := sets <= mostExact
+		exact := sets <= maxExact
 		var blind int
 		if exact {
 			blind = a.countBlind(new(echelon), 0, size)

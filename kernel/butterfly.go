@@ -21,10 +21,10 @@ func Butterfly(m Matrix) {
 		return
 	}
 	m.noteWrite()
-	// Columns are independent. Take as many as stay in cache through all stages,
-	// but enough to stream.
-	const leastBlock = 4 << 10
-	block := max(roundDown(backend.L2/2/m.Rows, line), leastBlock)
+	// Columns are independent, so take as many at a time as stay in cache through all the
+	// stages. But take at least minBlock bytes, since shorter pieces are slow to read.
+	const minBlock = 4 << 10
+	block := max(roundDown(backend.L2/2/m.Rows, line), minBlock)
 	width := m.width()
 	for start := 0; start < width; start += block {
 		butterflyRows(&m.Data[start], m.Rows, m.Stride, min(block, width-start))
@@ -44,7 +44,7 @@ func Butterfly(m Matrix) {
 //
 // One pass over memory does up to three stages, and so joins up to eight parts.
 func butterflyRows(p *byte, rows, stride, width int) {
-	part := 1 // rows that are transformed together so far
+	part := 1 // the number of rows in each part that is already transformed
 	if rows > 1<<butterflyStages && rows*width > backend.L1 {
 		// Go depth first, so that the early stages work in L1. That leaves one pass.
 		part = rows >> butterflyStages

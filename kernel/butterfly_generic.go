@@ -1,7 +1,7 @@
 package kernel
 
 // butterflyGeneric transforms 2^stages runs of n bytes that lie d apart. It takes
-// a word of each at a time, with the stages written out, and then single bytes.
+// a word of each at a time, with the stages unrolled, and then single bytes.
 func butterflyGeneric(p *byte, stages, d, n int) {
 	i := 0
 	switch stages {
@@ -41,5 +41,5 @@ func butterflyGeneric(p *byte, stages, d, n int) {
 	}
 }
 
-// nextWithBit returns the next number that has bit set, after an n that has.
+// nextWithBit returns the smallest number above n that has bit set. n must have it set.
 func nextWithBit(n, bit int) int { return (n + 1) | bit }

@@ -2,21 +2,21 @@
 
 package kernel
 
-// The assembly is built on these.
+// The assembly was generated with these values.
 const (
 	rowGroup        = 8    // rows that sumRows streams side by side
 	tableRows       = 32   // rows in a panel of Four Russians tables
-	tableStrip      = 128  // bytes of each that are tabulated at once
+	tableStrip      = 128  // bytes of each row that are tabulated at once
 	tableQueries    = 4    // queries in one step over the tables
-	tablePauses     = 1    // pauses to prefetch, in a step
+	tablePauses     = 1    // times in such a step that the kernel pauses to prefetch
 	affineRows      = 128  // rows in a panel that is packed for GFNI
-	affineQueries   = 16   // queries in one step over it
-	affinePauses    = 2    // pauses to prefetch, in a step
-	thinStreams     = 4    // that the kernels for thin matrices read side by side
+	affineQueries   = 16   // queries in one step over a packed panel
+	affinePauses    = 2    // times in such a step that the kernel pauses to prefetch
+	thinStreams     = 4    // streams that the mask and dot kernels read side by side
 	nibbleStrip     = 32   // bytes in an entry of a nibble's table
 	tileLead        = 12   // entries that fillTile reads past the end of its list
 	tileStrip       = 256  // bytes of each row in a tile
 	butterflyStages = 3    // stages that one pass does in registers
-	bandBytes       = 4160 // 64 lines, and one more that keeps a tile's bands out of one cache set
+	bandBytes       = 4160 // bytes from one band to the next: 64 lines, plus one so that bands use different cache sets
 	dotStep         = 128  // bytes that one step of a dot product takes
 )

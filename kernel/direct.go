@@ -9,11 +9,13 @@ import (
 	"github.com/rmpir/rmpir/internal/bitvec"
 )
 
-// The direct method sums each query's rows one by one. It needs no memory and no
-// preparation, so it serves small products, and the ragged ends of large ones.
+// The direct method sums the rows that each query selects, one by one. It needs no working
+// memory and no setup, so it is used for small products, and for the rows that the mask method
+// leaves over.
 //
-// A narrow row is held in registers, as pieces of one size of which the last steps back
-// to end with the row. Bytes that two pieces cover come out the same in both:
+// The sum of narrow rows is held in registers, as pieces of equal size. The last piece is
+// moved back so that it ends where the row ends. Bytes that lie in two pieces get the same
+// value in both:
 //
 //	a row of 6 bytes    0 1 2 3 4 5
 //	two pieces of 4     └─────┘
@@ -50,7 +52,8 @@ func sumSelected(sum, query []byte, b *Matrix) {
 	}
 }
 
-// selectorsFrom returns 64 bits of a query, without those past the last row.
+// selectorsFrom returns the 64 bits of a query that start at bit first. Bits past the last row
+// are zero.
 func selectorsFrom(query []byte, first, rows int) uint64 {
 	word := bitvec.Load(query[uint(first)/8:])
 	if left := rows - first; left < 64 {
@@ -63,6 +66,7 @@ type piece interface {
 	uint8 | uint16 | uint32 | uint64
 }
 
+// sumTwoPieces is sumSelected for rows that two pieces of type P cover.
 func sumTwoPieces[P piece](sum, query []byte, b *Matrix) {
 	size := int(unsafe.Sizeof(P(0)))
 	back, stride := len(sum)-size, b.Stride
@@ -71,7 +75,7 @@ func sumTwoPieces[P piece](sum, query []byte, b *Matrix) {
 		base := &b.Data[first*stride]
 		for word := selectorsFrom(query, first, b.Rows); word != 0; word = withoutLowestBit(word) {
 			row := at(base, bits.TrailingZeros64(word)*stride)
-			switch unsafe.Sizeof(P(0)) { // which the compiler knows
+			switch unsafe.Sizeof(P(0)) { // a constant, so only one case is compiled
 			case 1:
 				low ^= uint64(*row)
 			case 2:
@@ -92,7 +96,8 @@ func sumTwoPieces[P piece](sum, query []byte, b *Matrix) {
 	bitvec.Store(sum[:size], low)
 }
 
-// sumOneWord masks every row. For a single word that is less work than finding the selected ones.
+// sumOneWord is sumSelected for rows of exactly one word. It loads every row and masks it by
+// its selector, which avoids the mispredicted branches of a search for the selected rows.
 func sumOneWord(query []byte, b *Matrix) (sum uint64) {
 	stride := b.Stride
 	for first := 0; first < b.Rows; first += 64 {
@@ -114,7 +119,8 @@ func sumOneWord(query []byte, b *Matrix) (sum uint64) {
 	return sum
 }
 
-// sumFourWords takes from 16 to 32 bytes of each row, from byte start.
+// sumFourWords sums len(sum) bytes of each selected row, from byte start. That length must be
+// from 16 to 32.
 func sumFourWords(sum, query []byte, b *Matrix, start int) {
 	back, stride := len(sum)-16, b.Stride
 	var w0, w1, w2, w3 uint64

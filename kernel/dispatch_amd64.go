@@ -65,7 +65,7 @@ func finishSums(sums []byte) {
 	}
 }
 
-// thinVectorBytes returns 0 where there are no kernels for thin matrices.
+// thinVectorBytes returns the vector size of the mask and nibble kernels, or 0 if the back end has none.
 func thinVectorBytes() int {
 	switch kind := backend.Active(); {
 	case kind.Includes(backend.AVX2):
@@ -143,7 +143,7 @@ func sumTile(g *tileGroup) {
 	}
 }
 
-// butterflyVectors does the whole vectors of butterflyRuns, and returns their length.
+// butterflyVectors is butterflyRuns for the whole vectors of each run. It returns how many bytes of each it did.
 func butterflyVectors(p *byte, stages, distance, n, count, step int) int {
 	switch kind := backend.Active(); {
 	case kind.Includes(backend.AVX512) && n >= max(64, 32):
@@ -159,7 +159,7 @@ func butterflyVectors(p *byte, stages, distance, n, count, step int) int {
 	}
 }
 
-// gatherTile does all of a tile's gatherWords, or reports that it cannot.
+// gatherTile does the work of gatherWords for a whole tile. It returns false if it cannot take this shape.
 func gatherTile(bands *byte, m *Matrix) bool {
 	switch kind := backend.Active(); {
 	case kind.Includes(backend.AVX512) && m.Rows == tileBits && m.width() >= 8 && line%m.width() == 0 && (m.width() == line || m.Stride == m.width()):

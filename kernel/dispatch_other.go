@@ -24,7 +24,7 @@ func finishSums(sums []byte) {
 	// Four Russians tables leave the sums as rows.
 }
 
-// thinVectorBytes returns 0 where there are no kernels for thin matrices.
+// thinVectorBytes returns the vector size of the mask and nibble kernels, or 0 if the back end has none.
 func thinVectorBytes() int {
 	return 0
 }
@@ -58,12 +58,12 @@ func sumTile(g *tileGroup) {
 	panic("kernel: this back end lacks the kernel of the method that was chosen")
 }
 
-// butterflyVectors does the whole vectors of butterflyRuns, and returns their length.
+// butterflyVectors is butterflyRuns for the whole vectors of each run. It returns how many bytes of each it did.
 func butterflyVectors(p *byte, stages, distance, n, count, step int) int {
 	return 0
 }
 
-// gatherTile does all of a tile's gatherWords, or reports that it cannot.
+// gatherTile does the work of gatherWords for a whole tile. It returns false if it cannot take this shape.
 func gatherTile(bands *byte, m *Matrix) bool {
 	return false
 }

@@ -11,7 +11,7 @@ import (
 // Dot returns the inner product, 0 or 1, of two bit vectors of equal length.
 func Dot(a, b []byte) byte {
 	if len(a) != len(b) {
-		panic(fmt.Sprintf("kernel: Dot of %d bytes with %d bytes", len(a), len(b)))
+		panic(fmt.Sprintf("kernel: Dot needs equal lengths, but got %d bytes and %d bytes", len(a), len(b)))
 	}
 	race.Read(a)
 	race.Read(b)
@@ -27,7 +27,8 @@ func Dot(a, b []byte) byte {
 	return byte(bits.OnesCount64(sum) & 1)
 }
 
-// dotGeneric returns a word with the parity of the product of n bytes, pairs of lines.
+// dotGeneric returns a word whose parity is the inner product of n bytes. n must be a multiple
+// of dotStep.
 func dotGeneric(a, b *byte, n int) (sum uint64) {
 	for i := 0; i < n; i += 32 {
 		x, y := at(a, i), at(b, i)

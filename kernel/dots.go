@@ -7,15 +7,16 @@ import (
 	"github.com/rmpir/rmpir/internal/bitvec"
 )
 
-// The dot method serves a b with few columns. It transposes b, and each bit of the result is
-// then the inner product of a row of a with a column. The kernel takes four rows at a time,
-// one from each quarter of a, since memory serves several streams faster than one.
+// The dot method is for a b with few columns. It transposes b, and each bit of the result is
+// then the inner product of a row of a with a column of b. The kernel takes four rows at a
+// time, one from each quarter of a, because memory delivers several streams faster than one.
 
 func (w *mulWork) mulDots(dst, a, b *Matrix) {
 	dst.clearRows()
-	// The columns should stay in cache, and a call be short.
-	mostRows := 8 * max(min(backend.L2/4/b.Cols, callBytes/thinStreams), 2*line)
-	block := 8 * evenPart(bitvec.Bytes(b.Rows), mostRows/8)
+	// Take b in blocks of rows, so that the transposed block stays in cache and each call into
+	// assembly is short.
+	maxRows := 8 * max(min(backend.L2/4/b.Cols, callBytes/thinStreams), 2*line)
+	block := 8 * evenPart(bitvec.Bytes(b.Rows), maxRows/8)
 	for first := 0; first < b.Rows; {
 		count := block
 		if left := b.Rows - first; left < block+64 { // so that no block is shorter than a word
@@ -32,10 +33,12 @@ func (w *mulWork) mulDots(dst, a, b *Matrix) {
 	}
 }
 
+// isFewColumnsOfBytes reports whether gatherBits transposes b faster than Transpose does.
 func isFewColumnsOfBytes(b *Matrix) bool { return b.Stride == 1 && b.Cols <= 4 }
 
-// columnsOf transposes b. The kernel's last vector of a row steps back to end with the row,
-// so each column's last bytes move up to suit, with zeros against the bytes that come twice:
+// columnsOf transposes b. The kernel moves its last load from a row of a back, so that the
+// load ends where the row ends. The last bytes of each column are shifted to match, with zeros
+// opposite the bytes that are loaded twice:
 //
 //	a row of a    0 1 2 3 | 4 5 6 7 | 6 7 8 9
 //	a column      0 1 2 3 | 4 5 6 7 | - - 8 9
@@ -62,7 +65,7 @@ func (w *mulWork) columnsOf(b *Matrix) Matrix {
 	return columns
 }
 
-// gatherBits packs one bit of each byte.
+// gatherBits takes the given bit from each of the bytes, and packs those bits together.
 func gatherBits(packed, bytes []byte, bit int) {
 	const lowBitOfEach = 0x0101010101010101
 	const toTopByte = 0x0102040810204080 // moves the lowest bit of byte i to bit 56+i
@@ -72,10 +75,12 @@ func gatherBits(packed, bytes []byte, bit int) {
 	}
 }
 
-// addDots adds the products for count fours of rows from first. The rows of a four are apart rows apart.
+// addDots adds to dst the inner products for count groups of four rows of a. Group i has the
+// rows first+i, first+i+apart, first+i+2·apart and first+i+3·apart. If apart is 0, each group
+// is a single row.
 func (w *mulWork) addDots(dst, a, columns *Matrix, first, count, apart int) {
 	n := a.width()
-	perCall := min(max(backend.L1/2/thinStreams/n, 1), 64) // whose rows stay in L1 for the next column
+	perCall := min(max(backend.L1/2/thinStreams/n, 1), 64) // groups whose rows stay in L1 for the next column
 	distinct := thinStreams
 	if apart == 0 {
 		distinct = 1
@@ -92,13 +97,16 @@ func (w *mulWork) addDots(dst, a, columns *Matrix, first, count, apart int) {
 	}
 }
 
-// addParities flips a bit in one row after another, for each of a stream's words that has odd parity.
+// addParities takes every fourth word, which are the products of one stream. If the i-th of
+// them has odd parity, it flips the given bit in row i.
 func addParities(rows []byte, stride int, words []uint64, bit byte) {
 	for i, to := 0, 0; i < len(words); i, to = i+thinStreams, to+stride {
 		rows[to] ^= bit & -(byte(bits.OnesCount64(words[i])) & 1)
 	}
 }
 
+// dotFoursGeneric sets four words for each group of four rows. The parity of each word is the
+// inner product of its row with the column.
 func dotFoursGeneric(words []uint64, rows *byte, stride, apart int, column *byte, n int) {
 	for four := range len(words) / thinStreams {
 		r0 := at(rows, four*stride)

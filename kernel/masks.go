@@ -5,36 +5,40 @@ import (
 	"crypto/subtle"
 )
 
-// The mask method serves a few queries on rows narrower than a line. It takes b as a
-// stream of bytes, with no regard for where rows end, and masks each byte by its row's
-// selector. The pattern of rows in vectors repeats after a period. Each vector of the period
-// is a phase, with a table of its own and a sum of its own. For rows of 3 and vectors of 8:
+// The mask method is for a few queries on rows narrower than a line. It reads b as a stream of
+// bytes, ignoring where rows end, and masks each byte by the selector of its row. The way in
+// which rows fall into vectors repeats after a number of rows, the period. Each vector of a
+// period is called a phase, and has its own table and its own sum. For rows of 3 bytes and
+// vectors of 8:
 //
 //	phase      0                1                2
 //	row        0 0 0 1 1 1 2 2  2 3 3 3 4 4 4 5  5 5 6 6 6 7 7 7
 //
-// The sums are then a period of rows, which add up to the result. The kernel reads four
-// streams, one from each quarter of b, since memory serves several faster than one.
+// Together the sums of the phases form one period of rows, and those rows add up to the
+// result. The kernel reads four streams, one from each quarter of b, because memory delivers
+// several streams faster than one.
 
-// A maskTable is kept for as long as the stride stays the same.
+// A maskTable describes the phases for one stride and vector size. It is reused until either
+// changes.
 type maskTable struct {
 	stride, vector int
-	period         int // rows
+	period         int // in rows
 	phases         []maskPhase
 }
 
 // A maskPhase says where the selector of each byte of a vector is. The assembly reads it.
 type maskPhase struct {
-	whichByte [line]byte // from firstByte, of which the kernel loads eight
+	whichByte [line]byte // an index into the eight bytes that the kernel loads at firstByte
 	whichBit  [line]byte // as a mask
-	firstByte int64      // of the query's bytes for this period
+	firstByte int64      // an offset into the query's bytes for this period
 	_         [line - 8]byte
 }
 
-const longestPeriod = 4 * line
+const maxPeriod = 4 * line
 
-// maskPeriod returns whole bytes of selectors for whole vectors of rows. It has at least
-// two phases, so that a sum is seldom loaded before it has been stored.
+// maskPeriod returns a number of rows whose selectors fill whole bytes and whose data fills
+// whole vectors. The period has at least two phases, so that the kernel seldom waits for a sum
+// that it has just stored.
 func maskPeriod(stride, vector int) int {
 	period := 8
 	for period*stride&(vector-1) != 0 || period*stride < 2*vector {
@@ -67,7 +71,8 @@ func (t *maskTable) prepare(stride, vector int) {
 	}
 }
 
-var everyRow = bytes.Repeat([]byte{0xff}, longestPeriod/8)
+// everyRow is a query that selects all the rows of a period.
+var everyRow = bytes.Repeat([]byte{0xff}, maxPeriod/8)
 
 func (w *mulWork) mulMasks(dst, a, b *Matrix) {
 	t := &w.masks

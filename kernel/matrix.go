@@ -64,7 +64,7 @@ func (m *Matrix) check(name string) {
 }
 
 // checkApart panics if a row of m shares a byte with a row of source. Views that
-// interleave, like the left and right halves of one matrix, are apart.
+// interleave, like the left and right halves of one matrix, do not overlap.
 func (m *Matrix) checkApart(source *Matrix, name string) {
 	if m.empty() || source.empty() {
 		return

@@ -7,7 +7,8 @@ import (
 	"github.com/rmpir/rmpir/internal/rounding"
 )
 
-// A method is a way to multiply. Each has a file of its own, which opens with the idea.
+// A method is an algorithm for Mul. Each has a file of its own, whose first comment explains
+// it. The order of these constants has no meaning.
 type method uint8
 
 const (
@@ -42,12 +43,13 @@ func (how method) String() string {
 	return fmt.Sprintf("method(%d)", uint8(how))
 }
 
-// missingFrom is the panic of a switch that has no case for a method.
+// missingFrom returns the message with which a function panics if it has no case for a method.
 func (how method) missingFrom(function string) string {
 	return fmt.Sprintf("kernel: %s has no case for %v", function, how)
 }
 
-// forcedMethod lets tests reach each method with any shape that it applies to.
+// forcedMethod lets a test choose the method. It is ignored for a shape that the method does
+// not apply to.
 var forcedMethod *method
 
 // applies reports whether a method can multiply by b at all.
@@ -82,13 +84,14 @@ func (how method) maxQueries() int {
 	panic(how.missingFrom("maxQueries"))
 }
 
+// chooseMethod returns the method that should be fastest for these shapes.
 func chooseMethod(a, b *Matrix) method {
 	if forcedMethod != nil && forcedMethod.applies(b) {
 		return *forcedMethod
 	}
 	queries, rows, width := a.Rows, b.Rows, b.width()
 	switch {
-	case width <= line && queries <= 16 && rows <= 256 && queries*rows <= min(256, 128*b.Cols): // any other method's start costs more
+	case width <= line && queries <= 16 && rows <= 256 && queries*rows <= min(256, 128*b.Cols): // too small to repay any setup
 		return directMethod
 	case width <= line || width < 2*line && queries > 1:
 		return cheapestForNarrow(queries, b)
@@ -111,11 +114,11 @@ func cheapestForNarrow(queries int, b *Matrix) (best method) {
 
 func chooseForWide(queries int, b *Matrix) method {
 	panels, rows := activePanels(), b.Rows
-	nibbles := nibbleMethod.applies(b) && queries > sortedQueries && b.width() <= widestNibbles
+	nibbles := nibbleMethod.applies(b) && queries > sortedQueries && b.width() <= maxNibbleWidth
 	switch {
 	case rows <= 2 || rows <= 8 && (queries < 32 || !nibbles):
 		return directMethod
-	case nibbles && rows <= 48: // less than a panel, or little more
+	case nibbles && rows <= 48: // too few rows to repay whole panels
 		return nibbleMethod
 	case queries <= panels.sortedUpTo:
 		return sortedMethod
@@ -125,11 +128,14 @@ func chooseForWide(queries int, b *Matrix) method {
 	return panelMethod
 }
 
-// widestNibbles is in bytes. That method writes half a line of one row after another, which long rows make slow.
-const widestNibbles = 1000
+// maxNibbleWidth is the widest row, in bytes, for which the nibble method is chosen. That
+// method writes half a line to each row of dst in turn, which is slow when the rows are far
+// apart.
+const maxNibbleWidth = 1000
 
-// cost estimates the cycles for a narrow b. The constants are fitted on one processor, and only
-// need to be good enough that two methods are close where the choice passes from one to the other.
+// cost estimates how many cycles a method takes for a narrow b. The constants were fitted on
+// one processor. They need not be exact: an error matters only near a shape where two methods
+// take about the same time.
 func (how method) cost(queries int, b *Matrix) float64 {
 	if !how.applies(b) {
 		return math.Inf(1)
@@ -167,13 +173,14 @@ func (how method) cost(queries int, b *Matrix) float64 {
 	panic(how.missingFrom("cost"))
 }
 
-// directRowCost takes it that half of the rows are selected.
+// directRowCost estimates the cycles that the direct method spends on a row of b, assuming
+// that a query selects half of the rows.
 func directRowCost(width int) float64 {
 	if width <= 16 {
 		return 1.1
 	}
 	if width > line {
-		return 15 // a call for each
+		return 15 // each selected row costs a function call
 	}
 	return 2 * float64(rounding.CeilDiv(width, 32))
 }

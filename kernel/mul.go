@@ -42,8 +42,8 @@ func Mul(dst, a, b Matrix) {
 	dst.clearSpareBits()
 }
 
-// multiply runs one of the methods that need working memory. It gives the method as many
-// queries at a time as that can take in one pass over b.
+// multiply runs one of the methods that need working memory. It divides the queries
+// into groups that the method can take in one pass over b.
 func (w *mulWork) multiply(how method, dst, a, b *Matrix) {
 	perPass := evenPart(a.Rows, how.maxQueries())
 	for first := 0; first < a.Rows; first += perPass {
@@ -70,11 +70,11 @@ func (w *mulWork) multiply(how method, dst, a, b *Matrix) {
 
 // mulWork is the working memory of one product.
 type mulWork struct {
-	sums       scratch.Buffer[byte]   // the result, in the order that the method likes
-	selectors  scratch.Buffer[byte]   // bits of a, likewise
-	staged     scratch.Buffer[byte]   // a panel that b is too small to fill
+	sums       scratch.Buffer[byte]   // the result, in the method's own layout
+	selectors  scratch.Buffer[byte]   // bits of a, in the method's own layout
+	staged     scratch.Buffer[byte]   // a padded copy of rows that a kernel would read past
 	rowOffsets scratch.Buffer[int]    // the sorted method's list of rows
-	tile       scratch.Buffer[byte]   // a part of b, in the form that the method likes
+	tile       scratch.Buffer[byte]   // a part of b that has been copied, transposed or tabulated
 	lists      scratch.Buffer[uint16] // the tiled method's rows, for each group of queries
 	products   scratch.Buffer[uint64] // words whose parities are dot products
 	masks      maskTable

@@ -70,12 +70,12 @@ func TestMulTiles(t *testing.T) {
 
 func TestMulWindows(t *testing.T) {
 	arena := newArena(t, 4<<20)
-	for _, rows := range around(leastWindow) {
+	for _, rows := range around(minWindow) {
 		checkMul(t, arena, 1, rows, 8*200, layouts[0])
 		checkMul(t, arena, 5, rows, 8*64, layouts[0])
 	}
-	checkMul(t, arena, 1, 2*leastWindow+77, 8*64, layouts[0])
-	checkMul(t, arena, 2, 2*leastWindow+77, 8*64, layouts[0])
+	checkMul(t, arena, 1, 2*minWindow+77, 8*64, layouts[0])
+	checkMul(t, arena, 2, 2*minWindow+77, 8*64, layouts[0])
 	checkMul(t, arena, 33, 2*selectorBits+77, 8*64, layouts[0])
 	checkMul(t, arena, sortedQueries, rowsPerPattern<<sortedQueries+9, 8*64, layouts[0])
 }
@@ -176,7 +176,7 @@ func TestEveryMethodStaysWithinItsMemory(t *testing.T) {
 					checkMul(t, arena, 5, rows, 1, l)
 					checkMul(t, arena, 9, rows, 3+rows%200, l)
 				}
-				checkMul(t, arena, 5, 8*8*line+77, 1, l) // long enough for the widest dot products
+				checkMul(t, arena, 5, 8*8*line+77, 1, l) // several vectors for each dot product
 				checkMul(t, arena, 19, 70, 8*tileStrip, l)
 				checkMul(t, arena, 9, 41, 8*(2*tileStrip+1)+1, l)
 			}

@@ -6,11 +6,11 @@ import (
 	"github.com/rmpir/rmpir/internal/bitvec"
 )
 
-// The nibble method serves many queries on narrow rows. It is the Four Russians tables
-// of panel_generic.go, with entries of half a line. It reads the selectors where they lie,
-// and makes only as many tables as b has rows for, so that a short b costs little.
+// The nibble method is for many queries on narrow rows. It uses the Four Russians tables that
+// panel_generic.go explains, with entries of half a line. It reads the selectors directly from
+// a, and makes only as many tables as b has rows for, so a short b costs little.
 
-const nibbleRows = 128 // whose tables take 16 KiB
+const nibbleRows = 128 // rows that are tabulated at once; their tables take 16 KiB
 
 func (w *mulWork) mulNibbles(dst, a, b *Matrix) {
 	width := b.width()
@@ -27,10 +27,11 @@ func (w *mulWork) mulNibbles(dst, a, b *Matrix) {
 	}
 }
 
-// nibbleColumns sets a strip of sums. Columns past the end of b's rows come out as garbage.
+// nibbleColumns computes nibbleStrip bytes of each query's sum, from byte start. Columns past
+// the end of b's rows hold garbage.
 func (w *mulWork) nibbleColumns(sums *byte, sumsApart int, a, b *Matrix, start int) {
 	tables := w.tile.Take(nibbleRows / 4 * 16 * nibbleStrip)
-	var keep uint64 // nothing at first
+	var keep uint64 // a mask for the earlier sums, of which there are none at first
 	for first := 0; first < b.Rows; first += nibbleRows {
 		count := min(nibbleRows, b.Rows-first)
 		selectorBytes := bitvec.Bytes(count)
@@ -44,7 +45,8 @@ func (w *mulWork) nibbleColumns(sums *byte, sumsApart int, a, b *Matrix, start i
 	}
 }
 
-// stageStrip copies rows that the kernel would read past. It adds rows of zeros for the spare selectors.
+// stageStrip copies a strip of rows into a buffer, for use where the kernel would read outside
+// b. It pads the copy with rows of zeros, up to a multiple of eight.
 func (w *mulWork) stageStrip(b *Matrix, first, count, start int) []byte {
 	staged := w.staged.Take(roundUp(count, 8) * nibbleStrip)
 	size := min(nibbleStrip, b.width()-start)

@@ -9,7 +9,7 @@ import (
 	"github.com/rmpir/rmpir/internal/rounding"
 )
 
-// The panel method serves many queries, up to square products.
+// The panel method is for many queries, up to square products.
 //
 // It cuts b into panels of 32 or 128 rows, and each panel into strips of one or
 // two cache lines. A query's selectors are its bits for the rows of the panel.
@@ -36,33 +36,33 @@ import (
 //	|           strip 0           |           strip 1           | ...
 //	| query 0 | query 1 | query 2 | query 0 | query 1 | query 2 | ...
 //
-// The kernel knows only whole strips. So that it never reads past a row, the last
-// strip steps back and overlaps the one before. With strips of 64 bytes, a row of
-// 150 is taken as bytes 0-63, 64-127 and 86-149. Each strip has its own sums, so
-// the bytes that two of them cover just come out the same twice.
+// The kernel handles only whole strips. So that it never reads past a row, the last strip is
+// moved back and overlaps the one before. With strips of 64 bytes, a row of 150 is taken as
+// bytes 0-63, 64-127 and 86-149. Each strip has its own sums, so the bytes that lie in two
+// strips are computed twice, with the same result.
 
 const (
-	panelQueries = 512      // a strip's sums and selectors should not crowd L1
+	panelQueries = 512      // queries in one pass, so that a strip's sums and selectors leave room in L1
 	selectorBits = 8 * line // rows of b whose selectors are fetched together: a line of each query
 
-	// panelLead is how far past a strip's start the kernel prefetches. Two lines in
-	// each of a panel's rows are more than memory has under way. A row need not be
-	// aligned, so those 64 bytes may straddle two cache lines. The first came with
-	// the strip before, and aiming at the last byte fetches the second. The address
-	// may lie outside b, which is safe: a prefetch never faults.
+	// panelLead is how far past a strip's start the kernel prefetches. Two lines in each row
+	// of a panel are enough to keep memory busy. A row need not be aligned, so the 64 bytes at
+	// that distance may straddle two cache lines. The first was fetched for the strip before,
+	// and aiming at the last byte fetches the second. The address may lie outside b, which is
+	// safe because a prefetch never faults.
 	panelLead = 2*line + (line - 1)
 )
 
 // panelShape describes one back end's panel kernel.
 type panelShape struct {
-	rows       int  // in a panel
-	strip      int  // bytes
-	queries    int  // that the kernel takes in one step
-	pauses     int  // to prefetch, in a step
-	sortedUpTo int  // queries for which the sorted method is faster
+	rows       int  // rows in a panel
+	strip      int  // bytes in a strip
+	queries    int  // queries that the kernel takes in one step
+	pauses     int  // times in each step that the kernel pauses to prefetch
+	sortedUpTo int  // the sorted method is faster for up to this many queries
 	tiled      bool // the tiled method is faster than these panels, where it applies
 
-	// Cycles for a strip of one row: to prepare it, and for each query.
+	// The cycles that one strip of one row costs: once to prepare it, and then for each query.
 	prepare, perQuery float64
 }
 
@@ -71,13 +71,14 @@ type panel struct {
 	sums      *byte // strips × queries × strip bytes
 	selectors *byte // a line for each query, of which this panel uses rows/8 bytes
 	queries   int   // padded to whole steps; the padding's sums are never copied out
-	base      *byte // of the first row
+	base      *byte // the start of the first row
 	stride    int
 	strips    int
 	last      int // offset of the last strip from base
 
-	// The kernel prefetches the strip that is lead bytes on, pace bytes further
-	// down the panel at each pause. An even pace leaves L2 free to serve the sums.
+	// The kernel prefetches the strip that lies lead bytes ahead. At each pause it moves pace
+	// bytes further down the panel. Spreading the prefetches evenly leaves L2 free to deliver
+	// the sums.
 	lead, pace int
 }
 
@@ -85,13 +86,14 @@ type panel struct {
 func (w *mulWork) mulPanels(shape *panelShape, dst, a, b *Matrix) {
 	width := b.width()
 	queries := roundUp(a.Rows, shape.queries)
-	// A block's sums and one panel may take twice L2: short runs of a row waste more
-	// than sums that spill do. This also bounds the time of one call.
-	mostStrips := 2 * backend.L2 / (queries + shape.rows) / shape.strip
-	block := shape.strip * evenPart(rounding.CeilDiv(width, shape.strip), mostStrips)
+	// A block's sums and one panel may take up to twice the size of L2, because reading rows
+	// in short pieces costs more than letting the sums overflow the cache. The limit also
+	// bounds the time of one call.
+	maxStrips := 2 * backend.L2 / (queries + shape.rows) / shape.strip
+	block := shape.strip * evenPart(rounding.CeilDiv(width, shape.strip), maxStrips)
 	lastStrip := max(width-shape.strip, 0)
 	for start := 0; start < width; start += block {
-		from := min(start, lastStrip) // a last block of less than a strip steps back
+		from := min(start, lastStrip) // a last block of less than a strip is moved back
 		w.panelColumns(shape, dst, a, b, queries, from, min(block, width-from))
 	}
 }
@@ -107,7 +109,7 @@ func (w *mulWork) panelColumns(shape *panelShape, dst, a, b *Matrix, queries, st
 	clear(sums)
 	p.sums = &sums[0]
 	selectors := w.selectors.Take(queries * line)
-	if b.Rows > backend.L2/2/width { // these columns are too many bytes to be in cache
+	if b.Rows > backend.L2/2/width { // this block of b is too large to be in cache
 		p.startPrefetching(shape, b.Stride)
 	}
 
@@ -141,10 +143,11 @@ func (p *panel) startPrefetching(shape *panelShape, stride int) {
 	p.pace = stride * shape.rows / pauses // a hint: harmless if it wraps
 }
 
-// stagePanel points p at a copy of the panel that begins at row first. The kernel
-// always reads all the rows of a panel and at least a strip of each, which would
-// take it outside a b that is too short, or at the end of one that is too narrow. Before
-// that end it may read on past a narrow row, where no race detector is watching.
+// stagePanel points p at a copy of the panel that begins at row first. The kernel always reads
+// every row of a panel, and at least a strip of each. That would take it outside b if too few
+// rows are left, or if the last rows are narrower than a strip. Earlier narrow rows need no
+// copy, since what follows them is still inside b.Data. They are copied only for the race
+// detector, because those bytes may belong to another matrix.
 //
 // The rest of the copy is garbage. Its rows have zero selectors, and its columns
 // are never copied out.
@@ -159,8 +162,8 @@ func (w *mulWork) stagePanel(p *panel, shape *panelShape, b *Matrix, first, star
 	p.pace = 0 // the copy is in cache
 }
 
-// fetchSelectors copies a line of each query, from bit first, and pads it with
-// zeros. Lines of a are far apart, and would fight for one cache set.
+// fetchSelectors copies a line of each query, from bit first, and pads it with zeros. In a
+// itself those lines are far apart, and might all compete for one cache set.
 func fetchSelectors(selectors []byte, a *Matrix, first int) {
 	count := min(selectorBits, a.Cols-first)
 	if count < selectorBits {
@@ -178,7 +181,7 @@ func copyStrips(row, sums []byte, strip, gap int) {
 	from := 0
 	for to := 0; to+strip < len(row); to += strip {
 		for i := 0; i < strip; i += line {
-			// Through a variable, a line is moved inline and not by a call.
+			// Copying through a variable makes the compiler inline the move.
 			moved := *(*[line]byte)(unsafe.Pointer(&sums[from+i]))
 			*(*[line]byte)(row[to+i:]) = moved
 		}

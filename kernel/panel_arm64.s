@@ -92,14 +92,14 @@ tabulate:
 	ADD    $(2048-128), R12
 	CBNZ   R13, tabulate
 
-	// R11 prefetches the strip that is lead on, which past the last is in the next panel.
+	// R11 prefetches the strip that is lead bytes ahead, which may be in the next panel.
 	ADD  R7, R10, R11
 	SUB  $128, R11, R15
 	SUBS R6, R15
 	ADD  R4<<5, R15
 	CSEL GE, R15, R11, R11
 	ADD  R3, R11
-	MOVD R11, R12           // how far that is due to have come
+	MOVD R11, R12           // where the prefetching should have reached
 	MOVD R1, R14
 	MOVD R2, R16
 

@@ -42,7 +42,7 @@ func tabulate(t *[16][line / 8]uint64, rows *byte, stride int) {
 }
 
 // lookUp adds to each query's line of sums one entry of every table: bits 4t to
-// 4t+3 of its selectors choose from table t. It is written out for speed.
+// 4t+3 of its selectors choose from table t. The loops are unrolled for speed.
 func lookUp(tables *[8][16][line / 8]uint64, sums, selectors *byte, queries int) {
 	for offset := 0; offset < queries*line; offset += line {
 		x := binary.LittleEndian.Uint32((*[4]byte)(unsafe.Pointer(at(selectors, offset)))[:])

@@ -7,7 +7,7 @@ import (
 	"github.com/rmpir/rmpir/internal/rounding"
 )
 
-// The sorted method serves a few queries at the cost of one.
+// The sorted method answers up to eight queries for about the cost of one.
 //
 // A row of b has a pattern: the set of queries that select it, with bit q for
 // query q. The rows are sorted by pattern and added to a single running sum. A
@@ -27,14 +27,15 @@ import (
 // like E, is never loaded. The patterns come in Gray code order, in which one bit
 // changes at a time, so that each costs only one XOR more.
 //
-// The rows are sorted a window at a time, into a list of their offsets. They do
-// not move: the kernel, sumRows, follows the list, a group of eight at a time.
+// The rows are sorted a few thousand at a time, in what is called a window. Only a list of
+// their offsets is sorted, and the rows stay where they are. The kernel, sumRows, follows that
+// list and reads a group of eight rows at a time.
 
 const (
 	sortedQueries  = 8    // a pattern is a byte
-	rowsPerPattern = 128  // in a window, on average: enough to fill most groups
-	leastWindow    = 4096 // rows; each new window restarts the prefetcher
-	prefetchLead   = 1024 // bytes ahead in each row; a group's lead is the memory latency's worth
+	rowsPerPattern = 128  // the average in a window, which is enough to fill most groups
+	minWindow      = 4096 // in rows; a smaller window would restart the prefetching too often
+	prefetchLead   = 1024 // bytes ahead in each row, which over a group covers the latency of memory
 
 	// listSlack is the room that a list needs past its end. To prefetch a row,
 	// sumRows must load its offset, and it does not check where the list ends. While
@@ -46,9 +47,9 @@ const (
 	listSlack = (prefetchLead/line + 3) * rowGroup
 )
 
-// onlyRow is the list of one row, at offset 0, with which sumRows adds one sum to
-// another. That is done with no lead, so by the reasoning at listSlack it needs at
-// most its one entry and a group.
+// onlyRow lists a single row, at offset 0. With it, sumRows adds one sum to another. Those
+// calls have a lead of zero, so by the reasoning at listSlack they read at most one group past
+// the entry.
 var onlyRow [listSlack]int
 
 // runEnds gives, for each pattern, where its run of rows ends in a sorted list. The
@@ -58,10 +59,10 @@ type runEnds [1 << sortedQueries]int32
 // mulSorted sets dst to a·b, one block of columns at a time. b is at least a line wide.
 func (w *mulWork) mulSorted(dst, a, b *Matrix) {
 	width := b.width()
-	mostLines := backend.L1 / 3 / line // the running sum should stay in L1 beside the streams
-	block := line * evenPart(rounding.CeilDiv(width, line), mostLines)
+	maxLines := backend.L1 / 3 / line // the running sum should stay in L1 beside the streams
+	block := line * evenPart(rounding.CeilDiv(width, line), maxLines)
 	for start := 0; start < width; start += block {
-		from := min(start, width-line) // a last block of less than a line steps back
+		from := min(start, width-line) // a last block of less than a line is moved back
 		w.sortedColumns(dst, a, b, from, min(block, width-from))
 	}
 }
@@ -93,14 +94,15 @@ func (w *mulWork) sortedColumns(dst, a, b *Matrix, start, width int) {
 		previous = pattern
 	}
 
-	// Each of the eight streams goes on into a row of the next group. So the lead is
-	// a group for each whole row that it spans, and then some bytes.
+	// When the prefetcher reaches the end of a row, it continues in the matching row of the
+	// next group. So the lead is one group of list entries for each whole row that it spans,
+	// plus the bytes that remain.
 	leadRows := prefetchLead / padded * rowGroup
 	leadBytes := prefetchLead % padded
 	perCall := max(callBytes/width/rowGroup, 1) * rowGroup
 
 	patterns := 1 << a.Rows
-	window := min(max(rowsPerPattern*patterns, leastWindow), b.Rows)
+	window := min(max(rowsPerPattern*patterns, minWindow), b.Rows)
 	offsets := w.rowOffsets.Take(window + listSlack)
 	var ends runEnds
 	for first := 0; first < b.Rows; first += window {

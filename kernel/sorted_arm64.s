@@ -26,7 +26,7 @@
 	ADD  R5<<3, R2, R20; \
 	ADD  $64, R17, R21
 
-// BEGIN_LINE steps back to the last line where the row is ragged.
+// BEGIN_LINE moves a partial last line back, so that it ends with the row.
 #define BEGIN_LINE \
 	CMP  R17, R15;          \
 	CSEL HI, R17, R15, R15; \

@@ -8,7 +8,7 @@ import "unsafe"
 func sumRowsGeneric(sum, base *byte, offsets *int, count, width int) {
 	rows := unsafe.Slice(offsets, count)
 	body := roundDown(width-1, line) // the bytes before the last line of sum
-	touched := 0                     // rows at the head of the list that are fetched already
+	touched := 0                     // rows at the head of the list that touch has fetched
 	for len(rows) >= rowGroup {
 		if touched <= 0 && width*rowGroup <= touchBytes {
 			touched = min(roundDown(touchBytes/width, rowGroup), len(rows))
@@ -45,12 +45,13 @@ func sumRow(sum, row *byte, n int) {
 	}
 }
 
-// touchBytes is how much of short rows to fetch at once: half of a small L1. Longer
-// rows are found by the hardware prefetcher.
+// touchBytes is how many bytes of short rows are fetched at once: half of a small L1. The
+// hardware prefetcher takes care of longer rows.
 const touchBytes = 16 << 10
 
-// touch stands in for a prefetch, which Go lacks. With so little else in the
-// loop, the processor has many of these loads under way at once.
+// touch loads a byte from each line of the rows, in place of the prefetch that Go lacks. The
+// loop does little else, so the processor overlaps many of these loads. Without it, a b that
+// is not in cache takes about 1.5 times as long.
 //
 //go:noinline
 func touch(base *byte, rows []int, width int) (sum byte) {

@@ -7,8 +7,8 @@ import (
 	"github.com/rmpir/rmpir/internal/bitvec"
 )
 
-// sortRows lists a window of count rows by their patterns, in Gray code order, as
-// byte offsets from its first row. That is row first of b, a multiple of 8.
+// sortRows takes count rows of b, starting at row first, which is a multiple of 8. It lists
+// them by pattern, in Gray code order, as byte offsets from row first.
 func (w *mulWork) sortRows(offsets []int, ends *runEnds, a *Matrix, first, count, stride int) {
 	if a.Rows == 1 { // only pattern 1 is wanted, so there is nothing to sort
 		query := a.Data[first/8:][:bitvec.Bytes(count)]
@@ -59,14 +59,15 @@ func countingSort(offsets []int, ends *runEnds, patterns []byte, queries, stride
 		ends[pattern] = total
 		total += length
 	}
-	// Filling a run moves that to its end.
+	// Each row that is placed advances its entry, which finishes at the end of the run.
 	for row, pattern := range patterns {
 		offsets[ends[pattern]] = row * stride
 		ends[pattern]++
 	}
 }
 
-// listSelected lists the rows, of count, that one query selects.
+// listSelected lists the offsets of those among count rows that a query selects, and returns
+// how many there are.
 func listSelected(offsets []int, query []byte, count, stride int) (n int) {
 	for i := 0; i < count; i += 64 {
 		word := bitvec.Load(query[i/8:])

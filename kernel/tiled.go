@@ -5,33 +5,35 @@ import (
 	"github.com/rmpir/rmpir/internal/rounding"
 )
 
-// The tiled method serves many queries where there is no GFNI. It is the sorted method of
-// sorted.go, once for each group of up to eight queries. To read b from memory only once,
-// it copies a strip of a window of rows into a tile, which stays in L2 for all the groups.
-// The strip is as wide as the registers, which hold the running sum.
+// The tiled method is for many queries on the avx2 back end. It runs the sorted method of
+// sorted.go once for each group of up to eight queries. To read b from memory only once, it
+// copies one strip of a window of rows into a tile, which stays in L2 for all the groups. A
+// strip is as wide as the registers that hold the running sum.
 //
 //	         strip 0   strip 1
 //	       +---------+---------+      For each window, sort its rows for every group.
 //	window |  tile   |         |      For each strip, run every group. The first fills the tile.
 //	       +---------+---------+
 //
-// The sums lie as those of the panel method do, and the last strip steps back likewise.
+// The sums have the same layout as in the panel method, and here too the last strip is moved
+// back to end with the row.
 
-const mostTileRows = 2048 // eight for each pattern of a group, in half of a 1 MiB L2
+const maxTileRows = 2048 // eight rows for each pattern of a group; they fill half of a 1 MiB L2
 
-// tilesPay reports whether the rows fill the patterns, and the strips waste little.
-// A lone strip would not repay the sorting.
+// tilesPay reports whether the tiled method beats panels. It needs several rows for each
+// pattern, more than one strip to repay the sorting, and a last strip that does not repeat too
+// much of the one before.
 func tilesPay(rows, width int) bool {
 	covered := roundUp(width, tileStrip)
-	return rows >= mostTileRows/2 && width > tileStrip && 4*covered <= 5*roundUp(width, 2*line)
+	return rows >= maxTileRows/2 && width > tileStrip && 4*covered <= 5*roundUp(width, 2*line)
 }
 
 func (w *mulWork) mulTiled(dst, a, b *Matrix) {
 	width := b.width()
-	mostStrips := 4 * backend.L2 / a.Rows / tileStrip // only to bound the sums, each of which is used seldom
-	block := tileStrip * evenPart(rounding.CeilDiv(width, tileStrip), mostStrips)
+	maxStrips := 4 * backend.L2 / a.Rows / tileStrip // this only bounds memory: the sums need not stay in cache
+	block := tileStrip * evenPart(rounding.CeilDiv(width, tileStrip), maxStrips)
 	for start := 0; start < width; start += block {
-		from := min(start, width-tileStrip) // a last block of less than a strip steps back
+		from := min(start, width-tileStrip) // a last block of less than a strip is moved back
 		w.tiledColumns(dst, a, b, from, min(block, width-from))
 	}
 }
@@ -46,15 +48,17 @@ type tileGroup struct {
 	pace        int // rows to prefetch for each pattern
 }
 
+// tiledColumns computes width bytes of each row of dst, from byte start.
 func (w *mulWork) tiledColumns(dst, a, b *Matrix, start, width int) {
 	const patterns = 1 << sortedQueries
-	window := 8 * evenPart(rounding.CeilDiv(b.Rows, 8), min(backend.L2/2/tileStrip, mostTileRows)/8)
+	window := 8 * evenPart(rounding.CeilDiv(b.Rows, 8), min(backend.L2/2/tileStrip, maxTileRows)/8)
 	perGroup := sortedQueries
 	for perGroup > 4 && 4<<perGroup > window { // a pattern costs as much as a few rows
 		perGroup--
 	}
 	groups, strips := rounding.CeilDiv(a.Rows, perGroup), rounding.CeilDiv(width, tileStrip)
-	// The first group is the short one. The others prefetch between patterns, which needs many of them.
+	// If one group has fewer queries, it is the first. The others prefetch once for each
+	// pattern, so they need many patterns to spread that work evenly.
 	queriesOf := func(group int) (first, count int) {
 		end := a.Rows - (groups-1-group)*perGroup
 		first = max(end-perGroup, 0)
@@ -92,7 +96,7 @@ func (w *mulWork) tiledColumns(dst, a, b *Matrix, start, width int) {
 					fillTile(&g)
 					continue
 				}
-				// The other groups share out the next tile's prefetching, so that memory and arithmetic overlap.
+				// The other groups each prefetch a part of the next tile, so that memory and arithmetic overlap.
 				g.pace = max(unfetched+(groups-group)*g.patterns-1, 0) / ((groups - group) * g.patterns)
 				sumTile(&g)
 				next += g.pace * g.patterns * b.Stride
@@ -113,7 +117,8 @@ var rankOf = func() (ranks [1 << sortedQueries]byte) {
 	return ranks
 }()
 
-// sortByRank is countingSort for a tile, whose kernel wants row numbers, and ends by rank.
+// sortByRank is countingSort for a tile. It lists row numbers in place of offsets, and indexes
+// ends by rank in the Gray code order, not by pattern.
 func (w *mulWork) sortByRank(ends *[1 << sortedQueries]uint16, list []uint16, a *Matrix, first, count int) {
 	ranks := w.selectors.Take(count + 7) // see sortRows
 	readPatterns(ranks, a, first, count)

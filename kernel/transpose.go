@@ -12,10 +12,10 @@ import (
 // matrices is touched once. A tile is 8×8 squares of 64×64 bits. Each square must
 // be transposed, and must also cross the diagonal, which only moves whole words.
 //
-// The kernel, transposeBand, takes a band of 64 lines and transposes its eight
-// squares where they lie, one in each word of a vector. A band costs the same
-// however few of them are in use. So the words move before the kernel for a tall
-// tile and after it for a wide one, and a thin matrix still fills the vectors.
+// A band is 64 lines, which hold eight squares side by side. The kernel, transposeBand,
+// transposes all eight in place, one in each 64-bit lane of a vector. It takes the same time
+// however few of the eight are in use. So for a tall tile the squares are moved before the
+// kernel runs, and for a wide tile afterwards. That way even a thin matrix fills the vectors.
 // With A' for the transpose of square A:
 //
 //	tall   A D     gatherWords    band 0  A B C    transposeBand   A' B' C'
@@ -44,7 +44,7 @@ func Transpose(dst, src Matrix) {
 	dst.noteWrite()
 	src.noteRead()
 	buffer := tilePool.Get()
-	bands := buffer.Take(8 * bandBytes) // a band for each 64 of tileBits
+	bands := buffer.Take(8 * bandBytes) // a tile has up to eight bands
 	for row := 0; row < src.Rows; row += tileBits {
 		for col := 0; col < src.Cols; col += tileBits {
 			from := src.tile(row, col)
@@ -84,7 +84,7 @@ func transposeTall(dst, src *Matrix, bands []byte) {
 			copy(part.Data[i*part.Stride:][:width], band[i*line:])
 		}
 	}
-	dst.clearSpareBits() // they hold whatever the bands did
+	dst.clearSpareBits() // they hold stale data from the bands
 }
 
 // transposeWide transposes a tile. Each 64 rows of src become a band.
@@ -124,7 +124,7 @@ func gatherWords(bands *byte, m *Matrix, first int) {
 }
 
 // scatterWords undoes gatherWords. It goes from the last word to the first,
-// because a ragged last word may spill into the next row, whose first words
+// because a partial last word may spill into the next row, whose first words
 // must be written after it.
 func scatterWords(m *Matrix, first int, bands *byte) {
 	width := m.width()
@@ -140,7 +140,8 @@ func scatterWords(m *Matrix, first int, bands *byte) {
 	}
 }
 
-// wholeWords counts the rows, of 64 from first, in which a word at byte start stays within m's own bytes.
+// wholeWords looks at up to 64 rows from row first. It counts those in which a whole word can
+// be accessed at byte start without touching a byte that does not belong to m.
 func (m *Matrix) wholeWords(start, first int) int {
 	rows := m.Rows - first
 	width := m.width()
@@ -148,9 +149,9 @@ func (m *Matrix) wholeWords(start, first int) int {
 		if m.Stride != width {
 			return 0 // what follows a row is not m's
 		}
-		// The word runs on into later rows, and the last few rows have too few after
-		// them. They are at most 7, as the overhang is, so with 64+8 rows left none
-		// is among these 64, and the division can be saved.
+		// The word extends into later rows, so it does not fit in the last few rows of m. The
+		// overhang is at most 7 bytes, so at most 7 rows are affected. With 64+8 rows left,
+		// none of them is among these 64, and the division can be skipped.
 		if rows < 64+8 {
 			rows = max(rows-rounding.CeilDiv(overhang, width), 0)
 		}
@@ -158,7 +159,8 @@ func (m *Matrix) wholeWords(start, first int) int {
 	return min(rows, 64)
 }
 
-// moveWords copies count words, which lie a stride apart on each side.
+// moveWords copies count words, which lie fromStride bytes apart in the source and toStride
+// bytes apart in the destination.
 func moveWords(to *byte, toStride int, from *byte, fromStride, count int) {
 	i, j := 0, 0
 	for ; count >= 4; count -= 4 {

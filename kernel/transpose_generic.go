@@ -36,7 +36,7 @@ func swap(a, b uint64, size uint, lower uint64) (uint64, uint64) {
 	return a ^ t<<size, b ^ t
 }
 
-// The two passes are written out so that their shifts and masks are constants.
+// The two passes are unrolled so that their shifts and masks are constants.
 
 func swapBits(dst, src *byte, s int) {
 	const m1, m2, m4 = 0x5555555555555555, 0x3333333333333333, 0x0f0f0f0f0f0f0f0f

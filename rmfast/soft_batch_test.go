@@ -12,7 +12,7 @@ import (
 	"github.com/rmpir/rmpir/rmfast/internal/soft"
 )
 
-// byteWords returns words of every temper: noisy, full of ties and zeros, and at the ends of the range.
+// byteWords returns words of every kind: noisy, full of ties and zeros, and at the ends of the range.
 func byteWords(t *testing.T, c *Code, count int, rng backendtest.Rand) (llrs []int8) {
 	for i := range count {
 		sent, floats := received(t, c, float64(i%5), rng)
@@ -67,7 +67,7 @@ func sameEverywhere(t *testing.T, d *SoftDecoder, llrs []int8) (want []byte, wan
 				t.Fatalf("%v, in batches of %d: costs %v, want %v", kind, size, costs, wantCosts)
 			}
 			if kind == backend.Generic {
-				break // which takes words singly
+				break // this back end decodes one word at a time
 			}
 		}
 	}

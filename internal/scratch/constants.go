@@ -2,7 +2,7 @@
 
 package scratch
 
-// The assembly is built on these.
+// The assembly was generated with these values.
 const (
 	Line = 64 // Line is the size of a cache line, and of the widest vector.
 )

@@ -12,10 +12,11 @@ import (
 	. "github.com/mmcloughlin/avo/reg"
 )
 
-// avo knows only x86. For NEON the generators describe their kernels in AVX2's instructions
-// on 16-byte vectors, avo allocates the registers, and this printer translates. It refuses
-// whatever it cannot translate exactly, but for two things that the generators must see to:
-// a byte shuffle gives zero for any index from 16 up, and a blend needs whole lanes of ones.
+// avo supports only x86. For NEON, the generators describe their kernels in AVX2's
+// instructions on 16-byte vectors, avo allocates the registers, and this printer translates
+// the result. It refuses whatever it cannot translate exactly, with two exceptions that the
+// generators must allow for: a byte shuffle gives zero for any index from 16 up, and a blend
+// needs masks whose lanes are all ones or all zeros.
 //
 //	x86               arm64
 //	AX ... R15        R0 ... R15
@@ -26,7 +27,7 @@ const (
 	addressTemp  = 19
 	valueTemp    = 20
 	poolBase     = 21 // the address of the file's constants
-	firstSum     = 22 // of those that keep the sums of a base and an index
+	firstSum     = 22 // the first of the registers that cache a base plus an index
 	sumRegisters = 4
 
 	operandTemp = 30 // a vector that x86 would take from memory
@@ -39,9 +40,9 @@ type arm64Printer struct {
 
 	globals map[string]*ir.Global
 	pool    []uint64       // every constant, so that one register reaches them all
-	pooled  map[string]int // offsets in it
+	pooled  map[string]int // the offset of each constant in pool
 
-	lines     []string // of the function under way
+	lines     []string // the output for the current function
 	usesPool  bool
 	flagsFrom string // the x86 instruction that set the flags last
 
@@ -49,7 +50,7 @@ type arm64Printer struct {
 	freeVector int   // the highest register that nothing uses yet, if it is above lastUsed
 	lastUsed   int
 	held       map[string]int // constants that stay in registers, by their address
-	prologue   []string       // which loads them
+	prologue   []string       // the instructions that load those constants
 }
 
 // An untranslatable is raised as a panic, and becomes the pass's error.
@@ -133,8 +134,8 @@ func lastVectorOf(f *ir.Function) (last int) {
 	return last
 }
 
-// hold returns a register that has a constant throughout the function, while there are any to spare.
-// x86 takes such an operand from memory for nothing, and arm64 would need a load each time.
+// hold returns a register that keeps a constant throughout the function, if one is free. x86
+// takes such an operand from memory at no cost, but arm64 would need a load each time.
 func (p *arm64Printer) hold(address string) (register int, ok bool) {
 	if _, ok := p.held[address]; !ok && p.freeVector > p.lastUsed {
 		p.held[address] = p.freeVector

@@ -40,7 +40,8 @@ func (p *arm64Printer) scalarInstruction(opcode string, ops []Op) {
 	}
 }
 
-// needFlags refuses flags that differ on arm64, where most instructions set none and the carry is inverted.
+// needFlags refuses to translate a use of flags that would differ on arm64, where most
+// instructions set none and the carry is inverted.
 func (p *arm64Printer) needFlags(onlyZero bool) {
 	if p.flagsFrom != "CMPQ" && p.flagsFrom != "SUBQ" && !(onlyZero && p.flagsFrom == "TESTB") {
 		refuse("it uses the flags of %q", p.flagsFrom)

@@ -31,7 +31,7 @@ var (
 	shiftEach32   = sized("ushl", 0x6e204400, 32)
 )
 
-// binaryInstructions has those that are the same on both sides, by their x86 names.
+// binaryInstructions maps x86 instructions with two sources to their exact NEON equivalents.
 var binaryInstructions = func() map[string]encoding {
 	table := map[string]encoding{
 		"VPAND": {"and", 0x4e201c00, "16b"}, "VPOR": bitwiseOr, "VPXOR": {"eor", 0x6e201c00, "16b"},

@@ -5,8 +5,8 @@ import (
 	"strings"
 )
 
-// A sharedConstant is a fact about the assembly that the Go code relies on. It
-// has its one source here, and the same name on both sides.
+// A sharedConstant is a fact about the assembly that the Go code relies on. It is defined
+// here, and written into the Go package under the same name.
 type sharedConstant struct {
 	name    string
 	value   int
@@ -25,7 +25,7 @@ func (g group) writeConstants() error {
 		return nil
 	}
 	var text strings.Builder
-	text.WriteString("// The assembly is built on these.\nconst (\n")
+	text.WriteString("// The assembly was generated with these values.\nconst (\n")
 	for _, c := range g.constants {
 		fmt.Fprintf(&text, "%s = %d // %s\n", c.name, c.value, c.meaning)
 	}

@@ -14,9 +14,9 @@ import (
 	"strings"
 )
 
-// A route is a Go function that calls the fastest assembly there is for the back
-// end in use. It gets a case for each back end whose files have the kernel, so one
-// that lacks it falls to a slower one, and at last to portable Go:
+// A route is a generated Go function that calls the fastest assembly for the back end in use.
+// It has a case for each back end whose assembly files contain the kernel. A back end without
+// the kernel falls back to a slower one, and finally to portable Go:
 //
 //	func sumRows(...) {
 //		switch kind := backend.Active(); {
@@ -55,7 +55,7 @@ var architectures = []architecture{
 }
 
 // Every assembly function has its Go declaration in a comment above it, as avo
-// writes it. The hand-written files follow suit.
+// writes it. The hand-written files do the same.
 var declarationComment = regexp.MustCompile(`(?m)^// func (\w+)(\(.*)$`)
 
 // signatures returns the group's assembly functions for one architecture.

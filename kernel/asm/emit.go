@@ -151,7 +151,7 @@ func cases(selector Op, values []int, body func(value int)) {
 		JE(starts[i])
 	}
 	unknown := newLabel("unknown")
-	CMPQ(selector, I8(values[0])) // which is reached without a jump
+	CMPQ(selector, I8(values[0])) // the first case is reached without a jump
 	JNE(unknown)
 	body(values[0])
 	for i, value := range others {

@@ -20,10 +20,10 @@ func (v isa) magnitude(x VecVirtual) VecVirtual { return v.andOf(magnitudeBits()
 
 // minSum is the likelihood of the XOR of two bits.
 func (v isa) minSum(a, b VecVirtual) VecVirtual {
-	least := v.magnitude(a)
-	VPMINSD(v.magnitude(b), least, least)
-	v.addProduct(least, signBits(), v.xorOf(a, b))
-	return least
+	smaller := v.magnitude(a)
+	VPMINSD(v.magnitude(b), smaller, smaller)
+	v.addProduct(smaller, signBits(), v.xorOf(a, b))
+	return smaller
 }
 
 // addSigned returns a+b, with b negated where signs is.
@@ -52,8 +52,8 @@ func (v isa) partners(x VecVirtual, distance int) VecVirtual {
 	return y
 }
 
-// hadamard transforms the vectors as one array, from the smallest distance up,
-// which is the order of the portable code and so rounds alike.
+// hadamard transforms the vectors as one array, from the smallest distance up. The portable
+// code uses the same order, so both round in the same way.
 func (v isa) hadamard(in []VecVirtual) []VecVirtual {
 	xs := append([]VecVirtual(nil), in...)
 	for distance := 1; distance < v.lanes(); distance *= 2 {
@@ -77,7 +77,7 @@ func (v isa) hadamardAcross(xs []VecVirtual) {
 	}
 }
 
-// sumAndDifference destroys a.
+// sumAndDifference returns a+b and a-b. It overwrites a.
 func (v isa) sumAndDifference(a, b VecVirtual) (sum, difference VecVirtual) {
 	difference = v.vector()
 	VSUBPS(b, a, difference)

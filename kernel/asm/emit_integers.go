@@ -102,7 +102,7 @@ func (v integers) takeWhere(condition Register, value Op, dst VecVirtual) {
 	}
 }
 
-// reduce combines values in a balanced tree, which keeps the wait short.
+// reduce combines values in a balanced tree, which keeps the chain of dependent instructions short.
 func reduce(xs []VecVirtual, combine func(a, b Op) VecVirtual) VecVirtual {
 	if len(xs) == 1 {
 		return xs[0]

@@ -12,7 +12,7 @@ import (
 //
 //	| first copy, whole lines | half a line | second copy |
 //
-// The copies are equal, so a linker that aligned otherwise would cost only time.
+// The copies are equal, so if a linker aligned data differently, the code would only be slower.
 var alignedPool struct {
 	words   []uint64
 	offsets map[string]int // in bytes, by name

@@ -66,7 +66,8 @@ func (v isa) storeAll(xs []VecVirtual, dst Mem) {
 	}
 }
 
-// zero loads its zeros, since avo takes the usual x^x for a use of x.
+// zero returns a vector of zeros. It loads them, because avo would treat the usual x^x as a
+// read of an uninitialized x.
 func (v isa) zero() VecVirtual { return v.words(0) }
 
 // words returns a vector with word in every 64-bit lane.
@@ -190,7 +191,8 @@ func (v isa) andNot(a, b, dst Op) {
 	}
 }
 
-// A sector is 16 bytes of a vector: as far as most shuffles reach.
+// A sector is an aligned 16 bytes of a vector. Most shuffles cannot move data from one sector
+// to another. Intel calls it a 128-bit lane, but here a lane is always one element.
 const sector = 16
 
 // foldSectors returns the XOR of a vector's sectors. It destroys the vector.

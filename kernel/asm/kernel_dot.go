@@ -7,7 +7,7 @@ import (
 
 const dotStep = 2 * line
 
-// dot keeps two sums, since one would wait on its own latency.
+// dot keeps two sums, so that each addition need not wait for the one before.
 func dot(v isa) {
 	function("dot"+v.name, "func(a, b *byte, n int) uint64", "dot"+v.name+" is dotGeneric.")
 	a, b := param("a"), param("b")

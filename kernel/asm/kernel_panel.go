@@ -23,7 +23,7 @@ func panelKernel(v isa, rows, strip, step, workBytes int, prepare func(work, off
 	offset := zero()
 	countDown("strip", paramSlot("strips"), 1, func() {
 		CMPQ(offset, paramSlot("last"))
-		CMOVQGT(paramSlot("last"), offset) // the last strip steps back
+		CMOVQGT(paramSlot("last"), offset) // the last strip is moved back to end with the row
 		prepare(work, offset)
 
 		ahead := prefetchStart(offset, rows, strip)
@@ -41,8 +41,8 @@ func panelKernel(v isa, rows, strip, step, workBytes int, prepare func(work, off
 	leave()
 }
 
-// prefetchDueRows moves due on by the pace, and prefetches a strip of one row after
-// another until ahead has caught up. A pace need not be a whole number of rows.
+// prefetchDueRows advances due by the pace. It then prefetches a strip of one row after
+// another, until ahead has caught up with due. A pace need not be a whole number of rows.
 func prefetchDueRows(ahead, due, stride Register, strip int) {
 	top, done := newLabel("prefetch"), newLabel("prefetched")
 	ADDQ(paramSlot("pace"), due)
@@ -58,8 +58,8 @@ func prefetchDueRows(ahead, due, stride Register, strip int) {
 	place(done)
 }
 
-// prefetchStart returns the offset of the strip that is lead bytes on, which past
-// the last strip is in the next panel.
+// prefetchStart returns the offset of the strip that lies lead bytes ahead. If that is past
+// the last strip, it continues in the next panel.
 func prefetchStart(offset Register, rows, strip int) Register {
 	ahead := param("lead")
 	beyond := GP64() // how far ahead is past the end of the row, at last+strip

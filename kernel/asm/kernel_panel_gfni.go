@@ -85,7 +85,7 @@ func packStrips(v isa, work, offset Register) Register {
 	packed := GP64()
 	done, even := newLabel("packed"), newLabel("first")
 
-	// The strip's number is offset/line, rounded up since the last may have stepped back.
+	// The strip's number is offset/line, rounded up since the last may have been moved back.
 	LEAQ(mem(offset, line-1), packed)
 	ANDQ(I8(line), packed) // the lowest bit of that number
 	JEQ(even)
@@ -150,7 +150,7 @@ func multiplyPacked(v isa, packed, sums, selectors Register, prefetchSome func()
 				if turn%(turns/affinePauses) == 0 {
 					prefetchSome()
 				}
-				for i := 0; i < 2 && turn < pairs; i++ { // the sums of two steps on, which may be as far as L3
+				for i := 0; i < 2 && turn < pairs; i++ { // the sums for two steps later, which may have been evicted to L3
 					PREFETCHT0(mem(sums, (2*affineQueries+2*pair+i)*line))
 				}
 				turn++
@@ -171,8 +171,8 @@ func multiplyPacked(v isa, packed, sums, selectors Register, prefetchSome func()
 }
 
 // loadMatrices returns, for each set of queries, the matrices of a pair of groups. The panel's
-// 16 bytes of selectors are one lane. wordsFromRows has put the matrix for group
-// 2·pair + i in word i of that lane, in the set's line pair.
+// 16 bytes of selectors are one sector. wordsFromRows has put the matrix for group
+// 2·pair + i in word i of that sector, in the set's line pair.
 func (v isa) loadMatrices(selectors Register, pair int) (matrices [affineQueries / 8][2]VecVirtual) {
 	for set := range matrices {
 		for i := range 2 {
@@ -203,7 +203,7 @@ func inPlace(v isa, name, doc string, change func([]VecVirtual) []VecVirtual) {
 }
 
 // wordsFromRows gathers each byte column of eight rows in a word, last row first.
-// Column 16·lane + 2·j + i lands in word i of that 128-bit lane of vector j.
+// Column 16·s + 2·j + i lands in word i of sector s of vector j.
 func (v isa) wordsFromRows(rows []VecVirtual) []VecVirtual {
 	slices.Reverse(rows)
 	return v.interleave(rows, 3)
@@ -212,8 +212,8 @@ func (v isa) wordsFromRows(rows []VecVirtual) []VecVirtual {
 // rowsFromWords undoes wordsFromRows, for words that have their first row first.
 func (v isa) rowsFromWords(words []VecVirtual) []VecVirtual { return v.interleave(words, 4) }
 
-// interleave shuffles the bytes of eight vectors, within their 128-bit lanes. Three
-// bits name a byte's vector and four its place in the lane, and a round rotates
+// interleave shuffles the bytes of eight vectors, within their sectors. Three
+// bits name a byte's vector and four its place in the sector, and a round rotates
 // those seven to the left. For row r and byte column c:
 //
 //	                vector      place

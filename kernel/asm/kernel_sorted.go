@@ -8,10 +8,10 @@ import (
 
 const rowGroup = 8
 
-// sumRows streams eight rows side by side into the sum. Each row is prefetched
-// some way ahead, and near its end that moves on to the start of the row that
-// will take its place, so the streams never run dry. One of the eight, with a
-// leadRows of 0:
+// sumRows adds eight rows at a time to the sum, reading them side by side. It prefetches some
+// way ahead in each row. Near the end of a row, the prefetching moves on to the row that will
+// take its place in the next group, so memory is never idle. This shows one of the eight, with
+// a leadRows of 0:
 //
 //	          entry i               entry i+8
 //	early     |--from-----ahead--|  |------------------|
@@ -84,6 +84,6 @@ func sumGroup(v isa, list Register, group int) {
 		ADDQ(I8(8*rowGroup), aheadList)
 		place(sameRow)
 	})
-	MOVQ(last, from) // the last line steps back to end with the row
+	MOVQ(last, from) // the last line is moved back to end with the row
 	addLine()
 }

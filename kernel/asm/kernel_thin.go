@@ -6,16 +6,17 @@ import (
 	. "github.com/mmcloughlin/avo/reg"
 )
 
-// The kernels for a thin right side. ../masks.go, ../nibbles.go and ../dots.go draw their data.
+// These are the kernels for a b with narrow rows. ../masks.go, ../nibbles.go and ../dots.go
+// draw their data.
 
 const (
-	thinStreams = 4    // that memory serves side by side
-	thinLead    = 1024 // bytes ahead in each
+	thinStreams = 4    // streams that are read side by side
+	thinLead    = 1024 // how many bytes ahead each stream is prefetched
 	nibbleStrip = 32
 )
 
 // maskStreams adds the selected bytes of four streams to the sums, one phase after another.
-// AVX-512 has no version of its own, which was slower.
+// The avx512 back end uses the AVX2 version, because wider vectors are slower here.
 func maskStreams(v isa) {
 	function("maskStreams"+v.name, "func(sums, phases *byte, count int, rows *byte, rowsApart int, query *byte, queryApart, periodBytes, periods int)",
 		"maskStreams"+v.name+" takes a number of periods, each of count phases and of periodBytes of the query.")
@@ -119,8 +120,9 @@ func lookUpNibbles(v isa) {
 	leave()
 }
 
-// dotFours multiplies four rows by a column at a time. The last vector of a row steps back to end
-// with it, and the column has a vector of its own for that, with zeros for the overlap.
+// dotFours multiplies four rows at a time by one column. The last vector of a row is moved
+// back to end with the row. The column has a matching last vector, with zeros where the two
+// loads overlap.
 func dotFours(v isa) {
 	function("dotFours"+v.name, "func(words *uint64, rows *byte, stride, apart, count int, column *byte, n int)",
 		"dotFours"+v.name+" writes, for each of count fours, a word with the parity of each product.")

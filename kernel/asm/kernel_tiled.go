@@ -10,7 +10,7 @@ import (
 
 const (
 	tileStrip = 256 // eight of AVX2's registers hold the running sum
-	tileLead  = 12  // entries of the list: 60 lines under way
+	tileLead  = 12  // list entries to prefetch ahead, which keeps 60 lines in flight
 )
 
 // sumTile is the sorted method on a tile. In Gray code order, the query whose bit changes

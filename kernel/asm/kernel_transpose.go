@@ -145,7 +145,7 @@ func transposeLanes(v isa, xs []VecVirtual) []VecVirtual {
 			case v == avx2: // the low 128 bits of both, and the high
 				VPERM2I128(U8(0x20), b, a, low)
 				VPERM2I128(U8(0x31), b, a, high)
-			default: // the even 128-bit lanes of both, and the odd
+			default: // the even sectors of both, and the odd
 				VSHUFI64X2(U8(0x88), b, a, low)
 				VSHUFI64X2(U8(0xdd), b, a, high)
 			}

@@ -21,15 +21,15 @@ import (
 	"github.com/mmcloughlin/avo/pass"
 )
 
-// root is the repository's, from this directory.
+// root is the path from this directory to the top of the repository.
 const root = "../../"
 
 // A group is one part of a package: its assembly files, and the Go that goes with them.
 type group struct {
 	dir       string
-	prefix    string                   // of the Go files, which are dispatch_GOARCH.go and constants.go
-	units     map[string]func()        // by the name of the assembly file, without _GOARCH.s
-	neonUnits map[string]func()        // those of them that are generated for arm64 too
+	prefix    string                   // goes before the names dispatch_GOARCH.go and constants.go
+	units     map[string]func()        // the generator of each assembly file, by its name without _GOARCH.s
+	neonUnits map[string]func()        // the units that are generated for arm64 too
 	goUnits   map[string]func() string // generated portable code, by the name of its file
 	routes    []route
 	constants []sharedConstant
@@ -85,7 +85,7 @@ func (g group) printUnit(unit, arch string) {
 	generate()
 	writeAlignedPool()
 	if arch == "arm64" {
-		// avo offers no other way to a pass of our own than in place of the one that compiles.
+		// The only way to add a pass to avo is to replace pass.Compile.
 		pass.Compile = pass.Concat(pass.Compile, &arm64Printer{out: os.Stdout})
 		flag.Set("out", os.DevNull)
 	}
@@ -137,7 +137,8 @@ var (
 	needsEVEX    = regexp.MustCompile(`Requires:.*AVX512|\b[XY](1[6-9]|[23]\d)\b`)
 )
 
-// checkAVX2 catches what avo allows: short of registers, it takes ones that only AVX-512 has.
+// checkAVX2 rejects AVX2 code that uses registers which only AVX-512 has. avo allocates those
+// without warning when it runs out of the others.
 func checkAVX2(text []byte) error {
 	for function := range bytes.SplitSeq(text, []byte("\n// func ")) {
 		name := avx2Function.Find(function)

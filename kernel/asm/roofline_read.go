@@ -20,7 +20,7 @@ var rooflineGroup = group{
 
 const streams = 4
 
-// readStreams does the least that forces every byte to be loaded.
+// readStreams loads every byte, and does as little else as it can.
 func readStreams(v isa) {
 	function("read"+v.name, "func(p *byte, distance, n int) uint64", "read"+v.name+" is readGeneric.")
 	p, rows := param("p"), newEightRows(param("distance"))

@@ -6,12 +6,12 @@ var shardsGroup = group{
 	neonUnits: map[string]func(){"runs": forNEON(butterflyRuns, completeRuns, sumRuns)},
 	constants: []sharedConstant{
 		{"runStages", runStages, "stages that one kernel does in registers"},
-		{"partStages", partStages, "and one that gives only some of its results"},
-		{"mostMixed", mostMixed, "sums that mixRuns makes at once"},
-		{"mostRuns", 1 << runStages, "that a kernel reads, or writes"},
-		{"plainStores", plainStores, "how a kernel writes"},
-		{"bypassingStores", bypassingStores, "past the caches, to runs that start on lines"},
-		{"wholeLineStores", wholeLineStores, "both halves of a line together"},
+		{"partStages", partStages, "stages for a kernel that writes only some of its results"},
+		{"maxMixed", maxMixed, "the most sums that mixRuns makes at once"},
+		{"maxRuns", 1 << runStages, "the most runs that a kernel reads, and the most that it writes"},
+		{"plainStores", plainStores, "a kernel writes through the caches"},
+		{"bypassingStores", bypassingStores, "a kernel bypasses the caches; its runs must be aligned to lines"},
+		{"wholeLineStores", wholeLineStores, "a kernel writes both halves of a line together"},
 	},
 	routes: []route{{
 		declaration: "runVectorBytes() int",
@@ -40,11 +40,11 @@ var shardsGroup = group{
 		call:        "$F(to, &from[0], count, n, stores)",
 		portable:    noRuns,
 	}, {
-		doc:         "fence orders the stores that skipped the caches before any that follow.",
+		doc:         "fence makes the stores that bypassed the caches visible before any later store.",
 		declaration: "fence()",
 		call:        "$F()",
-		portable:    "// No store skips the caches.",
+		portable:    "// No store bypasses the caches.",
 	}},
 }
 
-const noRuns = `panic("rmfast: this back end has no kernels for runs")`
+const noRuns = `panic("rmfast: this back end has no vector kernels for shards")`

@@ -8,8 +8,9 @@ import (
 	. "github.com/mmcloughlin/avo/reg"
 )
 
-// These kernels work on runs of n bytes, which are whole lines and may lie anywhere. from
-// and to list the runs that are read and written, each in the order of their points.
+// A run is n consecutive bytes of one shard or temporary row. n is a multiple of 64, but a run
+// need not be aligned. The arguments from and to list the runs that a kernel reads and writes,
+// each in the order of their points.
 
 // The values of the argument stores.
 const (
@@ -21,7 +22,7 @@ const (
 const (
 	runStages  = 4 // sixteen vectors fill AVX2's registers
 	partStages = 3 // eight runs fit in one set of the L1 cache
-	mostMixed  = 6 // sums of four vectors each, which leaves room for the inputs
+	maxMixed   = 6 // sums of four vectors each, which leaves room for the inputs
 )
 
 func weight(point int) int { return bits.OnesCount(uint(point)) }
@@ -57,9 +58,10 @@ func (v runs) read(i int) Mem {
 	return indexed(run, v.offset, 0)
 }
 
-// pairsHalves reports whether the first half of a line waits for the second. Half lines of many runs
-// would overflow the write-combining buffers, and each would then go to memory alone. Or they
-// would overflow a set of L1, and each line would be fetched twice.
+// pairsHalves reports whether the first half of a line is held back and stored together with
+// the second. Otherwise, with many runs, bypassing stores would overflow the write-combining
+// buffers and send each half to memory alone, and ordinary stores would overflow a set of L1
+// and fetch each line twice.
 func (v runs) pairsHalves() bool { return v.stores != plainStores && v.halves != nil }
 
 func (v runs) write(i int, x VecVirtual) {
@@ -108,17 +110,18 @@ func (v runs) eachVector(body func(runs)) {
 	leave()
 }
 
-// butterflyRuns transforms 2^stages runs, in place or not, and gives the results whose points
-// have from lightest to heaviest ones. A heavier point affects none of those, and has no run.
+// butterflyRuns transforms 2^stages runs, in place or not. It writes only the results for
+// points whose weight, the number of one bits, is from lightest to heaviest. A heavier point
+// affects none of those results, so it has no input run either.
 func butterflyRuns(v isa) {
 	function("butterflyRuns"+v.name, "func(to, from **byte, stages, weights, n, stores int)",
 		"butterflyRuns"+v.name+" takes weights as lightest<<3 | heaviest.")
 	newWideRuns(v).eachMode(func(v runs) {
-		most := runStages
+		maxStages := runStages
 		if v.pairsHalves() { // sixteen runs at once are no faster that way
-			most = partStages
+			maxStages = partStages
 		}
-		cases(param("stages"), downFrom(most, 1), func(stages int) {
+		cases(param("stages"), downFrom(maxStages, 1), func(stages int) {
 			weights := []int{stages}
 			for w := 1; stages <= partStages && w <= stages; w++ {
 				weights = append(weights, w<<3|stages)
@@ -166,11 +169,11 @@ func completeRuns(v isa) {
 		moreStores = []int{wholeLineStores}
 	}
 	newWideRuns(v).eachMode(func(v runs) {
-		least := 1
+		minM := 1
 		if v.stores == wholeLineStores {
-			least = runStages
+			minM = runStages
 		}
-		cases(param("m"), downFrom(runStages, least), func(m int) {
+		cases(param("m"), downFrom(runStages, minM), func(m int) {
 			cases(param("r"), downFrom(m-1, 0), func(r int) {
 				v.eachVector(func(v runs) { v.complete(r, m) })
 			})
@@ -210,8 +213,8 @@ func (v runs) complete(r, m int) {
 	}
 }
 
-// fillIn gives a value to each point with more than r ones. A word is (u, u+v), and
-// the points that it has are just those that u and v need in turn.
+// fillIn computes the value at each point with more than r ones. It splits the codeword into
+// (u, u+v). The known points are exactly those needed to complete u first, and then v.
 func (v runs) fillIn(values []lazy, r int) {
 	if 1<<r >= len(values) {
 		return
@@ -239,7 +242,7 @@ func (v runs) fillIn(values []lazy, r int) {
 	}
 }
 
-// sumRuns sets one run to the sum of count others, of which it may be the first.
+// sumRuns sets one run to the sum of count runs. The destination may be the first of them.
 func sumRuns(v isa) {
 	function("sumRuns"+v.name, "func(to *byte, from **byte, count, n, stores int)")
 	count := param("count")
@@ -263,13 +266,14 @@ func sumRuns(v isa) {
 	})
 }
 
-// mixRuns makes several sums of the same runs, and loads each only once. For each run read, masks
-// has -1 or 0 for each sum. That pays only where one instruction can both select and add.
+// mixRuns computes several sums over the same runs, and loads each run only once. For each run
+// and each sum, masks holds -1 if the run is a term of that sum and 0 if not. This is faster
+// only where one instruction can both mask and add.
 func mixRuns(v isa) {
 	function("mixRuns"+v.name, "func(to, from **byte, masks *int32, writes, reads, n, stores int)")
 	reads := param("reads")
 	newRuns(v).eachMode(func(v runs) {
-		cases(param("writes"), downFrom(mostMixed, 1), func(writes int) {
+		cases(param("writes"), downFrom(maxMixed, 1), func(writes int) {
 			for _, lines := range []int{4, 1} {
 				countUp("mix", v.offset, addressOf(mem(v.n, 1-lines*line)), lines*line, func() { v.mix(writes, lines, reads) })
 			}

@@ -8,9 +8,11 @@ import (
 	. "github.com/mmcloughlin/avo/reg"
 )
 
-// The batch decoder has a word in each lane, and a row, which is one vector, for each
-// point. Go unrolls the recursion into steps, as rmfast/internal/soft/lanes_program.go describes,
-// and one call runs many. A codeword is rows of 1 and -1, which multiplying applies.
+// The batch decoder keeps one word in each lane, and one vector, called a row, for each point.
+// The Go code unrolls the recursion into a program of steps, and one call runs many of them. A
+// codeword is held as rows of 1 and -1, so multiplying by it flips signs. In
+// rmfast/internal/soft, lanes_program.go builds the programs, and lanes_steps_test.go defines
+// each operation in Go.
 
 // The operations of a step.
 const (
@@ -40,9 +42,10 @@ const (
 )
 
 const (
-	blockRows = 8 // that a loop takes at once
+	blockRows = 8 // rows that one iteration of a loop takes
 
-	// scoreBias is taken from a score, whose greatest is 2^15 in narrow lanes.
+	// scoreBias is subtracted from every score, because a score can reach 2^15, which does not
+	// fit in a 16-bit lane.
 	scoreBias = 1 << 14
 )
 
@@ -53,10 +56,10 @@ var lanesGroup = group{
 	neonUnits: map[string]func(){"lanes": forNEON(softLanes)},
 	constants: laneConstants,
 	routes: []route{{
-		doc:         "laneRowBytes returns the size of the widest row up to most, or 0 if there are no vectors.",
-		declaration: "laneRowBytes(most int) int",
+		doc:         "laneRowBytes returns the size of the widest row of at most limit bytes, or 0 if there are no vectors.",
+		declaration: "laneRowBytes(limit int) int",
 		kernel:      "gatherBytes",
-		when:        "most >= $V",
+		when:        "limit >= $V",
 		call:        "return $V",
 		portable:    "return 0",
 	}, {
@@ -66,7 +69,7 @@ var lanesGroup = group{
 	}, loadLanesRoute(16), loadLanesRoute(32), runStepsRoute(16), runStepsRoute(32)},
 }
 
-const noLanes = `panic("rmfast: this back end has no such lanes")`
+const noLanes = `panic("rmfast: this back end has no batch kernels for rows of this size")`
 
 func loadLanesRoute(bits int) route {
 	return route{
@@ -88,29 +91,29 @@ func runStepsRoute(bits int) route {
 
 var laneConstants = []sharedConstant{
 	{"opMinSum", opMinSum, "dst = minSum of the two halves of src"},
-	{"opAddSigned", opAddSigned, "dst = the first half of src, plus the second times other"},
-	{"opMinSumPermuted", opMinSumPermuted, "opMinSum, with src in the order of the permutation"},
-	{"opAddSignedPermuted", opAddSignedPermuted, "opAddSigned, likewise"},
+	{"opAddSigned", opAddSigned, "dst = the first half of src + its second half times the signs at other"},
+	{"opMinSumPermuted", opMinSumPermuted, "opMinSum, reading src through the permutation"},
+	{"opAddSignedPermuted", opAddSignedPermuted, "opAddSigned, reading src through the permutation"},
 	{"opCombine", opCombine, "dst = dst times src"},
-	{"opHadamard1", opHadamard1, "a stage of the transform on dst, for the rows that are distance apart"},
+	{"opHadamard1", opHadamard1, "one stage of the Hadamard transform on dst, pairing rows that are other apart"},
 	{"opHadamard2", opHadamard2, "that stage and the next"},
-	{"opHadamard3", opHadamard3, "three stages"},
-	{"opPeak", opPeak, "messageRow and scoreRow, from the transform in src"},
+	{"opHadamard3", opHadamard3, "that stage and the next two"},
+	{"opPeak", opPeak, "sets messageRow and scoreRow from the largest magnitude in src"},
 	{"opExpand", opExpand, "dst = the first-order codeword of messageRow"},
-	{"opSingleParity", opSingleParity, "dst = the even word nearest to src, and scoreRow"},
-	{"opPack", opPack, "dst = the bits of the codeword in src, in their first order"},
-	{"opKeepBest", opKeepBest, "dst = src where scoreRow is a record; counts agreements"},
+	{"opSingleParity", opSingleParity, "dst = the word of even parity nearest to src; sets scoreRow"},
+	{"opPack", opPack, "dst = the codeword in src as bits, with the permutation undone"},
+	{"opKeepBest", opKeepBest, "dst = src if scoreRow beats bestScoreRow; updates that and agreementsRow"},
 	{"operations", operations, "the number of operations"},
 	{"scoreBias", scoreBias, "is subtracted from every score, so that the highest fits in a 16-bit lane"},
-	{"scoreRow", scoreRow, "the last leaf's correlation, less a bias"},
+	{"scoreRow", scoreRow, "the last leaf's correlation, minus scoreBias"},
 	{"messageRow", messageRow, "the last first-order leaf's message"},
 	{"bestScoreRow", bestScoreRow, "the best score so far"},
-	{"agreementsRow", agreementsRow, "how often its codeword has come up"},
-	{"fixedRows", fixedRows, "the rows above"},
-	{"blockRows", blockRows, "that a loop takes at once"},
+	{"agreementsRow", agreementsRow, "how many passes have found the best codeword"},
+	{"fixedRows", fixedRows, "the number of rows that have a fixed place"},
+	{"blockRows", blockRows, "rows that one iteration of a loop takes"},
 }
 
-// Where the fields of Go's laneStep and rowOrder lie.
+// These are the byte offsets of the fields of laneStep and rowOrder in package soft.
 const (
 	stepOp, stepBytes, stepDst, stepSrc, stepOther, stepSize = 0, 8, 16, 24, 32, 40
 
@@ -125,7 +128,8 @@ func softLanes(v isa) {
 	gatherBytes(v)
 }
 
-// A stepper emits the operations, for the step that is under way.
+// A stepper emits the code of each operation. Its register step points to the current
+// laneStep.
 type stepper struct {
 	integers
 	rows, step  Register
@@ -233,12 +237,13 @@ func (s stepper) plainHalves() halves {
 	}
 }
 
-// A walk goes through rows in the order of a linear map, so offsets add by XOR.
+// A walk visits rows in the order of a linear map. Because the map is linear, the offset of a
+// row is the XOR of the offset of its block and its offset within the first block.
 type walk struct{ order, block, count GPVirtual }
 
 func newWalk(order string) walk { return walk{order: param(order), block: zero(), count: zero()} }
 
-// offset returns that of row i of the block.
+// offset returns the offset of row i of the current block.
 func (w walk) offset(i int) GPVirtual {
 	offset := copyOf(mem(w.order, orderWithin+8*i))
 	XORQ(w.block, offset)
@@ -295,7 +300,8 @@ func (s stepper) combine() {
 	}, dst, src)
 }
 
-// pack takes bit i of a lane from the i-th row, since 1 and -1 differ in every bit but the lowest.
+// pack sets bit i of a lane from the i-th row. It needs only a mask for that, because every
+// bit but the lowest is set in -1 and clear in 1.
 func (s stepper) pack() {
 	dst, src, w := s.pointer(stepDst), s.pointer(stepSrc), newWalk("inverse")
 	countDown("packed", s.field(stepBytes), s.bytes, func() {
@@ -317,7 +323,7 @@ func (s stepper) pack() {
 	})
 }
 
-// keepBest is Go's tally.count, in every lane.
+// keepBest does in every lane what tally.count does in package soft.
 func (s stepper) keepBest() {
 	best, candidate := s.pointer(stepDst), s.pointer(stepSrc)
 	score, record := s.load(s.row(s.rows, scoreRow)), s.load(s.row(s.rows, bestScoreRow))

@@ -6,7 +6,8 @@ import (
 	. "github.com/mmcloughlin/avo/reg"
 )
 
-// The leaves break ties as the float decoder does: the first of equals wins.
+// These operations decode the leaves of the recursion. They break ties as the float decoder
+// does: among equal magnitudes, the first wins.
 
 // hadamardStages transforms each group of 2^stages rows that lie a distance apart.
 func (s stepper) hadamardStages(stages int) {
@@ -45,7 +46,7 @@ func (s stepper) sizesOfBlock(src Register) (sizes []VecVirtual) {
 	return sizes
 }
 
-// peak finds the greatest magnitude, and then the least message that has it. Row i
+// peak finds the largest magnitude, and then the smallest message that has it. Row i
 // stands for the message 2i where it is positive, and 2i+1 where it is negative.
 func (s stepper) peak() {
 	src, peak := s.pointer(stepSrc), s.load(s.zeros)
@@ -71,7 +72,9 @@ func (s stepper) peak() {
 	s.move(message, s.row(s.rows, messageRow))
 }
 
-// expand starts from the constant. Each variable doubles the rows, times its coefficient's sign.
+// expand encodes a first-order message. It starts with one row, the sign of the constant term.
+// For each variable it appends a copy of the rows so far, multiplied by the sign of that
+// coefficient.
 func (s stepper) expand() {
 	dst, message := s.pointer(stepDst), s.load(s.row(s.rows, messageRow))
 	signOfBit := func(bit int) VecVirtual { return s.sign(s.shiftedLeft(s.bits-1-bit, message), s.ones) }
@@ -102,10 +105,10 @@ func (s stepper) expand() {
 }
 
 // singleParity takes the signs as they are, and flips the weakest if their parity is odd.
-// The flags for that are sign bits, with rubbish below them.
+// In odd and isWeakest only the sign bit has a meaning.
 func (s stepper) singleParity() {
 	src := s.pointer(stepSrc)
-	odd, total, least := s.load(s.zeros), s.load(s.every(-scoreBias)), s.load(s.every(1<<(s.bits-1)-1))
+	odd, total, weakest := s.load(s.zeros), s.load(s.every(-scoreBias)), s.load(s.every(1<<(s.bits-1)-1))
 	s.eachBlock(func() {
 		const together = blockRows / 2 // for AVX2's registers
 		for first := 0; first < blockRows; first += together {
@@ -116,19 +119,19 @@ func (s stepper) singleParity() {
 				values = append(values, x)
 			}
 			s.add(odd, values...)
-			s.pick(VPMINSW, VPMINSD)(reduce(sizes, s.lesser), least, least)
+			s.pick(VPMINSW, VPMINSD)(reduce(sizes, s.lesser), weakest, weakest)
 			s.pick(VPADDW, VPADDD)(reduce(sizes, s.sum), total, total)
 		}
 	}, src)
-	loss := s.andOf(s.shiftedRight(s.bits-1, odd), s.sum(least, least))
+	loss := s.andOf(s.shiftedRight(s.bits-1, odd), s.sum(weakest, weakest))
 	s.move(s.takenFrom(loss, total), s.row(s.rows, scoreRow))
 
-	aboveLeast := s.sum(s.ones, least)
+	aboveMin := s.sum(s.ones, weakest)
 	src, dst := s.pointer(stepSrc), s.pointer(stepDst)
 	s.eachBlock(func() {
 		for i := range blockRows {
 			x := s.load(s.row(src, i))
-			isWeakest := s.takenFrom(aboveLeast, s.size(x))
+			isWeakest := s.takenFrom(aboveMin, s.size(x))
 			s.addProduct(x, isWeakest, odd)
 			s.andNot(odd, isWeakest, odd)
 			s.move(s.sign(x, s.ones), s.row(dst, i))

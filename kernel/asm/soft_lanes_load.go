@@ -8,15 +8,17 @@ import (
 	. "github.com/mmcloughlin/avo/reg"
 )
 
-// loadLanes turns words of bytes into rows of lanes, sixteen points at a time.
+// loadLanes transposes words of 8-bit likelihoods into rows with one word in each lane,
+// sixteen points at a time.
 //
-// Each sector does a transposition of its own, of as many words as it has lanes. Zipping
-// the first half of the vectors with the second rotates the bits of a byte's address, so
-// one round for each bit of a word's number brings that number to the bottom:
+// Each 16-byte sector of a vector is transposed separately, and holds as many words as it has
+// lanes. Interleaving the first half of the vectors with the second rotates the bits of a
+// byte's position. So after one round for each bit of the word number w, that number is in the
+// lowest bits, below the point number p:
 //
 //	vector | byte       w2 w1 w0 | p3 p2 p1 p0   ->   p3 p2 p1 | p0 w2 w1 w0
 //
-// Zipping a vector with itself then widens its bytes, and a shift extends their signs.
+// Interleaving a vector with itself then widens its bytes, and a shift extends their signs.
 func loadLanes(v integers) {
 	name := fmt.Sprint("loadLanes", v.bits, v.name)
 	function(name, "func(rows *byte, llrs *int8, starts *int, n int)",

@@ -13,7 +13,7 @@ import (
 // vectors and first-order codes of eight, and the result never leaves the registers.
 
 const (
-	leastNodeM  = 3 // one AVX2 vector
+	minNodeM    = 3 // one AVX2 vector
 	nodeVectors = 4
 	peakVectors = 2 * nodeVectors
 
@@ -36,7 +36,7 @@ func softNode(v isa) {
 		"softNode"+v.name+" is recursion.decode for one lane of a short code with 0 < r < m.")
 	v.alignConstants()
 	spill := alignedLocal(peakVectors * v.bytes)
-	cases(param("m"), downFrom(v.registerM()+1, leastNodeM), func(m int) {
+	cases(param("m"), downFrom(v.registerM()+1, minNodeM), func(m int) {
 		orders := downFrom(m-1, 1)
 		if m > v.registerM() {
 			orders = []int{1}
@@ -54,7 +54,7 @@ func softPeak(v isa) {
 		"softPeak"+v.name+" returns the likeliest message of a short first-order code.")
 	v.alignConstants()
 	spill := alignedLocal(peakVectors * v.bytes)
-	cases(param("m"), downFrom(v.registerM()+1, leastNodeM), func(m int) {
+	cases(param("m"), downFrom(v.registerM()+1, minNodeM), func(m int) {
 		v, llr := loadCode(v, m)
 		Store(likeliest(v, llr, spill), ReturnIndex(0))
 		leave()
@@ -93,7 +93,8 @@ func decodeNode(v isa, r, m int, llr []VecVirtual, spill Register) []VecVirtual 
 	return append(left, right...)
 }
 
-// likeliest returns a first-order message: the place of the transform's peak, above its sign.
+// likeliest returns a first-order message. Its lowest bit is the sign of the transform's peak,
+// and the bits above are the index of that peak.
 func likeliest(v isa, llr []VecVirtual, spill Register) GPVirtual {
 	xs := v.hadamard(llr)
 	v.storeAll(xs, mem(spill, 0))
@@ -134,7 +135,7 @@ func firstExtreme(v isa, xs []VecVirtual, choose func(...Op)) (index GPVirtual) 
 		}
 		TZCNTQ(found, found)
 		if index != nil {
-			CMOVQCS(index, found) // there was none in this word
+			CMOVQCS(index, found) // there was none among these 64
 		}
 		index = found
 	}

@@ -8,8 +8,8 @@ import (
 	. "github.com/mmcloughlin/avo/reg"
 )
 
-// softRows emits the soft decoder's loops over rows of sixteen floats. Each has a
-// portable twin in Go that says what it does. n counts bytes.
+// softRows emits the soft decoder's loops over rows of sixteen floats. The portable
+// versions in rmfast/internal/soft/rows_generic.go say what each does. n counts bytes.
 func softRows(v isa) {
 	elementwise(v, "minSum", "a, b", func(x []VecVirtual) VecVirtual { return v.minSum(x[0], x[1]) })
 	elementwise(v, "addSigned", "a, b, signs", func(x []VecVirtual) VecVirtual { return v.addSigned(x[0], x[1], x[2]) })
@@ -126,7 +126,7 @@ func scanRows(v isa) {
 }
 
 // findPeak finds the largest magnitude, and then its first place. It takes
-// blocks of 64 floats, for which a register has a bit each.
+// blocks of 64 floats, so that a general register can hold a bit for each.
 func findPeak(v isa) {
 	const block = 64 * 4
 	function("findPeak"+v.name, "func(x *float32, n int) int")
@@ -234,7 +234,7 @@ func permuteRows(v isa) {
 func packSigns(v isa) {
 	rowFunction(v, "packSigns", "func(word *byte, signs *float32, n int)")
 	word, signs, i := param("word"), param("signs"), zero()
-	// Whole words, since a wide load stalls on many narrow stores.
+	// Store 64 bits at a time, because a later wide load would stall on many narrow stores.
 	countUp("word", i, param("n"), 4*64, func() {
 		packed := zero()
 		for j := range 64 / v.lanes() {
@@ -249,13 +249,13 @@ func packSigns(v isa) {
 }
 
 func magnitudeRange(v isa) {
-	rowFunction(v, "magnitudeRange", "func(llr *float32, n int) (belowLeast, most uint32)")
-	// The least magnitude has the greatest negative, as unsigned numbers go, and a
-	// zero has the least. So both results are maxima, and can be reduced together.
+	rowFunction(v, "magnitudeRange", "func(llr *float32, n int) (belowMin, maxBits uint32)")
+	// Taken as unsigned numbers, the smallest nonzero magnitude has the largest negation, and
+	// zero has the smallest. So both results are maxima, and can be reduced together.
 	zeros := v.zero()
-	most, mostNegated := v.load(zeros), v.load(zeros)
-	// A step takes a vector from each end, which halves the wait on the maxima.
-	// A lone vector is taken twice, which does no harm.
+	maxBits, maxNegated := v.load(zeros), v.load(zeros)
+	// Each step takes a vector from each end, which halves the chain of dependent maxima. If
+	// there is only one vector it is taken twice, which does no harm.
 	front := param("llr")
 	back := addressOf(indexed(front, param("n"), 0))
 	pair := newLabel("pair")
@@ -266,27 +266,27 @@ func magnitudeRange(v isa) {
 	y := v.andOf(mem(back, 0), sizes)
 	larger := v.vector()
 	VPMAXUD(x, y, larger)
-	VPMAXUD(larger, most, most)
+	VPMAXUD(larger, maxBits, maxBits)
 	VPSUBD(x, zeros, x)
 	VPSUBD(y, zeros, y)
 	VPMAXUD(x, y, x)
-	VPMAXUD(x, mostNegated, mostNegated)
+	VPMAXUD(x, maxNegated, maxNegated)
 	ADDQ(I8(v.bytes), front)
 	CMPQ(front, back)
 	JL(pair)
 
 	both, other := v.vector(), v.vector()
-	VPUNPCKLDQ(most, mostNegated, both)
-	VPUNPCKHDQ(most, mostNegated, other)
+	VPUNPCKLDQ(maxBits, maxNegated, both)
+	VPUNPCKHDQ(maxBits, maxNegated, other)
 	VPMAXUD(other, both, both)
 	for distance := 2; distance < v.lanes(); distance *= 2 {
 		VPMAXUD(v.partners(both, distance), both, both)
 	}
 	results := GP64()
 	VMOVQ(both.AsX(), results)
-	belowLeast := copyOf(results)
-	NOTL(belowLeast.As32()) // the complement of -x is x-1
-	Store(belowLeast.As32(), ReturnIndex(0))
+	belowMin := copyOf(results)
+	NOTL(belowMin.As32()) // the complement of -x is x-1
+	Store(belowMin.As32(), ReturnIndex(0))
 	SHRQ(U8(32), results)
 	Store(results.As32(), ReturnIndex(1))
 	leave()

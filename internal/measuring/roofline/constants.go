@@ -2,7 +2,7 @@
 
 package roofline
 
-// The assembly is built on these.
+// The assembly was generated with these values.
 const (
 	streams = 4  // one alone gets about 0.8 of this, which would flatter every ratio
 	line    = 64 // bytes of each in a step

@@ -26,20 +26,20 @@ func Any(a, b []byte) bool {
 	return Address(a) < Address(b)+uintptr(len(b)) && Address(b) < Address(a)+uintptr(len(a))
 }
 
-// A Finder checks many slices of one length at once. In order of address,
-// a slice can overlap a later one only if the next begins too soon. Sorting would
-// cost as much as encoding short shards, but callers reuse their buffers, so the
-// finder remembers the last slices that passed, and their order.
+// A Finder checks many slices of equal length at once. When they are sorted by address, only
+// neighbours need to be compared. Sorting on every call would cost as much as encoding short
+// shards. But callers reuse their buffers, so the Finder remembers the order, and the
+// addresses that last passed the check.
 type Finder struct {
-	starts []uintptr // of the written slices and then the read ones; 0 for an empty one
+	starts []uintptr // the addresses of the written slices and then the read ones; 0 if empty
 	order  []int32   // indexes into starts
 
-	passed struct{ written, size int } // the last call's, or zero if it failed
+	passed struct{ written, size int } // from the last call; written is 0 if that call found an overlap
 }
 
-// Find looks for a written slice that shares a byte with any other. Slices that
-// are only read may overlap. Each slice has size bytes or is empty. The results
-// count through written and then through read, and first < second.
+// Find looks for a written slice that shares a byte with any other. Slices that are only read
+// may overlap. Each slice must have size bytes or be empty. The results are indexes into
+// written followed by read, and first < second.
 func (f *Finder) Find(written, read [][]byte, size int) (first, second int, found bool) {
 	if count := len(written) + len(read); count != len(f.order) {
 		f.resize(count)
@@ -69,8 +69,8 @@ func (f *Finder) resize(count int) {
 	}
 }
 
-// noteStarts reports whether any has changed. It calls nothing, so that a growing
-// stack cannot move the slices midway.
+// noteStarts records the addresses of the slices, and reports whether any has changed. It
+// makes no calls that are not inlined, so the stack cannot grow and move the slices midway.
 func (f *Finder) noteStarts(written, read [][]byte) (moved bool) {
 	starts := f.starts[:len(written)]
 	for i, b := range written {

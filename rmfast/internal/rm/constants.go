@@ -2,7 +2,7 @@
 
 package rm
 
-// The assembly is built on these.
+// The assembly was generated with these values.
 const (
 	minShortM  = 3 // the fewest variables of a code that is handled in registers
 	maxShortM  = 8 // and the most

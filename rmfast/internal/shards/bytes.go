@@ -11,7 +11,7 @@ func (c *Code) EncodeBytes(dst, src []byte) {
 	var t tile
 	t.banks[inputs] = rows{matrix: dst, stride: size, moves: true}
 	t.banks[outputs] = rows{matrix: dst[c.K*size:], stride: size, moves: true}
-	t.bypass = worthBypassing(c.N(), size) && wholeLines(size) == size && startOnLines([][]byte{dst})
+	t.bypass = worthBypassing(c.N(), size) && wholeLines(size) == size && areAligned([][]byte{dst})
 	s := c.borrowCoder()
 	s.encode(&t, size)
 	c.coders.Put(s)

@@ -9,8 +9,8 @@ import (
 type Code struct {
 	*rm.Code
 	plans  plans
-	coders scratch.Pool[Coder] // for the calls on bytes
+	coders scratch.Pool[Coder] // for EncodeBytes and DecodeBytes
 }
 
-// NewCode makes no plan until one is needed.
+// NewCode returns the shard code for c. Its plans are made when they are first needed.
 func NewCode(c *rm.Code) *Code { return &Code{Code: c} }

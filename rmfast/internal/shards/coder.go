@@ -13,10 +13,10 @@ type Coder struct {
 
 	temps    scratch.Buffer[byte]
 	overlaps overlap.Finder
-	missing  []byte // 1 for each shard that is
+	missing  []byte // 1 for each shard that is missing
 	recovery recovery
 	mender   mender
-	lists    []int // room for the results of Correct, each of which keeps its part
+	lists    []int // unused room for the lists that Correct returns
 }
 
 // Init makes s a coder for c.
@@ -25,7 +25,7 @@ func (s *Coder) Init(c *Code) {
 	s.missing = make([]byte, c.N())
 }
 
-// Encode fills shards[K:] from shards[:K]. All must have one length, from 1 up.
+// Encode fills shards[K:] from shards[:K]. All must have the same length, which is not zero.
 func (s *Coder) Encode(shards [][]byte) error {
 	size, missing, err := s.survey(shards)
 	if err != nil {
@@ -33,16 +33,16 @@ func (s *Coder) Encode(shards [][]byte) error {
 	}
 	c := s.code
 	if missing > 0 {
-		return c.Errorf("cannot encode while %d of the shards are empty: give all %d, parity too, one length from 1 up", missing, c.N())
+		return c.Errorf("cannot encode while %d of the shards are empty: all %d, including the parity shards, need the same nonzero length", missing, c.N())
 	}
 	data, parity := shards[:c.K], shards[c.K:]
 	if i, other, found := s.overlaps.Find(parity, data, size); found {
-		return c.shardsOverlap(c.K+i, (c.K+other)%c.N())
+		return c.overlappingShardsError(c.K+i, (c.K+other)%c.N())
 	}
 	var t tile
 	t.banks[inputs].list = data
 	t.banks[outputs].list = parity
-	t.bypass = worthBypassing(c.N(), size) && startOnLines(parity)
+	t.bypass = worthBypassing(c.N(), size) && areAligned(parity)
 	s.encode(&t, size)
 	return nil
 }
@@ -50,13 +50,13 @@ func (s *Coder) Encode(shards [][]byte) error {
 func (s *Coder) encode(t *tile, size int) {
 	c := s.code
 	step := c.TileBytes()
-	t.banks[temps] = c.systematicTile(&s.temps, min(step, size))
+	t.banks[temps] = c.parityTempRows(&s.temps, min(step, size))
 	for range t.each(size, step, true) {
 		c.findParity(t)
 	}
 }
 
-// Reconstruct fills the missing shards among the first wanted.
+// Reconstruct fills in those of shards[:wanted] that are missing.
 func (s *Coder) Reconstruct(shards [][]byte, wanted int) error {
 	size, missing, err := s.survey(shards)
 	if err != nil || missing == 0 {
@@ -115,6 +115,7 @@ func (s *Coder) makeRoom(shards [][]byte, size int) (aligned bool) {
 	return addresses%scratch.Line == 0
 }
 
+// leaveMissing undoes makeRoom after a failure, so that the missing shards are empty again.
 func (s *Coder) leaveMissing(shards [][]byte) {
 	for i, missing := range s.missing {
 		if missing == 1 {
@@ -123,9 +124,10 @@ func (s *Coder) leaveMissing(shards [][]byte) {
 	}
 }
 
-// checkRebuiltApart lets shards that are only read overlap, as when one slice of zeros pads the data.
+// checkRebuiltApart returns an error if a shard that will be written overlaps any other.
+// Shards that are only read may overlap, as they do when one slice of zeros pads the data.
 func (s *Coder) checkRebuiltApart(shards [][]byte, wanted, size int) error {
-	if len(s.recovery.steps) > 1 { // then it is quicker to find that none overlap at all
+	if len(s.recovery.steps) > 1 { // with several to write, first try the faster check that no shards overlap
 		if _, _, found := s.overlaps.Find(shards, nil, size); !found {
 			return nil
 		}
@@ -137,18 +139,18 @@ func (s *Coder) checkRebuiltApart(shards [][]byte, wanted, size int) error {
 		rebuilt := shards[i]
 		for j, other := range shards {
 			if overlap.Any(rebuilt, other) && j != i {
-				return s.code.shardsOverlap(i, j)
+				return s.code.overlappingShardsError(i, j)
 			}
 		}
 	}
 	return nil
 }
 
-func (c *Code) shardsOverlap(written, other int) error {
+func (c *Code) overlappingShardsError(written, other int) error {
 	return c.Errorf("cannot write shard %d, which overlaps shard %d: give each its own memory", written, other)
 }
 
-// Correct fills the missing shards, mends the others in place, and lists those that it mended.
+// Correct fills in the missing shards, corrects the others in place, and lists those that it changed.
 func (s *Coder) Correct(shards [][]byte) (corrupt []int, err error) {
 	size, missing, err := s.survey(shards)
 	if err != nil {
@@ -161,7 +163,7 @@ func (s *Coder) Correct(shards [][]byte) (corrupt []int, err error) {
 	s.makeRoom(shards, size)
 	if i, other, found := s.overlaps.Find(shards, nil, size); found {
 		s.leaveMissing(shards)
-		return nil, c.shardsOverlap(i, other)
+		return nil, c.overlappingShardsError(i, other)
 	}
 	m := s.mend(&mendJob{received: rows{list: shards}, size: size, missing: missing})
 	if m.failed {
@@ -171,7 +173,7 @@ func (s *Coder) Correct(shards [][]byte) (corrupt []int, err error) {
 	return s.listOf(m.changed), err
 }
 
-// listOf returns the places of the ones. Lists are cut from a larger block, so that few calls allocate.
+// listOf returns the indexes of the flags that are 1. Lists are cut from a larger block, so that few calls allocate.
 func (s *Coder) listOf(flags []byte) []int {
 	const blockInts = 4096
 	if cap(s.lists) < len(flags) {

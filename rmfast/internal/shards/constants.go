@@ -2,13 +2,13 @@
 
 package shards
 
-// The assembly is built on these.
+// The assembly was generated with these values.
 const (
 	runStages       = 4  // stages that one kernel does in registers
-	partStages      = 3  // and one that gives only some of its results
-	mostMixed       = 6  // sums that mixRuns makes at once
-	mostRuns        = 16 // that a kernel reads, or writes
-	plainStores     = 0  // how a kernel writes
-	bypassingStores = 1  // past the caches, to runs that start on lines
-	wholeLineStores = 2  // both halves of a line together
+	partStages      = 3  // stages for a kernel that writes only some of its results
+	maxMixed        = 6  // the most sums that mixRuns makes at once
+	maxRuns         = 16 // the most runs that a kernel reads, and the most that it writes
+	plainStores     = 0  // a kernel writes through the caches
+	bypassingStores = 1  // a kernel bypasses the caches; its runs must be aligned to lines
+	wholeLineStores = 2  // a kernel writes both halves of a line together
 )

@@ -6,11 +6,12 @@ import (
 	"github.com/rmpir/rmpir/rmfast/internal/rm"
 )
 
-// DecodeShards undoes EncodeShards, and lists the corrupt shards. A shard has the size of the data, or is missing.
+// DecodeShards undoes EncodeShards, and lists the corrupt shards. Each shard must be missing,
+// or as long as a data slice.
 func (c *Code) DecodeShards(data, shards [][]byte) (corrupt []int, err error) {
 	size := len(data[0])
-	work := shardPool.Get()
-	defer shardPool.Put(work)
+	work := workspaces.Get()
+	defer workspaces.Put(work)
 	if i, other, found := work.decodeOverlaps.Find(data, shards, size); found {
 		return nil, c.overlapError("data slice", i, len(data), "shard", other)
 	}
@@ -21,12 +22,12 @@ func (c *Code) DecodeShards(data, shards [][]byte) (corrupt []int, err error) {
 
 	var t tile
 	step := c.TileBytes()
-	spare := newTile(&work.tile, c.N(), min(step, size))
+	spare := newTempRows(&work.temps, c.N(), min(step, size))
 	t.banks[temps] = spare
 	t.banks[inputs] = rows{list: shards, gaps: work.erased, matrix: spare.matrix, stride: spare.stride}
 	wrong := 0
 	for range t.each(size, step, true) {
-		for { // again, each time that more shards are erased
+		for { // repeat the tile whenever more shards turn out to be corrupt
 			t.banks[outputs] = spare
 			work.recovery.run(&t)
 			t.banks[outputs] = rows{list: data}
@@ -52,10 +53,11 @@ func (c *Code) DecodeShards(data, shards [][]byte) (corrupt []int, err error) {
 	return corrupt, nil
 }
 
-// isMissing takes a shard that is empty or has the size of the data. If the data is empty too, only nil is missing.
+// isMissing reports whether a shard is missing, given the size of a data slice. An empty shard
+// is missing, unless the size is zero: then only nil is.
 func isMissing(shard []byte, size int) bool { return shard == nil || len(shard) < size }
 
-func (w *shardWork) markMissing(shards [][]byte, size int) (missing int) {
+func (w *workspace) markMissing(shards [][]byte, size int) (missing int) {
 	w.erased = w.marks.Take(len(shards))
 	clear(w.erased)
 	for p, shard := range shards {
@@ -67,9 +69,9 @@ func (w *shardWork) markMissing(shards [][]byte, size int) (missing int) {
 	return missing
 }
 
-// exposeCorrupt decodes one lane by majority logic, erases the shards that are
-// wrong in it, and counts them.
-func (w *shardWork) exposeCorrupt(c *Code, shards [][]byte, offset, bit int) (exposed int) {
+// exposeCorrupt decodes one lane by majority logic, and marks the shards that are wrong in
+// that lane as erased. It returns their number, or 0 if the lane cannot be decoded.
+func (w *workspace) exposeCorrupt(c *Code, shards [][]byte, offset, bit int) (exposed int) {
 	buffer := w.lane.Take(3 * c.WordBytes)
 	clear(buffer)
 	word, erased, msg := buffer[:c.WordBytes], buffer[c.WordBytes:2*c.WordBytes], buffer[2*c.WordBytes:][:c.MsgBytes]

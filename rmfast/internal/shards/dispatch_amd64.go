@@ -31,7 +31,7 @@ func mixRuns(to, from *runs, masks []int32, writes, reads, n, stores int) {
 	case kind.Includes(backend.AVX512):
 		mixRunsAVX512(&to[0], &from[0], &masks[0], writes, reads, n, stores)
 	default:
-		panic("rmfast: this back end has no kernels for runs")
+		panic("rmfast: this back end has no vector kernels for shards")
 	}
 }
 
@@ -42,7 +42,7 @@ func butterflyRuns(to, from *runs, stages, lightest, heaviest, n, stores int) {
 	case kind.Includes(backend.AVX2):
 		butterflyRunsAVX2(&to[0], &from[0], stages, lightest<<3|heaviest, n, stores)
 	default:
-		panic("rmfast: this back end has no kernels for runs")
+		panic("rmfast: this back end has no vector kernels for shards")
 	}
 }
 
@@ -53,7 +53,7 @@ func completeRuns(to, from *runs, m, r, n, stores int) {
 	case kind.Includes(backend.AVX2):
 		completeRunsAVX2(&to[0], &from[0], m, r, n, stores)
 	default:
-		panic("rmfast: this back end has no kernels for runs")
+		panic("rmfast: this back end has no vector kernels for shards")
 	}
 }
 
@@ -64,17 +64,17 @@ func sumRuns(to *byte, from *runs, count, n, stores int) {
 	case kind.Includes(backend.AVX2):
 		sumRunsAVX2(to, &from[0], count, n, stores)
 	default:
-		panic("rmfast: this back end has no kernels for runs")
+		panic("rmfast: this back end has no vector kernels for shards")
 	}
 }
 
-// fence orders the stores that skipped the caches before any that follow.
+// fence makes the stores that bypassed the caches visible before any later store.
 func fence() {
 	switch kind := backend.Active(); {
 	case kind.Includes(backend.AVX2):
 		fenceAVX2()
 	default:
-		// No store skips the caches.
+		// No store bypasses the caches.
 	}
 }
 

@@ -20,7 +20,7 @@ func hasMixRuns() bool {
 }
 
 func mixRuns(to, from *runs, masks []int32, writes, reads, n, stores int) {
-	panic("rmfast: this back end has no kernels for runs")
+	panic("rmfast: this back end has no vector kernels for shards")
 }
 
 func butterflyRuns(to, from *runs, stages, lightest, heaviest, n, stores int) {
@@ -28,7 +28,7 @@ func butterflyRuns(to, from *runs, stages, lightest, heaviest, n, stores int) {
 	case kind.Includes(backend.NEON):
 		butterflyRunsNEON(&to[0], &from[0], stages, lightest<<3|heaviest, n, stores)
 	default:
-		panic("rmfast: this back end has no kernels for runs")
+		panic("rmfast: this back end has no vector kernels for shards")
 	}
 }
 
@@ -37,7 +37,7 @@ func completeRuns(to, from *runs, m, r, n, stores int) {
 	case kind.Includes(backend.NEON):
 		completeRunsNEON(&to[0], &from[0], m, r, n, stores)
 	default:
-		panic("rmfast: this back end has no kernels for runs")
+		panic("rmfast: this back end has no vector kernels for shards")
 	}
 }
 
@@ -46,13 +46,13 @@ func sumRuns(to *byte, from *runs, count, n, stores int) {
 	case kind.Includes(backend.NEON):
 		sumRunsNEON(to, &from[0], count, n, stores)
 	default:
-		panic("rmfast: this back end has no kernels for runs")
+		panic("rmfast: this back end has no vector kernels for shards")
 	}
 }
 
-// fence orders the stores that skipped the caches before any that follow.
+// fence makes the stores that bypassed the caches visible before any later store.
 func fence() {
-	// No store skips the caches.
+	// No store bypasses the caches.
 }
 
 //go:noescape

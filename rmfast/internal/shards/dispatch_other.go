@@ -13,22 +13,22 @@ func hasMixRuns() bool {
 }
 
 func mixRuns(to, from *runs, masks []int32, writes, reads, n, stores int) {
-	panic("rmfast: this back end has no kernels for runs")
+	panic("rmfast: this back end has no vector kernels for shards")
 }
 
 func butterflyRuns(to, from *runs, stages, lightest, heaviest, n, stores int) {
-	panic("rmfast: this back end has no kernels for runs")
+	panic("rmfast: this back end has no vector kernels for shards")
 }
 
 func completeRuns(to, from *runs, m, r, n, stores int) {
-	panic("rmfast: this back end has no kernels for runs")
+	panic("rmfast: this back end has no vector kernels for shards")
 }
 
 func sumRuns(to *byte, from *runs, count, n, stores int) {
-	panic("rmfast: this back end has no kernels for runs")
+	panic("rmfast: this back end has no vector kernels for shards")
 }
 
-// fence orders the stores that skipped the caches before any that follow.
+// fence makes the stores that bypassed the caches visible before any later store.
 func fence() {
-	// No store skips the caches.
+	// No store bypasses the caches.
 }

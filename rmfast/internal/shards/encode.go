@@ -2,11 +2,11 @@ package shards
 
 import "github.com/rmpir/rmpir/internal/scratch"
 
-// EncodeShards takes K data slices to N shards. All have the same size.
+// EncodeShards encodes K data slices into N shards. All must have the same length.
 func (c *Code) EncodeShards(shards, data [][]byte) error {
 	size := len(data[0])
-	work := shardPool.Get()
-	defer shardPool.Put(work)
+	work := workspaces.Get()
+	defer workspaces.Put(work)
 	if p, other, found := work.encodeOverlaps.Find(shards, data, size); found {
 		return c.overlapError("shard", p, len(shards), "data slice", other)
 	}
@@ -14,9 +14,10 @@ func (c *Code) EncodeShards(shards, data [][]byte) error {
 	step := c.TileBytes()
 	t.banks[inputs].list = data
 	t.banks[outputs].list = shards
-	t.banks[temps] = newTile(&work.tile, c.N(), min(step, size))
-	t.bypass = worthBypassing(c.N(), size) && startOnLines(shards)
-	// Sixteen shards are quickest in one pass, if the cache or the write buffers can take them all.
+	t.banks[temps] = newTempRows(&work.temps, c.N(), min(step, size))
+	t.bypass = worthBypassing(c.N(), size) && areAligned(shards)
+	// A code with sixteen shards is fastest in a single pass, provided that the cache, or the
+	// write buffers when the cache is bypassed, can hold a line of every shard.
 	atOnce := c.M == runStages && size >= scratch.Line && !areCrowded(shards)
 	if t.bypass {
 		atOnce = c.M == runStages && runVectorBytes() == scratch.Line

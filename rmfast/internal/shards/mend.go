@@ -53,8 +53,8 @@ func (s *Coder) mend(job *mendJob) *mender {
 	step := c.TileBytes()
 	var t tile
 	t.banks[inputs] = job.received
-	t.banks[temps] = c.systematicTile(&s.temps, min(step, job.size))
-	parity := newTile(&m.parity, c.N()-c.K, min(step, job.size))
+	t.banks[temps] = c.parityTempRows(&s.temps, min(step, job.size))
+	parity := newTempRows(&m.parity, c.N()-c.K, min(step, job.size))
 	mendedTo := 0
 	for range t.each(job.size, step, job.missing == 0) {
 		t.banks[outputs] = job.received

@@ -12,18 +12,18 @@ import (
 // The kernels take a pointer for each row that they read or write, so nothing is copied.
 type plan struct {
 	steps    []planStep
-	slots    []slot  // of each step in turn: the rows that it reads, and then those that it writes
-	masks    []int32 // of each mixKernel in turn
+	slots    []slot  // for each step in turn, the rows that it reads, and then those that it writes
+	masks    []int32 // the masks of each mixKernel step in turn
 	tempRows int
 }
 
 type planStep struct {
 	kernel        runKernel
 	reads, writes uint8
-	// For a butterfly, its stages and the weights of the points that it gives. For a
-	// completion, the code is RM(heaviest, stages).
+	// A butterflyKernel step does this many stages, and writes the points whose weights are
+	// from lightest to heaviest. A completeKernel step encodes RM(heaviest, stages).
 	stages, lightest, heaviest uint8
-	final                      bool // it writes only results, which no step reads
+	final                      bool // the step writes only results, which no later step reads
 }
 
 type runKernel uint8
@@ -35,7 +35,8 @@ const (
 	mixKernel
 )
 
-type runs [mostRuns]*byte
+// runs holds the arguments of a kernel: a pointer into each row, at the start of the tile.
+type runs [maxRuns]*byte
 
 // A slot names a row of a tile.
 type slot struct {
@@ -43,6 +44,7 @@ type slot struct {
 	index int32
 }
 
+// A bank is a set of rows with the same role.
 type bank uint8
 
 const (
@@ -63,21 +65,23 @@ func (p *plan) add(step planStep, from, to []slot) {
 	p.slots = append(append(p.slots, from...), to...)
 }
 
-// addSum takes any number of rows, from one up.
+// addSum appends steps that set one row to the sum of others. from must not be empty.
 func (p *plan) addSum(to slot, from []slot) {
-	first := min(len(from), mostRuns)
-	p.add(planStep{kernel: sumKernel, final: len(from) <= mostRuns}, from[:first], []slot{to})
+	first := min(len(from), maxRuns)
+	p.add(planStep{kernel: sumKernel, final: len(from) <= maxRuns}, from[:first], []slot{to})
 	for from = from[first:]; len(from) > 0; {
-		more := [mostRuns]slot{to}
+		more := [maxRuns]slot{to}
 		count := copy(more[1:], from)
 		p.add(planStep{kernel: sumKernel}, more[:1+count], []slot{to})
 		from = from[count:]
 	}
 }
 
-// addMix plans some sums from another plan at once. rows are all that they read.
+// addMix appends one step that does the work of several sum steps from another plan. slots
+// starts with the slots of those steps, and rows lists every row that they read. It returns
+// the slots that follow theirs.
 func (p *plan) addMix(sums []planStep, slots, rows []slot) (slotsLeft []slot) {
-	var to [mostMixed]slot
+	var to [maxMixed]slot
 	first := len(p.masks)
 	for range len(rows) * len(sums) {
 		p.masks = append(p.masks, 0)
@@ -93,15 +97,15 @@ func (p *plan) addMix(sums []planStep, slots, rows []slot) (slotsLeft []slot) {
 	return slots
 }
 
-// A rows is the rows of one bank: a list of slices, or a matrix. A list may have
-// gaps, which the matrix fills.
+// A rows holds the rows of one bank, as a list of slices or as a matrix. If it has both, the
+// matrix supplies the rows that are marked as gaps in the list.
 type rows struct {
 	list [][]byte
-	gaps []byte // 1 for each
+	gaps []byte // 1 for each row that the list lacks
 
 	matrix []byte
 	stride int
-	moves  bool // the matrix is the caller's, and not a tile
+	moves  bool // the matrix holds whole shards, so a tile's start is an offset into it
 }
 
 func (r *rows) inList(i int) bool { return r.list != nil && (r.gaps == nil || r.gaps[i] == 0) }
@@ -116,7 +120,8 @@ func (r *rows) at(i, start int) []byte {
 	return r.matrix[i*r.stride+start:]
 }
 
-// pointer is at with no slice to make, which would be most of the cost of short shards.
+// pointer returns the address of at(i, start). It avoids making a slice, which would be most
+// of the cost for short shards.
 func (r *rows) pointer(i, start int) *byte {
 	if r.inList(i) {
 		return &r.list[i][start]
@@ -127,8 +132,9 @@ func (r *rows) pointer(i, start int) *byte {
 	return &r.matrix[i*r.stride+start]
 }
 
-// newTile returns rows for up to width bytes. An odd number of lines spreads them over the cache's sets.
-func newTile(buffer *scratch.Buffer[byte], count, width int) rows {
+// newTempRows returns count temporary rows of at least width bytes. Their stride is an odd
+// number of lines, which spreads them over the cache's sets.
+func newTempRows(buffer *scratch.Buffer[byte], count, width int) rows {
 	stride := width
 	if width >= scratch.Line {
 		stride = wholeLines(width+scratch.Line-1) | scratch.Line
@@ -136,22 +142,24 @@ func newTile(buffer *scratch.Buffer[byte], count, width int) rows {
 	return rows{matrix: buffer.Take(count * stride), stride: stride}
 }
 
-// A tile is some bytes of every row.
+// A tile is the same range of bytes in every row.
 type tile struct {
 	banks        [banks]rows
 	start, width int
-	bypass       bool // results skip the caches; that needs them aligned, and a fence at the end
+	bypass       bool // results bypass the caches, which needs aligned rows and a fence at the end
 }
 
 func (t *tile) row(s slot) []byte { return t.banks[s.bank].at(int(s.index), t.start)[:t.width] }
 
-// inVectors reports whether the kernels can take the tile. Sums need not.
+// inVectors reports whether the vector kernels can handle the tile. If not, only a plan that
+// consists of sums can be run on it.
 func (t *tile) inVectors() bool {
 	return t.width >= scratch.Line && t.width%scratch.Line == 0 && runVectorBytes() > 0
 }
 
-// each moves the tile over shards of the given size. A ragged end is one more tile, which
-// overlaps the last if it may: the results are then written twice, so they must not be inputs.
+// each moves the tile over shards of the given size, step bytes at a time. Bytes after the
+// last whole line form one more tile. If mayOverlap is set, that tile is widened backwards to
+// a whole line. Some results are then written twice, so they must not also be inputs.
 func (t *tile) each(size, step int, mayOverlap bool) func(func() bool) {
 	return func(yield func() bool) {
 		whole := wholeLines(size)
@@ -189,11 +197,11 @@ func (p *plan) run(t *tile) {
 	slots, masks := p.slots, p.masks
 	for _, step := range p.steps {
 		for i, s := range slots[:step.reads] {
-			from[i&(mostRuns-1)] = t.banks[s.bank%banks].pointer(int(s.index), t.start)
+			from[i&(maxRuns-1)] = t.banks[s.bank%banks].pointer(int(s.index), t.start)
 		}
 		slots = slots[step.reads:]
 		for i, s := range slots[:step.writes] {
-			to[i&(mostRuns-1)] = t.banks[s.bank%banks].pointer(int(s.index), t.start)
+			to[i&(maxRuns-1)] = t.banks[s.bank%banks].pointer(int(s.index), t.start)
 		}
 		slots = slots[step.writes:]
 
@@ -215,13 +223,14 @@ func (p *plan) run(t *tile) {
 	}
 }
 
-// finalStores says how a step writes results. Long shards tend to start in one set of L1,
-// so with sixteen of them a line would be evicted between its two halves.
+// finalStores returns the kind of store with which a step writes results. Long shards tend to
+// start in the same set of L1, so with sixteen of them a line would be evicted between the
+// stores to its two halves.
 func (t *tile) finalStores(step planStep) int {
 	switch {
 	case t.bypass:
 		return bypassingStores
-	case t.width == widestTile && step.kernel == completeKernel && step.stages == runStages && step.writes > 1 && vectorsAreHalfLines():
+	case t.width == maxTileBytes && step.kernel == completeKernel && step.stages == runStages && step.writes > 1 && vectorsAreHalfLines():
 		return wholeLineStores
 	}
 	return plainStores

@@ -57,7 +57,7 @@ func (p *recovery) prepare(c *Code, layout *plans, missing []byte, wanted int) b
 	switch {
 	case count < c.D():
 		p.ok = p.planFlats()
-		if c.K <= mostRuns && c.M <= maxSolvedM && len(p.inUse) > c.K {
+		if c.K <= maxRuns && c.M <= maxSolvedM && len(p.inUse) > c.K {
 			p.solve() // which reads only K, and sums no more than one kernel takes
 		}
 	case c.M > maxSolvedM || count > c.N()-c.K:
@@ -72,15 +72,15 @@ func (p *recovery) prepare(c *Code, layout *plans, missing []byte, wanted int) b
 
 func (p *recovery) planMixed() {
 	p.mixed.reset()
-	if len(p.steps) < 2 || len(p.inUse) > mostRuns {
+	if len(p.steps) < 2 || len(p.inUse) > maxRuns {
 		return
 	}
-	var rows [mostRuns]slot
+	var rows [maxRuns]slot
 	for i, point := range p.inUse {
 		rows[i] = p.inputAt(int(point))
 	}
 	slots := p.slots
-	for sums := range slices.Chunk(p.steps, mostMixed) {
+	for sums := range slices.Chunk(p.steps, maxMixed) {
 		slots = p.mixed.addMix(sums, slots, rows[:len(p.inUse)])
 	}
 }
@@ -168,16 +168,16 @@ func (p *recovery) findFlat(point int) bool {
 	return true
 }
 
-// mostTries bounds the time that goes into sharing inputs.
-const mostTries = 48
+// maxTries bounds the time that goes into sharing inputs.
+const maxTries = 48
 
 // bestDirection prefers the one that brings in most points that are read already, which
 // cost no more memory traffic. It returns 0 if missing shards block them all.
 func (p *recovery) bestDirection(point int, directions *rm.Basis) (best int) {
-	mostShared := 0
-	for _, other := range p.inUse[max(len(p.inUse)-mostTries, 0):] {
-		if shared := p.shared(int(other)); shared > mostShared {
-			best, mostShared = point^int(other), shared
+	maxShared := 0
+	for _, other := range p.inUse[max(len(p.inUse)-maxTries, 0):] {
+		if shared := p.shared(int(other)); shared > maxShared {
+			best, maxShared = point^int(other), shared
 		}
 	}
 	if best != 0 {

@@ -6,7 +6,9 @@ import (
 	"github.com/rmpir/rmpir/rmfast/internal/overlap"
 )
 
-// overlapError takes the results of overlap.Finder.find, and the names of the two groups.
+// overlapError describes an overlap that overlap.Finder.Find reported between slices first and
+// second. written and read name the two kinds of slice, and count is the number that are
+// written.
 func (c *Code) overlapError(written string, first, count int, read string, second int) error {
 	other := written
 	if second >= count {
@@ -16,29 +18,32 @@ func (c *Code) overlapError(written string, first, count int, read string, secon
 		written, first, other, second, c.K, c.N())
 }
 
-// widestTile is enough of a shard for the hardware prefetcher to find the stream.
-const widestTile = 4 << 10
+// maxTileBytes is the usual limit on the width of a tile. It is long enough for the hardware
+// prefetcher to detect that a shard is being read in order.
+const maxTileBytes = 4 << 10
 
-// TileBytes is how much of each shard to take at once, so that all of them fit in half of L2.
+// TileBytes returns how much of each shard to take at once, so that all of them fit in half of L2.
 func (c *Code) TileBytes() int {
 	fits := wholeLines(backend.L2 / 2 >> c.M)
-	return min(max(fits, scratch.Line), widestTile)
+	return min(max(fits, scratch.Line), maxTileBytes)
 }
 
 // wholeLines rounds a size down to cache lines.
 func wholeLines(bytes int) int { return bytes - bytes%scratch.Line }
 
-// tileBytes for sums keeps the rows that they share in L1. One step shares none.
+// tileBytes returns a tile width at which the rows that several sums read stay in L1. A plan
+// with a single step reads no row twice, and can take wider tiles.
 func (p *recovery) tileBytes() int {
 	if len(p.steps) <= 1 || len(p.mixed.steps) == 1 && hasMixRuns() {
-		return 8 * widestTile // which only keeps each call short
+		return 8 * maxTileBytes // limited only to keep each call into assembly short
 	}
-	return widestTile
+	return maxTileBytes
 }
 
-// worthBypassing reports whether so many shards are far larger than the cache. Those that
-// are written would then only be read in, to be overwritten. In half lines, stores that
-// bypass it are slower than L3.
+// worthBypassing reports whether results should bypass the caches. They should if the shards
+// are together far larger than the cache, since an ordinary store would fetch each line only
+// to overwrite it. With vectors of half a line, bypassing is slower than L3, so the shards
+// must outgrow that too.
 func worthBypassing(shards, size int) bool {
 	shards = max(shards, 1)
 	if vectorsAreHalfLines() && size <= backend.L3/2/shards {
@@ -49,7 +54,8 @@ func worthBypassing(shards, size int) bool {
 
 func vectorsAreHalfLines() bool { return runVectorBytes() == scratch.Line/2 }
 
-func startOnLines(shards [][]byte) bool {
+// areAligned reports whether every shard starts on a cache line.
+func areAligned(shards [][]byte) bool {
 	var addresses uintptr
 	for _, shard := range shards {
 		addresses |= overlap.Address(shard)
@@ -71,8 +77,9 @@ func areCrowded(shards [][]byte) bool {
 	return false
 }
 
-type shardWork struct {
-	tile, marks, lane scratch.Buffer[byte]
+// A workspace is the working memory of EncodeShards and DecodeShards.
+type workspace struct {
+	temps, marks, lane scratch.Buffer[byte]
 
 	erased   []byte // 1 for each shard that is missing or was found corrupt
 	recovery recovery
@@ -80,7 +87,7 @@ type shardWork struct {
 	encodeOverlaps, decodeOverlaps overlap.Finder
 }
 
-var shardPool scratch.Pool[shardWork]
+var workspaces scratch.Pool[workspace]
 
-// zeros is a row of the widest tile.
-var zeros [widestTile]byte
+// zeros backs the zeroRow bank.
+var zeros [maxTileBytes]byte

@@ -10,20 +10,22 @@ import (
 	"github.com/rmpir/rmpir/kernel"
 )
 
-// A transform is a linear map of a tile's rows. Each has a plan for the kernels, and a
-// portable form that copies the rows into a matrix for kernel.Butterfly.
+// This file has the linear maps that the coders apply to a tile's rows. Each has a plan for
+// the vector kernels, and a portable form that copies the rows into a matrix for
+// kernel.Butterfly.
 //
-// A large slice starts at a multiple of 4 KiB, so the same byte of every shard falls in
-// one set of the L1 cache, which holds 8 to 12 lines. So a step takes few of the
-// caller's rows at once, where it can.
+// A large slice starts at a multiple of 4 KiB, so the same byte of every shard falls in one
+// set of the L1 cache, which holds only 8 to 12 lines. Where it can, a step therefore uses few
+// of the caller's rows at once.
 
-// plans are made when first needed, since a long code's take milliseconds.
+// plans holds the plans of one code. Each is made when first needed, because for a long code
+// that takes milliseconds.
 type plans struct {
 	evaluate, evaluateAtOnce, interpolate, systematic lazyPlan
 
 	layoutOnce sync.Once
-	points     []int   // of each systematic shard: by weight, and then by value
-	shardAt    []int32 // the inverse
+	points     []int   // the point of each systematic shard; sorted by weight, and then by value
+	shardAt    []int32 // the shard at each point
 }
 
 type lazyPlan struct {
@@ -60,7 +62,7 @@ func (t *tile) temp(i int) []byte { return t.banks[temps].matrix[i*t.banks[temps
 func (t *tile) copyIn(temp, input int)   { copy(t.temp(temp), t.banks[inputs].at(input, t.start)) }
 func (t *tile) copyOut(output, temp int) { copy(t.banks[outputs].at(output, t.start), t.temp(temp)) }
 
-// evaluate takes K coefficients in inputs to N values in outputs.
+// evaluate reads K coefficients from inputs, and writes the N values of their polynomial to outputs.
 func (c *Code) evaluate(t *tile, atOnce bool) {
 	if t.inVectors() && atOnce {
 		c.plans.evaluateAtOnce.get(c, func(c *Code, p *plan) { c.planEvaluation(p, runStages) }).run(t)
@@ -81,8 +83,8 @@ func (c *Code) evaluate(t *tile, atOnce bool) {
 	}
 }
 
-// interpolate takes N values in inputs to K coefficients in outputs. Each of the other
-// coefficients is left in the temporary row of its monomial.
+// interpolate reads N values from inputs, and writes K coefficients to outputs. Each
+// coefficient of higher degree is left in the temporary row of its monomial.
 func (c *Code) interpolate(t *tile) {
 	if t.inVectors() && c.M > 0 {
 		c.plans.interpolate.get(c, (*Code).planInterpolation).run(t)
@@ -155,7 +157,9 @@ func (p *plan) addButterfly(from, to []slot, m, lastStages int, final bool) {
 	}
 }
 
-// addShortcut plans a group whose results are mostly rows that exist already, and names those in writes.
+// addShortcut handles a group of the butterfly whose results are mostly equal to rows that
+// exist already. It replaces those entries of writes by the existing rows, so that nothing is
+// copied. It returns false if the group is not of that kind.
 func (p *plan) addShortcut(reads, writes []slot) bool {
 	if !slices.ContainsFunc(reads[1:], func(s slot) bool { return s.bank != zeroRow }) {
 		for i := range writes {
@@ -170,21 +174,22 @@ func (p *plan) addShortcut(reads, writes []slot) bool {
 	return len(reads) == 2
 }
 
-// insertZeroBits opens a gap of count bits in x, above its lowest at bits.
+// insertZeroBits inserts count zero bits into x, at bit position at.
 func insertZeroBits(x, at, count int) int {
 	low := x & (1<<at - 1)
 	return (x-low)<<count | low
 }
 
-// systematicTile returns the temporary rows that findParity needs.
-func (c *Code) systematicTile(buffer *scratch.Buffer[byte], width int) rows {
-	return newTile(buffer, max(c.N(), c.plans.systematic.get(c, (*Code).planParity).tempRows), width)
+// parityTempRows returns the temporary rows that findParity needs.
+func (c *Code) parityTempRows(buffer *scratch.Buffer[byte], width int) rows {
+	return newTempRows(buffer, max(c.N(), c.plans.systematic.get(c, (*Code).planParity).tempRows), width)
 }
 
-// findParity takes the K data shards in inputs to the N-K parity shards in outputs.
+// findParity reads the K data shards from inputs, and writes the N-K parity shards to outputs.
 //
-// The data are the values at the points with up to r ones. A coefficient depends only
-// on the points whose bits it has, so those values alone give the polynomial.
+// The data are the values at the points of weight up to r. A monomial's coefficient depends
+// only on the points whose bits are a subset of its own, so those values alone determine the
+// polynomial.
 func (c *Code) findParity(t *tile) {
 	if t.inVectors() {
 		c.plans.systematic.run(t)
@@ -215,15 +220,16 @@ func (c *Code) planParity(p *plan) {
 	p.addCompletion(byPoint, c.R, 0)
 }
 
-// addCompletion plans the rows of the points with more than r ones, from the others. It may
-// use the temporary rows from firstTemp on. A code too long for one kernel is laid out as a
-// grid, with a point's low bits as its column. For RM(2, 5), with 2 of them:
+// addCompletion appends steps that compute the rows of the points of weight above r from the
+// other rows. It may use the temporary rows from firstTemp on. A code too long for one kernel
+// is laid out as a grid, with a point's low bits as its column. This is RM(2, 5) with two such
+// bits, where x marks a known value:
 //
 //	               column 0 1 2 3
-//	row 0                 x x x x     1. Along each row, turn the values x into coefficients.
-//	rows 1, 2, 4          x x x .     2. Column j is then a word of order r - weight(j): complete it.
-//	rows 3, 5, 6          x . . .     3. Along each row, turn the coefficients back into values.
-//	row 7                 . . . .
+//	grid row 0            x x x x     1. Along each grid row, turn the values x into coefficients.
+//	grid rows 1, 2, 4     x x x .     2. Column j is then a codeword of order r - weight(j): complete it.
+//	grid rows 3, 5, 6     x . . .     3. Along each grid row, turn the coefficients back into values.
+//	grid row 7            . . . .
 func (p *plan) addCompletion(byPoint []slot, r, firstTemp int) {
 	m := bits.Len(uint(len(byPoint))) - 1
 	switch {
@@ -243,9 +249,9 @@ func (p *plan) addCompletion(byPoint []slot, r, firstTemp int) {
 		switch {
 		case weight(column) > r:
 			grid[point] = zeroRow.row(0)
-		case column == 0 && weight(point) <= r: // a row's constant is its first value
+		case column == 0 && weight(point) <= r: // a grid row's constant term is its first value
 			grid[point] = byPoint[point]
-		case weight(column) == r && point != column: // a word of order 0 is all its first value
+		case weight(column) == r && point != column: // a codeword of order 0 repeats its first value
 			grid[point] = grid[column]
 		default:
 			grid[point] = temps.row(firstTemp)
@@ -254,12 +260,12 @@ func (p *plan) addCompletion(byPoint []slot, r, firstTemp int) {
 	}
 	p.tempRows = max(p.tempRows, firstTemp)
 
-	eachRow := func(visit func(values, coefficients []slot, order int)) {
+	eachGridRow := func(visit func(values, coefficients []slot, order int)) {
 		for first := 0; first < len(grid); first += columns {
 			visit(byPoint[first:][:columns], grid[first:][:columns], min(r-weight(first), stages))
 		}
 	}
-	eachRow(func(values, coefficients []slot, order int) {
+	eachGridRow(func(values, coefficients []slot, order int) {
 		if order > 0 {
 			step := planStep{kernel: butterflyKernel, stages: uint8(stages), lightest: 1, heaviest: uint8(order)}
 			p.add(step, withWeights(values, 0, order), withWeights(coefficients, 1, order))
@@ -274,7 +280,7 @@ func (p *plan) addCompletion(byPoint []slot, r, firstTemp int) {
 			p.addCompletion(word, order, firstTemp)
 		}
 	}
-	eachRow(func(values, coefficients []slot, order int) {
+	eachGridRow(func(values, coefficients []slot, order int) {
 		if lightest := max(order+1, 0); lightest <= stages {
 			to := withWeights(values, lightest, stages)
 			step := planStep{kernel: butterflyKernel, stages: uint8(stages), lightest: uint8(lightest), heaviest: uint8(stages)}

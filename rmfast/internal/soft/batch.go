@@ -8,21 +8,23 @@ import (
 	"github.com/rmpir/rmpir/rmfast/internal/rm"
 )
 
-// A pass decodes a word under one permutation. Most words are settled by the first
-// few, so a word stops once its best codeword has come up often enough. That is asked
-// only at the end of each round of passes, when the words that go on are regrouped.
+// A pass decodes a word under one permutation. Most words need only a few passes, so a word is
+// settled, and gets no more, once enough passes have agreed on its best codeword. The passes
+// are grouped in rounds. That test is made only at the end of a round, when the unsettled
+// words are regrouped.
 //
-// Three routines give the same result, to the last tie:
+// Three routines give exactly the same result, even when there are ties:
 //
 //	lanes.go        a word in each lane, and one permutation at a time
 //	lanes_lone.go   one word, with a permutation in each lane
 //	batch_each.go   one word and one permutation, in floats, on any back end
 
-// stoppingRule returns the passes in the first round, which settles a word if they all
-// agree, and the agreements that settle it later. Near an error rate of 1e-4 this makes
-// about a tenth more errors than all of 32 passes would.
+// stoppingRule returns the number of passes in the first round, and the number that must agree
+// to settle a word. If the first round has fewer passes than that, it settles a word when they
+// all agree. Near an error rate of 1e-4, stopping early makes about a tenth more errors than
+// running all of 32 passes.
 func stoppingRule(c *rm.Code) (firstRound, enough int) {
-	if c.D() < 16 { // a wrong codeword is near, and comes up again more readily
+	if c.D() < 16 { // codewords are close, so passes agree on a wrong one more often
 		return 6, 6
 	}
 	return 4, 5
@@ -47,7 +49,7 @@ func (d *Decoder) DecodeBatch(msgs []byte, llrs []int8, costs []int) {
 	}
 }
 
-// A batch is the arguments of one call.
+// A batch holds the arguments of one call.
 type batch struct {
 	*rm.Code
 	msgs []byte
@@ -62,7 +64,7 @@ func BytesOf(llrs []int8) []byte {
 	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(llrs))), len(llrs))
 }
 
-// passes returns the most that a word can get.
+// passes returns the maximum number of passes for a word.
 func (d *Decoder) passes() int {
 	if d.permutations == nil {
 		return 1
@@ -70,7 +72,8 @@ func (d *Decoder) passes() int {
 	return d.effort
 }
 
-// endOfRound returns the pass after the round that a pass is in: 4, 6, 9, 13, 19 ...
+// endOfRound returns how many passes are done at the end of the round that contains pass. Each
+// round adds half as many again: 4, 6, 9, 13, 19 ...
 func (d *Decoder) endOfRound(pass int) int {
 	end, _ := stoppingRule(d.code)
 	for end <= pass {
@@ -79,13 +82,14 @@ func (d *Decoder) endOfRound(pass int) int {
 	return min(end, d.passes())
 }
 
-// A tally is how one word stands, after some passes.
+// A tally records what the passes so far have found for one word.
 type tally struct {
-	score      int // of its best codeword; higher is likelier
-	agreements int // how often that has come up
+	score      int // the score of its best codeword; higher is likelier
+	agreements int // how many passes have found that codeword
 }
 
-// count takes a pass's result. Of codewords that score the same, the first stays.
+// count records that a pass found a codeword, and copies it to best if its score is the
+// highest yet. Of codewords with equal scores, the first is kept.
 func (t *tally) count(best, found []byte, score int) {
 	switch {
 	case score > t.score:
@@ -96,7 +100,8 @@ func (t *tally) count(best, found []byte, score int) {
 	}
 }
 
-// agreementsToStop returns how many settle a word at the end of a round, after so many passes.
+// agreementsToStop returns how many agreements settle a word at the end of a round, when done
+// passes have been made.
 func (d *Decoder) agreementsToStop(done int) int {
 	if done == d.passes() {
 		return 0

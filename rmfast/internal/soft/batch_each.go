@@ -8,8 +8,8 @@ import (
 	"github.com/rmpir/rmpir/internal/bitvec"
 )
 
-// decodeOne is DecodeBatch for one word. It uses the float decoder's kernels, in
-// which sums of up to 2^16 bytes are exact.
+// decodeOne is DecodeBatch for one word. It uses the float decoder's kernels, which lose
+// nothing here: a float32 holds any sum of 2^16 bytes exactly.
 func (d *Decoder) decodeOne(msg []byte, llr []int8) {
 	c := d.code
 	switch {
@@ -33,7 +33,8 @@ func (d *Decoder) decodeOne(msg []byte, llr []int8) {
 	c.Decode(msg, d.bestWord)
 }
 
-// manyPasses leaves a codeword in d.bestWord.
+// manyPasses makes passes until the word is settled, and leaves the best codeword in
+// d.bestWord.
 func (d *Decoder) manyPasses(llr []int8) {
 	t := tally{score: math.MinInt}
 	for pass := 0; pass == 0 || t.agreements < d.agreementsToStop(pass); {
@@ -52,7 +53,7 @@ func (d *Decoder) widen(llr []int8) []float32 {
 	return wide
 }
 
-// floatOfByte is quicker than converting.
+// floatOfByte maps the bits of an int8 to its value. A look-up is faster than a conversion.
 var floatOfByte = func() (table [256]float32) {
 	for i := range table {
 		table[i] = float32(int8(i))
@@ -60,7 +61,8 @@ var floatOfByte = func() (table [256]float32) {
 	return table
 }()
 
-// passInFloats leaves a codeword in d.word.
+// passInFloats decodes llr under the permutation of one pass, and leaves the codeword in
+// d.word, in the original order.
 func (d *Decoder) passInFloats(llr []int8, pass int) {
 	n := len(llr)
 	f := d.permutation(pass)
@@ -84,11 +86,11 @@ func (d *Decoder) passInFloats(llr []int8, pass int) {
 func (d *Decoder) onePass(word []byte, llr []float32) {
 	c := d.code
 	if !scansInVectors(llr) {
-		bitDecoder{wholeNumbers: true}.decode(word, llr, d.spare, c.R, c.M)
+		bitDecoder{integers: true}.decode(word, llr, d.spare, c.R, c.M)
 		return
 	}
 	signs := d.signs[:len(llr)]
-	decodeWholeNumbers(signs, llr, d.spare, c.R, c.M)
+	decodeIntegers(signs, llr, d.spare, c.R, c.M)
 	packSigns(word, signs)
 }
 
@@ -98,8 +100,9 @@ func dropNegativeZeros(llr []float32) {
 	}
 }
 
-// decodeWholeNumbers is decodeNode as integers would do it, which have no negative zero. It may change llr.
-func decodeWholeNumbers(signs, llr, spare []float32, r, m int) {
+// decodeIntegers is decodeNode for floats that hold integers. It treats -0 as 0, so that it
+// agrees with the integer kernels. It may change llr.
+func decodeIntegers(signs, llr, spare []float32, r, m int) {
 	if r == 1 || r == m-1 {
 		dropNegativeZeros(llr)
 		decodeNode(signs, llr, spare, r, m)
@@ -108,13 +111,13 @@ func decodeWholeNumbers(signs, llr, spare []float32, r, m int) {
 	half := len(llr) / 2
 	u, v, inner := signs[:half], signs[half:], spare[:half]
 	minSum(inner, llr[:half], llr[half:])
-	decodeWholeNumbers(v, inner, spare[half:], r-1, m-1)
+	decodeIntegers(v, inner, spare[half:], r-1, m-1)
 	addSigned(inner, llr[:half], llr[half:], v)
-	decodeWholeNumbers(u, inner, spare[half:], r, m-1)
+	decodeIntegers(u, inner, spare[half:], r, m-1)
 	xorSigns(v, u, v)
 }
 
-// The rest takes eight likelihoods at a time, as the bytes of a uint64.
+// The functions below take eight likelihoods at a time, as the bytes of a uint64.
 
 const lowBitOfEachByte = 0x0101010101010101
 
@@ -154,7 +157,7 @@ var bitsAsBytes = func() (table [256]uint64) {
 	return table
 }()
 
-// costOf sums the magnitudes whose signs the word overrules.
+// costOf sums the magnitudes of the likelihoods whose signs disagree with word.
 func costOf(word []byte, llr []int8) (cost int) {
 	const evenBytes, sumOfFour = 0x00ff00ff00ff00ff, 0x0001000100010001
 	values := BytesOf(llr)

@@ -2,11 +2,11 @@
 
 package soft
 
-// The assembly is built on these.
+// The assembly was generated with these values.
 const (
-	rowLanes       = 16 // floats in a row, which is a line
-	leastNodeM     = 3  // the fewest variables of a code that is decoded in registers
-	nodeVectors    = 4  // the most vectors that any such code may fill
-	peakVectors    = 8  // and that a first-order one may
+	rowLanes       = 16 // floats in a row, which fills one cache line
+	minNodeM       = 3  // the smallest m of a code that is decoded in registers
+	nodeVectors    = 4  // the most vectors that such a code may fill
+	peakVectors    = 8  // the most vectors that it may fill if it is of first order
 	loneSignMargin = 64 // zeros on each side of the sign in loneSign
 )

@@ -14,16 +14,16 @@ import (
 type Decoder struct {
 	code         *rm.Code
 	effort       int
-	permutations []permutationGroup // nil where one pass is all that is needed
+	permutations []permutationGroup // nil if one pass is enough
 
 	signs, spare, permuted []float32
 	word                   []byte
 
-	// For words of a wide range: see range.go.
-	soundOctaves int
-	lowered      []float32
-	bestWord     []byte
-	exact        []exactSum // made when first needed
+	// These are for words whose magnitudes are far apart: see range.go.
+	safeOctaves int
+	lowered     []float32
+	bestWord    []byte
+	exact       []exactSum // made when first needed
 
 	lanes *laneDecoder // made by the first batch
 }
@@ -33,7 +33,7 @@ func NewDecoder(c *rm.Code, effort int) *Decoder {
 	floats := func(n int) []float32 { return new(scratch.Buffer[float32]).Take(n) }
 	n := c.N()
 	d := &Decoder{code: c, effort: effort, word: make([]byte, c.WordBytes),
-		soundOctaves: soundOctaves(c), lowered: floats(n), bestWord: make([]byte, c.WordBytes)}
+		safeOctaves: safeOctaves(c), lowered: floats(n), bestWord: make([]byte, c.WordBytes)}
 	if effort > 1 && c.R > 1 && c.R < c.M-1 {
 		n *= rowLanes
 		d.permutations, d.permuted = drawPermutations(c.M, effort), floats(n)
@@ -46,9 +46,9 @@ func NewDecoder(c *rm.Code, effort int) *Decoder {
 func (d *Decoder) Decode(msg []byte, llr []float32) error {
 	c := d.code
 	race.Read(llr)
-	belowLeast, most := magnitudeRange(llr)
-	if !spans(belowLeast, most, d.soundOctaves) && !fewAreFaint(c, llr, belowLeast, most) {
-		return d.decodeWideRange(msg, llr, most)
+	belowMin, maxBits := magnitudeRange(llr)
+	if !spans(belowMin, maxBits, d.safeOctaves) && !fewAreFaint(c, llr, belowMin, maxBits) {
+		return d.decodeWideRange(msg, llr, maxBits)
 	}
 
 	switch {
@@ -68,7 +68,7 @@ func (d *Decoder) Decode(msg []byte, llr []float32) error {
 	return nil
 }
 
-// findWord leaves a codeword in d.word, for r >= 2.
+// findWord decodes llr to a codeword, which it leaves in d.word. It needs r >= 2.
 func (d *Decoder) findWord(llr []float32) {
 	switch c := d.code; {
 	case c.R == c.M:

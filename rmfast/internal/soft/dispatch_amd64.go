@@ -6,13 +6,13 @@ package soft
 
 import "github.com/rmpir/rmpir/internal/backend"
 
-// decodeInRegisters is decodeNode for one lane, or reports that the code is too long.
+// decodeInRegisters is decodeNode for a single word. It returns false if the code does not fit in registers.
 func decodeInRegisters(signs, llr []float32, r, m int) bool {
 	switch kind := backend.Active(); {
-	case kind.Includes(backend.AVX512) && m >= leastNodeM && (4<<m <= nodeVectors*64 || r == 1 && 4<<m <= peakVectors*64):
+	case kind.Includes(backend.AVX512) && m >= minNodeM && (4<<m <= nodeVectors*64 || r == 1 && 4<<m <= peakVectors*64):
 		softNodeAVX512(&signs[0], &llr[0], r, m)
 		return true
-	case kind.Includes(backend.AVX2) && m >= leastNodeM && (4<<m <= nodeVectors*32 || r == 1 && 4<<m <= peakVectors*32):
+	case kind.Includes(backend.AVX2) && m >= minNodeM && (4<<m <= nodeVectors*32 || r == 1 && 4<<m <= peakVectors*32):
 		softNodeAVX2(&signs[0], &llr[0], r, m)
 		return true
 	default:
@@ -23,9 +23,9 @@ func decodeInRegisters(signs, llr []float32, r, m int) bool {
 // likeliest returns the best message of RM(1, m).
 func likeliest(llr, spare []float32, m int) int {
 	switch kind := backend.Active(); {
-	case kind.Includes(backend.AVX512) && m >= leastNodeM && 4<<m <= peakVectors*64:
+	case kind.Includes(backend.AVX512) && m >= minNodeM && 4<<m <= peakVectors*64:
 		return softPeakAVX512(&llr[0], m)
-	case kind.Includes(backend.AVX2) && m >= leastNodeM && 4<<m <= peakVectors*32:
+	case kind.Includes(backend.AVX2) && m >= minNodeM && 4<<m <= peakVectors*32:
 		return softPeakAVX2(&llr[0], m)
 	default:
 		return likeliestGeneric(llr, spare)
@@ -134,7 +134,7 @@ func scanRows(found *scan, x []float32, want preference) {
 	}
 }
 
-// findPeak returns the first place of the largest magnitude. AVX-512 scans a whole row at each step, in one pass.
+// findPeak returns the first index of the largest magnitude. With AVX-512, extreme does that faster.
 func findPeak(x []float32) (place int) {
 	switch kind := backend.Active(); {
 	case kind.Includes(backend.AVX2) && !kind.Includes(backend.AVX512) && len(x) >= 64:
@@ -189,7 +189,7 @@ func packSigns(word []byte, signs []float32) {
 	}
 }
 
-func magnitudeRange(llr []float32) (belowLeast, most uint32) {
+func magnitudeRange(llr []float32) (belowMin, maxBits uint32) {
 	switch kind := backend.Active(); {
 	case kind.Includes(backend.AVX512) && len(llr) >= rowLanes:
 		return magnitudeRangeAVX512(&llr[0], 4*len(llr))
@@ -257,10 +257,10 @@ func hadamardTwoStagesAVX2(x *float32, half int, n int)
 func hadamardTwoStagesAVX512(x *float32, half int, n int)
 
 //go:noescape
-func magnitudeRangeAVX2(llr *float32, n int) (belowLeast uint32, most uint32)
+func magnitudeRangeAVX2(llr *float32, n int) (belowMin uint32, maxBits uint32)
 
 //go:noescape
-func magnitudeRangeAVX512(llr *float32, n int) (belowLeast uint32, most uint32)
+func magnitudeRangeAVX512(llr *float32, n int) (belowMin uint32, maxBits uint32)
 
 //go:noescape
 func minSumAVX2(dst *float32, a *float32, b *float32, n int)

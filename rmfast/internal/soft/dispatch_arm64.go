@@ -6,10 +6,10 @@ package soft
 
 import "github.com/rmpir/rmpir/internal/backend"
 
-// decodeInRegisters is decodeNode for one lane, or reports that the code is too long.
+// decodeInRegisters is decodeNode for a single word. It returns false if the code does not fit in registers.
 func decodeInRegisters(signs, llr []float32, r, m int) bool {
 	switch kind := backend.Active(); {
-	case kind.Includes(backend.NEON) && m >= leastNodeM && (4<<m <= nodeVectors*16 || r == 1 && 4<<m <= peakVectors*16):
+	case kind.Includes(backend.NEON) && m >= minNodeM && (4<<m <= nodeVectors*16 || r == 1 && 4<<m <= peakVectors*16):
 		softNodeNEON(&signs[0], &llr[0], r, m)
 		return true
 	default:
@@ -20,7 +20,7 @@ func decodeInRegisters(signs, llr []float32, r, m int) bool {
 // likeliest returns the best message of RM(1, m).
 func likeliest(llr, spare []float32, m int) int {
 	switch kind := backend.Active(); {
-	case kind.Includes(backend.NEON) && m >= leastNodeM && 4<<m <= peakVectors*16:
+	case kind.Includes(backend.NEON) && m >= minNodeM && 4<<m <= peakVectors*16:
 		return softPeakNEON(&llr[0], m)
 	default:
 		return likeliestGeneric(llr, spare)
@@ -110,7 +110,7 @@ func scanRows(found *scan, x []float32, want preference) {
 	}
 }
 
-// findPeak returns the first place of the largest magnitude. AVX-512 scans a whole row at each step, in one pass.
+// findPeak returns the first index of the largest magnitude. With AVX-512, extreme does that faster.
 func findPeak(x []float32) (place int) {
 	place, _ = extreme(x, largest)
 	return place
@@ -152,7 +152,7 @@ func packSigns(word []byte, signs []float32) {
 	}
 }
 
-func magnitudeRange(llr []float32) (belowLeast, most uint32) {
+func magnitudeRange(llr []float32) (belowMin, maxBits uint32) {
 	switch kind := backend.Active(); {
 	case kind.Includes(backend.NEON) && len(llr) >= rowLanes:
 		return magnitudeRangeNEON(&llr[0], 4*len(llr))
@@ -192,7 +192,7 @@ func hadamardStageNEON(x *float32, half int, n int)
 func hadamardTwoStagesNEON(x *float32, half int, n int)
 
 //go:noescape
-func magnitudeRangeNEON(llr *float32, n int) (belowLeast uint32, most uint32)
+func magnitudeRangeNEON(llr *float32, n int) (belowMin uint32, maxBits uint32)
 
 //go:noescape
 func minSumNEON(dst *float32, a *float32, b *float32, n int)

@@ -4,7 +4,7 @@
 
 package soft
 
-// decodeInRegisters is decodeNode for one lane, or reports that the code is too long.
+// decodeInRegisters is decodeNode for a single word. It returns false if the code does not fit in registers.
 func decodeInRegisters(signs, llr []float32, r, m int) bool {
 	return false
 }
@@ -51,7 +51,7 @@ func scanRows(found *scan, x []float32, want preference) {
 	scanRowsGeneric(found, x, want)
 }
 
-// findPeak returns the first place of the largest magnitude. AVX-512 scans a whole row at each step, in one pass.
+// findPeak returns the first index of the largest magnitude. With AVX-512, extreme does that faster.
 func findPeak(x []float32) (place int) {
 	place, _ = extreme(x, largest)
 	return place
@@ -73,7 +73,7 @@ func packSigns(word []byte, signs []float32) {
 	packSignsGeneric(word, signs)
 }
 
-func magnitudeRange(llr []float32) (belowLeast, most uint32) {
+func magnitudeRange(llr []float32) (belowMin, maxBits uint32) {
 	return magnitudeRangeGeneric(llr)
 }
 

@@ -9,21 +9,22 @@ import (
 	"github.com/rmpir/rmpir/rmfast/internal/rm"
 )
 
-// An exactSum holds any sum of a word's likelihoods with no rounding. It counts
-// units of the least float32, in two's complement, low word first. Unlike a
-// big.Int it never allocates.
+// An exactSum holds any sum of a word's likelihoods with no rounding. It is an integer
+// multiple of the smallest positive float32, in two's complement, with the lowest 64 bits
+// first. Unlike a big.Int it never allocates.
 type exactSum [exactBits/64 + 1]uint64
 
-// exactBits spans 2^rm.MaxM infinities. A sign comes on top.
-const exactBits = infinityExponent - leastExponent + rm.MaxM + 1
+// exactBits is enough for the magnitude of a sum of 2^rm.MaxM infinities. The sign needs one
+// bit more.
+const exactBits = infinityExponent - minExponent + rm.MaxM + 1
 
 func exactOf(x float32) (sum exactSum) {
 	magnitude := math.Float32bits(x) &^ signBit
-	digits, shift := uint64(magnitude), 0 // as they are, for a denormal
+	digits, shift := uint64(magnitude), 0 // right for a denormal
 	switch {
 	case magnitude == infinityBits:
-		digits, shift = 1, infinityExponent-leastExponent
-	case magnitude >= leastNormal:
+		digits, shift = 1, infinityExponent-minExponent
+	case magnitude >= minNormal:
 		digits, shift = uint64(octave+magnitude%octave), int(magnitude/octave)-1
 	}
 	high, low := bits.Mul64(digits, 1<<(shift%64))
@@ -64,7 +65,7 @@ func likeliestConstantExactly(llr []float32) byte {
 	return sum.sign()
 }
 
-// likeliestExactly is likeliest in exact sums.
+// likeliestExactly is likeliest, computed with no rounding.
 func (d *Decoder) likeliestExactly(llr []float32) (msg int) {
 	d.exact = slices.Grow(d.exact[:0], len(llr))
 	x := d.exact[:len(llr)]

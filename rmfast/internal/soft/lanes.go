@@ -6,12 +6,12 @@ import (
 	"github.com/rmpir/rmpir/internal/bitvec"
 )
 
-// A laneDecoder takes a group of words at a time, each in one lane of every row.
-// After a round of passes the settled words leave, and the rest close ranks:
+// A laneDecoder decodes a group of words at a time, each in one lane of every row. After each
+// round of passes the settled words leave, and the rest are packed into fewer groups:
 //
 //	round 1   | a b c d | e f g h | i j k l |
 //	round 2   | b e f k | l . . . |
-//	round 3   | f . . . |                       too few: the lone way
+//	round 3   | f . . . |                       too few for a group: see loneDecoder
 type laneDecoder struct {
 	*Decoder
 	laneRows
@@ -29,18 +29,20 @@ type pendingWord struct {
 }
 
 const (
-	leastLaneM = 4 // a narrow lane packs sixteen points
+	minLaneM = 4 // a codeword must have enough bits to fill a 16-bit lane
 
-	unscoredLane = math.MinInt16 // below any score, less its bias
+	unscoredLane = math.MinInt16 // lower than any score, even after scoreBias is subtracted
 
-	// chunkBytes of likelihoods go through all their rounds together, and stay in L2 meanwhile.
+	// chunkBytes is how many bytes of likelihoods go through all their rounds together. They
+	// stay in L2 meanwhile.
 	chunkBytes = 256 << 10
 )
 
-// laneDecoder returns nil if the back end or the code has no use for one.
+// laneDecoder returns the decoder for batches, which it makes on first use. It returns nil if
+// the back end has no vectors, or if the code is too short or too simple to need one.
 func (d *Decoder) laneDecoder() *laneDecoder {
 	c, rowBytes := d.code, laneRowBytes(math.MaxInt)
-	if rowBytes == 0 || c.M < leastLaneM || c.R == 0 || c.R == c.M {
+	if rowBytes == 0 || c.M < minLaneM || c.R == 0 || c.R == c.M {
 		return nil
 	}
 	if d.lanes == nil || d.lanes.rowBytes != rowBytes { // tests change the back end
@@ -82,7 +84,8 @@ func (d *laneDecoder) decode(b *batch) {
 	}
 }
 
-// round takes the first count pending words on from a pass, and returns how many are still pending.
+// round runs the round that starts at pass on the first count pending words. It returns how
+// many are still pending.
 func (d *laneDecoder) round(b *batch, count, pass int) (left int) {
 	for first := 0; first < count; first += len(d.starts) {
 		group := d.pending[first:min(first+len(d.starts), count)]
@@ -100,7 +103,8 @@ func (d *laneDecoder) round(b *batch, count, pass int) (left int) {
 	return left
 }
 
-// fewWords is how many are quicker alone than as a group, whose cost is the same however few it has.
+// fewWords returns the largest number of words that are faster to decode one by one than as a
+// group. A group takes the same time however few words it has.
 func (d *laneDecoder) fewWords(pass int) int {
 	if d.code.R == 1 {
 		return 2
@@ -118,9 +122,9 @@ func (d *laneDecoder) finishAlone(b *batch, word pendingWord, best []byte, pass 
 	b.Decode(msg, best)
 }
 
-// runGroup brings a group, which starts at the pending word first, to the end of a round.
-// It writes the messages of the settled words. It moves the others up behind the left that
-// are pending already, and returns the new count.
+// runGroup runs one round on a group, which starts at d.pending[first]. It writes the messages
+// of the words that are then settled. Earlier groups have left their unsettled words in
+// d.pending[:left]. It appends its own to those, and returns the new count.
 func runGroup[L lane](d *laneDecoder, b *batch, group []pendingWord, first, left, pass int) int {
 	clear(d.starts[len(group):]) // an idle lane decodes the first word
 	for i := range group {

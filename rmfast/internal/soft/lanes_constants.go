@@ -2,27 +2,27 @@
 
 package soft
 
-// The assembly is built on these.
+// The assembly was generated with these values.
 const (
 	opMinSum            = 0     // dst = minSum of the two halves of src
-	opAddSigned         = 1     // dst = the first half of src, plus the second times other
-	opMinSumPermuted    = 9     // opMinSum, with src in the order of the permutation
-	opAddSignedPermuted = 10    // opAddSigned, likewise
+	opAddSigned         = 1     // dst = the first half of src + its second half times the signs at other
+	opMinSumPermuted    = 9     // opMinSum, reading src through the permutation
+	opAddSignedPermuted = 10    // opAddSigned, reading src through the permutation
 	opCombine           = 2     // dst = dst times src
-	opHadamard1         = 7     // a stage of the transform on dst, for the rows that are distance apart
+	opHadamard1         = 7     // one stage of the Hadamard transform on dst, pairing rows that are other apart
 	opHadamard2         = 8     // that stage and the next
-	opHadamard3         = 3     // three stages
-	opPeak              = 4     // messageRow and scoreRow, from the transform in src
+	opHadamard3         = 3     // that stage and the next two
+	opPeak              = 4     // sets messageRow and scoreRow from the largest magnitude in src
 	opExpand            = 5     // dst = the first-order codeword of messageRow
-	opSingleParity      = 6     // dst = the even word nearest to src, and scoreRow
-	opPack              = 11    // dst = the bits of the codeword in src, in their first order
-	opKeepBest          = 12    // dst = src where scoreRow is a record; counts agreements
+	opSingleParity      = 6     // dst = the word of even parity nearest to src; sets scoreRow
+	opPack              = 11    // dst = the codeword in src as bits, with the permutation undone
+	opKeepBest          = 12    // dst = src if scoreRow beats bestScoreRow; updates that and agreementsRow
 	operations          = 13    // the number of operations
 	scoreBias           = 16384 // is subtracted from every score, so that the highest fits in a 16-bit lane
-	scoreRow            = 0     // the last leaf's correlation, less a bias
+	scoreRow            = 0     // the last leaf's correlation, minus scoreBias
 	messageRow          = 1     // the last first-order leaf's message
 	bestScoreRow        = 2     // the best score so far
-	agreementsRow       = 3     // how often its codeword has come up
-	fixedRows           = 4     // the rows above
-	blockRows           = 8     // that a loop takes at once
+	agreementsRow       = 3     // how many passes have found the best codeword
+	fixedRows           = 4     // the number of rows that have a fixed place
+	blockRows           = 8     // rows that one iteration of a loop takes
 )

@@ -6,12 +6,12 @@ package soft
 
 import "github.com/rmpir/rmpir/internal/backend"
 
-// laneRowBytes returns the size of the widest row up to most, or 0 if there are no vectors.
-func laneRowBytes(most int) int {
+// laneRowBytes returns the size of the widest row of at most limit bytes, or 0 if there are no vectors.
+func laneRowBytes(limit int) int {
 	switch kind := backend.Active(); {
-	case kind.Includes(backend.AVX512) && most >= 64:
+	case kind.Includes(backend.AVX512) && limit >= 64:
 		return 64
-	case kind.Includes(backend.AVX2) && most >= 32:
+	case kind.Includes(backend.AVX2) && limit >= 32:
 		return 32
 	default:
 		return 0
@@ -25,7 +25,7 @@ func gatherBytes(dst []int8, points []byte, table []int8) {
 	case kind.Includes(backend.AVX2):
 		gatherBytesAVX2(&dst[0], &points[0], len(dst), &table[0], len(table))
 	default:
-		panic("rmfast: this back end has no such lanes")
+		panic("rmfast: this back end has no batch kernels for rows of this size")
 	}
 }
 
@@ -36,7 +36,7 @@ func loadLanes16(rows []byte, rowBytes int, llrs []int8, starts []int, n int) {
 	case kind.Includes(backend.AVX2) && rowBytes == 32:
 		loadLanes16AVX2(&rows[0], &llrs[0], &starts[0], n)
 	default:
-		panic("rmfast: this back end has no such lanes")
+		panic("rmfast: this back end has no batch kernels for rows of this size")
 	}
 }
 
@@ -47,7 +47,7 @@ func loadLanes32(rows []byte, rowBytes int, llrs []int8, starts []int, n int) {
 	case kind.Includes(backend.AVX2) && rowBytes == 32:
 		loadLanes32AVX2(&rows[0], &llrs[0], &starts[0], n)
 	default:
-		panic("rmfast: this back end has no such lanes")
+		panic("rmfast: this back end has no batch kernels for rows of this size")
 	}
 }
 
@@ -58,7 +58,7 @@ func runSteps16(rows []byte, rowBytes int, steps []laneStep, orders *rowOrders) 
 	case kind.Includes(backend.AVX2) && rowBytes == 32:
 		runSteps16AVX2(&rows[0], &steps[0].op, len(steps), &orders.forward.within[0], &orders.inverse.within[0])
 	default:
-		panic("rmfast: this back end has no such lanes")
+		panic("rmfast: this back end has no batch kernels for rows of this size")
 	}
 }
 
@@ -69,7 +69,7 @@ func runSteps32(rows []byte, rowBytes int, steps []laneStep, orders *rowOrders) 
 	case kind.Includes(backend.AVX2) && rowBytes == 32:
 		runSteps32AVX2(&rows[0], &steps[0].op, len(steps), &orders.forward.within[0], &orders.inverse.within[0])
 	default:
-		panic("rmfast: this back end has no such lanes")
+		panic("rmfast: this back end has no batch kernels for rows of this size")
 	}
 }
 

@@ -6,10 +6,10 @@ package soft
 
 import "github.com/rmpir/rmpir/internal/backend"
 
-// laneRowBytes returns the size of the widest row up to most, or 0 if there are no vectors.
-func laneRowBytes(most int) int {
+// laneRowBytes returns the size of the widest row of at most limit bytes, or 0 if there are no vectors.
+func laneRowBytes(limit int) int {
 	switch kind := backend.Active(); {
-	case kind.Includes(backend.NEON) && most >= 16:
+	case kind.Includes(backend.NEON) && limit >= 16:
 		return 16
 	default:
 		return 0
@@ -21,7 +21,7 @@ func gatherBytes(dst []int8, points []byte, table []int8) {
 	case kind.Includes(backend.NEON):
 		gatherBytesNEON(&dst[0], &points[0], len(dst), &table[0], len(table))
 	default:
-		panic("rmfast: this back end has no such lanes")
+		panic("rmfast: this back end has no batch kernels for rows of this size")
 	}
 }
 
@@ -30,7 +30,7 @@ func loadLanes16(rows []byte, rowBytes int, llrs []int8, starts []int, n int) {
 	case kind.Includes(backend.NEON) && rowBytes == 16:
 		loadLanes16NEON(&rows[0], &llrs[0], &starts[0], n)
 	default:
-		panic("rmfast: this back end has no such lanes")
+		panic("rmfast: this back end has no batch kernels for rows of this size")
 	}
 }
 
@@ -39,7 +39,7 @@ func loadLanes32(rows []byte, rowBytes int, llrs []int8, starts []int, n int) {
 	case kind.Includes(backend.NEON) && rowBytes == 16:
 		loadLanes32NEON(&rows[0], &llrs[0], &starts[0], n)
 	default:
-		panic("rmfast: this back end has no such lanes")
+		panic("rmfast: this back end has no batch kernels for rows of this size")
 	}
 }
 
@@ -48,7 +48,7 @@ func runSteps16(rows []byte, rowBytes int, steps []laneStep, orders *rowOrders) 
 	case kind.Includes(backend.NEON) && rowBytes == 16:
 		runSteps16NEON(&rows[0], &steps[0].op, len(steps), &orders.forward.within[0], &orders.inverse.within[0])
 	default:
-		panic("rmfast: this back end has no such lanes")
+		panic("rmfast: this back end has no batch kernels for rows of this size")
 	}
 }
 
@@ -57,7 +57,7 @@ func runSteps32(rows []byte, rowBytes int, steps []laneStep, orders *rowOrders) 
 	case kind.Includes(backend.NEON) && rowBytes == 16:
 		runSteps32NEON(&rows[0], &steps[0].op, len(steps), &orders.forward.within[0], &orders.inverse.within[0])
 	default:
-		panic("rmfast: this back end has no such lanes")
+		panic("rmfast: this back end has no batch kernels for rows of this size")
 	}
 }
 

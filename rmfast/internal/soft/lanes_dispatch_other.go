@@ -4,27 +4,27 @@
 
 package soft
 
-// laneRowBytes returns the size of the widest row up to most, or 0 if there are no vectors.
-func laneRowBytes(most int) int {
+// laneRowBytes returns the size of the widest row of at most limit bytes, or 0 if there are no vectors.
+func laneRowBytes(limit int) int {
 	return 0
 }
 
 func gatherBytes(dst []int8, points []byte, table []int8) {
-	panic("rmfast: this back end has no such lanes")
+	panic("rmfast: this back end has no batch kernels for rows of this size")
 }
 
 func loadLanes16(rows []byte, rowBytes int, llrs []int8, starts []int, n int) {
-	panic("rmfast: this back end has no such lanes")
+	panic("rmfast: this back end has no batch kernels for rows of this size")
 }
 
 func loadLanes32(rows []byte, rowBytes int, llrs []int8, starts []int, n int) {
-	panic("rmfast: this back end has no such lanes")
+	panic("rmfast: this back end has no batch kernels for rows of this size")
 }
 
 func runSteps16(rows []byte, rowBytes int, steps []laneStep, orders *rowOrders) {
-	panic("rmfast: this back end has no such lanes")
+	panic("rmfast: this back end has no batch kernels for rows of this size")
 }
 
 func runSteps32(rows []byte, rowBytes int, steps []laneStep, orders *rowOrders) {
-	panic("rmfast: this back end has no such lanes")
+	panic("rmfast: this back end has no batch kernels for rows of this size")
 }

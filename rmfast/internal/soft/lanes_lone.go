@@ -7,20 +7,24 @@ import (
 	"github.com/rmpir/rmpir/internal/scratch"
 )
 
-// A lone word would leave all lanes but one idle. So each lane gets a copy of it under
-// another permutation, and one run of the program makes all those passes. The results
-// are then counted in order, up to the pass at which the word would have stopped.
+// A single word would leave all lanes but one idle. So each lane gets a copy of the word under
+// a different permutation, and one run of the program makes all those passes. The results are
+// then counted in order, up to the pass at which the word is settled, so the outcome is the
+// same as in a group.
 
 const (
-	// lonePasses are made at once. Few words need more, and each copy takes time.
+	// lonePasses is how many passes are made at once. Few words need more, and each copy takes
+	// time to make.
 	lonePasses = 8
-	// loneRowBytes holds them in lanes of either width. A wider row would only be slower.
+	// loneRowBytes is enough for lonePasses lanes of either width. A wider row would only be
+	// slower.
 	loneRowBytes = 4 * lonePasses
 
-	mostTabledM = 8                // so that a point fits in a byte
-	gatherStep  = 4 * scratch.Line // what gatherBytes takes at a time, at most
+	maxTabledM = 8                // the largest m for which a point fits in a byte
+	gatherStep = 4 * scratch.Line // the most bytes that gatherBytes takes at a time
 )
 
+// A loneDecoder finishes the words that are too few to be worth a group.
 type loneDecoder struct {
 	*Decoder
 	laneRows
@@ -31,7 +35,7 @@ type loneDecoder struct {
 
 	hard     []uint64 // the signs as received
 	permuted []uint64 // a result, in its lane's order
-	restored []uint64 // and in the word's
+	restored []uint64 // the same result, in the word's original order
 }
 
 func newLoneDecoder(soft *Decoder) *loneDecoder {
@@ -45,7 +49,7 @@ func newLoneDecoder(soft *Decoder) *loneDecoder {
 		permuted: make([]uint64, c.Words),
 		restored: make([]uint64, c.Words),
 	}
-	if c.M > mostTabledM {
+	if c.M > maxTabledM {
 		return d
 	}
 	d.points = make([]byte, d.passes()*c.N()+gatherStep)
@@ -58,7 +62,8 @@ func newLoneDecoder(soft *Decoder) *loneDecoder {
 	return d
 }
 
-// finish takes a word from a pass to its end, and keeps its best codeword up to date.
+// finish makes passes, starting at pass, until the word is settled. It keeps the best codeword
+// in best.
 func (d *loneDecoder) finish(best []byte, llr []int8, t tally, pass int) {
 	hardDecisions(bitvec.AsBytes(d.hard)[:d.wordBytes], llr)
 	for {
@@ -82,6 +87,7 @@ func (d *loneDecoder) finish(best []byte, llr []int8, t tally, pass int) {
 	}
 }
 
+// loadCopies fills count lanes with llr, under the permutations of the passes from first on.
 func (d *loneDecoder) loadCopies(llr []int8, first, count int) {
 	n := len(llr)
 	clear(d.starts)
@@ -112,8 +118,8 @@ func (d *loneDecoder) score(lane int) int {
 	return int(lanesOf[int32](&d.laneRows, scoreRow)[lane])
 }
 
-// codeword returns a lane's result, with its permutation undone. A codeword
-// overrules few signs, so only those are moved.
+// codeword returns a lane's result, with its permutation undone. A codeword disagrees with few
+// of the received signs, so it starts from those signs and flips only the bits that differ.
 func (d *loneDecoder) codeword(lane, pass int) []byte {
 	permuted := bitvec.AsBytes(d.permuted)[:d.wordBytes]
 	if d.laneBytes == 2 {

@@ -6,8 +6,9 @@ import (
 	"github.com/rmpir/rmpir/rmfast/internal/rm"
 )
 
-// A laneStep is one loop of the recursion in recursion.go, over rows that hold a
-// lane for each word. The assembly reads it. Places and sizes are in bytes.
+// A laneStep is one loop of the recursion in recursion.go, over rows that hold a lane for each
+// word. The assembly reads it. Offsets and sizes are in bytes. lanes_steps_test.go defines
+// what each operation does.
 type laneStep struct {
 	op       int
 	bytes    int
@@ -15,25 +16,28 @@ type laneStep struct {
 	other    int // a second source, or a distance
 }
 
-// A laneProgram is one pass, and the layout of the rows that it works on:
+// A laneProgram holds the steps of one pass, and the layout of the rows that they work on:
 //
 //	| fixedRows | best | found | llr: N | spare: N | signs: N |
 //
-// best and found are codewords with as many points in a row as a lane has bits.
+// best and found are codewords, packed as bits: a row holds as many points as a lane has bits.
 //
-// A pass needs no sum for its score. The last leaf's input is the likelihoods times
-// the signs found so far, summed, so that leaf's correlation is the whole codeword's.
+// A pass needs no extra step to compute its score. Each input of the last leaf is a sum of
+// likelihoods times the signs found so far, so that leaf's correlation equals that of the
+// whole codeword.
 type laneProgram struct {
 	rowBytes, laneBytes int
 	steps               []laneStep
 
-	best, found, llr, rows int // in rows
+	best, found, llr, rows int // the first row of each part, and the total number of rows
 }
 
-// A narrow lane holds the greatest score, 128·N, and the greatest sum in a transform, 256·D.
+// fitsNarrowLanes reports whether 16 bits can hold the highest score, 128·N, and the largest
+// sum in a transform, 256·D.
 func fitsNarrowLanes(c *rm.Code) bool { return c.M <= 8 && c.D() <= 64 }
 
-// compileLanes needs 0 < r < m, and a word that fills a lane.
+// compileLanes builds the program for a code. It needs 0 < r < m, and a codeword with enough
+// bits to fill a lane.
 func compileLanes(c *rm.Code, rowBytes int) laneProgram {
 	p := laneProgram{rowBytes: rowBytes, laneBytes: 4}
 	if fitsNarrowLanes(c) {
@@ -57,13 +61,14 @@ func compileLanes(c *rm.Code, rowBytes int) laneProgram {
 	return p
 }
 
-// add takes its sizes in rows.
+// add appends a step. Its size and offsets are given in rows.
 func (p *laneProgram) add(op, rows, dst, src, other int) {
 	size := p.rowBytes
 	p.steps = append(p.steps, laneStep{op, rows * size, dst * size, src * size, other * size})
 }
 
-// node is decodeNode. A permutation is only a renumbering of rows, so the root applies it as it reads.
+// node appends the steps that do what decodeNode does. A permutation only renumbers the rows,
+// so the first level of the recursion applies it while reading them.
 func (p *laneProgram) node(signs, llr, spare, r, m int) {
 	n := 1 << m
 	switch {
@@ -87,7 +92,8 @@ func (p *laneProgram) node(signs, llr, spare, r, m int) {
 	}
 }
 
-// findPeak transforms the rows in place.
+// findPeak appends the steps that decode a first-order leaf. They overwrite its likelihoods
+// with their Hadamard transform.
 func (p *laneProgram) findPeak(llr, n int) {
 	for distance := 1; distance < n; distance *= 8 {
 		stages := min(bits.Len(uint(n/distance))-1, 3)

@@ -24,7 +24,8 @@ func newLaneRows(c *rm.Code, rowBytes int) laneRows {
 	return laneRows{p, memory, make([]int, rowBytes/p.laneBytes), c.N(), c.WordBytes}
 }
 
-// load fills each lane with the word at its start.
+// load fills lane i of the rows for likelihoods with the word that begins at
+// llrs[r.starts[i]].
 func (r *laneRows) load(llrs []int8) {
 	rows := r.memory[r.llr*r.rowBytes:]
 	if r.laneBytes == 2 {
@@ -34,13 +35,13 @@ func (r *laneRows) load(llrs []int8) {
 	}
 }
 
-// stepsInACall keeps a long code's calls short, since assembly cannot be preempted.
-const stepsInACall = 64
+// stepsPerCall keeps a long code's calls short, since assembly cannot be preempted.
+const stepsPerCall = 64
 
 // run makes one pass.
 func (r *laneRows) run(orders *rowOrders) {
-	for first := 0; first < len(r.steps); first += stepsInACall {
-		r.runSteps(r.steps[first:min(first+stepsInACall, len(r.steps))], orders)
+	for first := 0; first < len(r.steps); first += stepsPerCall {
+		r.runSteps(r.steps[first:min(first+stepsPerCall, len(r.steps))], orders)
 	}
 }
 
@@ -52,7 +53,8 @@ func (r *laneRows) runSteps(steps []laneStep, orders *rowOrders) {
 	}
 }
 
-// asLanes needs memory that is aligned for them. Only little-endian processors have lanes.
+// asLanes views bytes as lanes. b must be aligned for L. Byte order is no concern, because
+// every back end with vectors is little-endian.
 func asLanes[L lane](b []byte) []L {
 	return unsafe.Slice((*L)(unsafe.Pointer(unsafe.SliceData(b))), len(b)/int(unsafe.Sizeof(L(0))))
 }
@@ -60,7 +62,8 @@ func asLanes[L lane](b []byte) []L {
 // lanesOf returns the lanes of a row, and of all that follow it.
 func lanesOf[L lane](r *laneRows, row int) []L { return asLanes[L](r.memory[row*r.rowBytes:]) }
 
-// getWords reads the codewords that are packed from a row on, one for each lane from firstLane.
+// getWords copies packed codewords out of the rows that start at row. It fills words with one
+// codeword from each lane, starting at firstLane.
 func getWords[L lane](r *laneRows, words []byte, row, firstLane int) {
 	out, lanes := asLanes[L](words), len(r.starts)
 	count, parts := len(words)/r.wordBytes, r.wordBytes/r.laneBytes
@@ -81,6 +84,7 @@ func getWords[L lane](r *laneRows, words []byte, row, firstLane int) {
 	}
 }
 
+// setWords is the inverse of getWords, starting at lane 0.
 func setWords[L lane](r *laneRows, row int, words []byte) {
 	in, count, parts := asLanes[L](words), len(words)/r.wordBytes, r.wordBytes/r.laneBytes
 	for part := range parts {

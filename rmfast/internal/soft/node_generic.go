@@ -11,15 +11,17 @@ import (
 	"github.com/rmpir/rmpir/rmfast/internal/rm"
 )
 
-// Without vectors, a codeword is quicker as bits than as the signs of floats: to combine
-// two halves is then one operation. This is decodeNode for one word in that form. Most nodes
-// are short, and in loops would be all overhead and mispredicted branches, so those are written out.
+// This file is decodeNode for a single word, on a back end without vectors. It holds a
+// codeword as bits and not as the signs of floats, so that one XOR combines two halves. Most
+// nodes are short, and loops over them would be mostly overhead and mispredicted branches, so
+// those loops are unrolled. Without this file, the generic back end takes about 1.3 times as
+// long on a Zen 5, averaged over codes from RM(2,3) to RM(6,12).
 
 type eight = [8]float32
 
 // A bitDecoder needs 0 < r < m and m >= 3.
 type bitDecoder struct {
-	wholeNumbers bool // as in decodeWholeNumbers, and then it may change llr
+	integers bool // treat -0 as 0, as decodeIntegers does; llr may then be changed
 }
 
 func (d bitDecoder) decode(word []byte, llr, spare []float32, r, m int) {
@@ -49,7 +51,7 @@ func (d bitDecoder) decode(word []byte, llr, spare []float32, r, m int) {
 	}
 }
 
-// decodeShort returns up to 64 points.
+// decodeShort decodes a code of up to 64 points, and returns the codeword.
 func (d bitDecoder) decodeShort(llr, spare []float32, r, m int) uint64 {
 	n := len(llr)
 	switch {
@@ -71,7 +73,7 @@ func (d bitDecoder) decodeShort(llr, spare []float32, r, m int) uint64 {
 }
 
 func (d bitDecoder) atLeaf(llr []float32) {
-	if d.wholeNumbers {
+	if d.integers {
 		dropNegativeZeros(llr)
 	}
 }
@@ -86,7 +88,8 @@ var plusOrMinusOne = func() (table [16][4]float32) {
 	return table
 }()
 
-// addSignedByBits is addSigned for a multiple of eight. The products are exact, so it does not matter if they are fused.
+// addSignedByBits is addSigned with the signs given as bits, for a length that is a multiple
+// of eight. The products are exact, so a fused multiply-add gives the same result.
 func addSignedByBits(dst, a, b []float32, signs uint64) {
 	for i := 0; i < len(dst); i += 8 {
 		out, x, y := (*eight)(unsafe.Add(start(dst), 4*i)), (*eight)(unsafe.Add(start(a), 4*i)), (*eight)(unsafe.Add(start(b), 4*i))
@@ -104,8 +107,8 @@ func hadamardOfEight(out, x *eight) {
 	out[4], out[5], out[6], out[7] = a-e, b-f, c-g, d-h
 }
 
-// likeliestOfFew is likeliest for 8 to 64 points, with no branch on the data. A key
-// sorts by magnitude, and then puts earlier places higher:
+// likeliestOfFew is likeliest for 8 to 64 points, with no branch on the data. It finds the
+// largest of these keys, which among equal magnitudes is that of the first place:
 //
 //	| magnitude: 31 bits | zeros | 63 - place: 6 bits |
 func likeliestOfFew(llr, spare []float32) (msg byte) {
@@ -131,7 +134,8 @@ func likeliestOfFew(llr, spare []float32) (msg byte) {
 	return byte(place<<1) | byte(math.Float32bits(x[place])>>31)
 }
 
-// singleParityOfFew takes keys likewise, with the place itself.
+// singleParityOfFew is singleParity for 8 to 64 points. Its keys are like those of
+// likeliestOfFew, but hold the place itself, because it looks for the smallest.
 func singleParityOfFew(llr []float32) (word uint64) {
 	weakest := uint64(math.MaxUint64)
 	for i := 0; i < len(llr); i += 8 {

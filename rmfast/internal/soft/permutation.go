@@ -8,16 +8,18 @@ import (
 	"github.com/rmpir/rmpir/rmfast/internal/rm"
 )
 
-// Linear maps of the points take the code to itself, but show the recursion a
-// different split, so it fails on different words. Unlike a list decoder, running
-// them side by side needs no sorting or copying.
+// An invertible linear map of the points takes codewords to codewords. But the recursion then
+// splits the word differently, and so fails on different words. Decoding under several such
+// permutations and keeping the best result corrects more errors. Unlike a list decoder, it
+// needs no sorting or copying.
 
-// A permutationGroup holds a map for each lane. Entry j is how a point's image
-// changes when counting up flips its bits 0 to j. The last is read but not used.
+// A permutationGroup holds a map for each lane. Going from point p to p+1 flips bits 0 to j of
+// p, for some j, and entry j is what that XORs into the image. The last entry is read after
+// the last point, but has no effect.
 type permutationGroup [rm.MaxM + 1][rowLanes]uint32
 
-// drawPermutations returns the identity and then random maps, the same every
-// time, so that a higher effort tries all that a lower one does.
+// drawPermutations returns the identity and then random maps. The sequence is the same every
+// time, so a higher effort tries every map that a lower one does.
 func drawPermutations(m, count int) []permutationGroup {
 	rng := rand.NewPCG(uint64(m), 0)
 	groups := make([]permutationGroup, (count+rowLanes-1)/rowLanes)
@@ -25,7 +27,7 @@ func drawPermutations(m, count int) []permutationGroup {
 		var images rm.Basis
 		var step uint32
 		for j := 0; j < m; {
-			image := uint32(rng.Uint64()) & (1<<m - 1) // of bit j
+			image := uint32(rng.Uint64()) & (1<<m - 1) // the image of bit j
 			if i == 0 {
 				image = 1 << j
 			}
@@ -42,7 +44,7 @@ func drawPermutations(m, count int) []permutationGroup {
 // A linearMap is one lane of a permutationGroup.
 type linearMap [rm.MaxM + 1]uint32
 
-// permutation returns the map for a pass, of which the first is the identity.
+// permutation returns the map for a pass. Pass 0 has the identity.
 func (d *Decoder) permutation(pass int) (f linearMap) {
 	for j := range d.code.M {
 		if pass == 0 {
@@ -54,13 +56,13 @@ func (d *Decoder) permutation(pass int) (f linearMap) {
 	return f
 }
 
-// next takes the image of p to that of p+1.
+// next returns the image of p+1, given the image of p.
 func (f *linearMap) next(p int, image uint32) uint32 {
 	return image ^ f[bits.TrailingZeros32(uint32(p+1))]
 }
 
-// at returns the image of p. Entry j is the image of j+1 ones, and p is a sum of such: one for each bit that
-// differs from the next.
+// at returns the image of p. Entry j is the image of the number whose bits 0 to j are set. p
+// is the XOR of such numbers, one for each j at which bit j of p differs from bit j+1.
 func (f *linearMap) at(p int) (image int) {
 	for edges := uint(p ^ p>>1); edges != 0; edges &= edges - 1 {
 		image ^= int(f[bits.TrailingZeros(edges)])
@@ -79,9 +81,10 @@ func (f *linearMap) inverse(m int) (g linearMap) {
 	return g
 }
 
-// decodePermuted leaves in d.word the result that disagrees least with llr.
+// decodePermuted decodes llr under every permutation, and leaves the codeword with the lowest
+// cost in d.word.
 func (d *Decoder) decodePermuted(llr []float32) {
-	least := float32(math.Inf(1))
+	minCost := float32(math.Inf(1))
 	for g := range d.permutations {
 		group := &d.permutations[g]
 		permuteRows(d.permuted, llr, group)
@@ -90,8 +93,8 @@ func (d *Decoder) decodePermuted(llr []float32) {
 		disagreement(&costs, d.permuted, d.signs)
 		best := -1
 		for lane, cost := range costs[:min(d.effort-g*rowLanes, rowLanes)] {
-			if cost < least {
-				least, best = cost, lane
+			if cost < minCost {
+				minCost, best = cost, lane
 			}
 		}
 		if best >= 0 {

@@ -12,53 +12,57 @@ import (
 // by sums over all their points. This file tells which words are safe from that,
 // and decodes the others.
 //
-// How far apart may magnitudes be? Let H be the greatest. No transform in the
-// recursion sums more than 2D·H, and two codewords that come close share at most
-// half of that. Each of up to 16 stages may round each of their two sums by a
-// part in 2^24, so their difference is off by at most 2·16·D·H/2^24. One value
-// of H·D/2^20 in which they differ outweighs that, since it counts twice.
-// (With up to 8 stages, half of that does.) A smaller value is faint. Two codewords
-// differ in D points, so with fewer than D faint or erased, right signs always give
-// the right codeword.
+// How far apart may magnitudes be? Let H be the largest, and D the code's distance. No
+// transform in the recursion sums more than 2D·H, and two codewords that nearly tie share at
+// most half of that. Each of up to 16 stages may round each of their two sums by one part in
+// 2^24, so the error in their difference is at most 2·16·D·H/2^24. A value of H·D/2^20 at a
+// point where they differ outweighs that error, because it counts twice in the difference.
+// With up to 8 stages, half of that value is enough.
+//
+// A smaller value is called faint. Two codewords differ in at least D points. So if fewer
+// than D values are faint or erased, a word whose signs are all right is decoded correctly.
 
-// Positive floats sort as their bits do, and doubling a normal one adds an octave.
+// Magnitudes are handled as the bits of positive floats, which sort in the same order.
+// An octave is a factor of two. Doubling a normal float adds the constant octave to its bits.
 const (
 	octave       = 1 << 23
-	leastNormal  = 1 * octave
-	overflowRisk = (127 + 100) * octave // 2^100, of which 2^16 can be summed
+	minNormal    = 1 * octave
+	overflowRisk = (127 + 100) * octave // 2^100; a sum of 2^16 smaller values cannot overflow
 	infinityBits = 255 * octave
 
-	widestOctaves = 20
+	maxOctaves = 20
 )
 
-// soundOctaves returns how many octaves below the greatest magnitude the faint ones begin.
-func soundOctaves(c *rm.Code) int {
+// safeOctaves returns how many octaves below the largest magnitude the faint ones begin.
+func safeOctaves(c *rm.Code) int {
 	if c.R == 0 {
-		return widestOctaves // its one sum is a float64
+		return maxOctaves // its one sum is a float64
 	}
 	octaves := 20 - (c.M - c.R)
 	if stages := c.M - c.R + 1; stages <= 8 {
 		octaves++
 	}
-	return min(octaves, widestOctaves)
+	return min(octaves, maxOctaves)
 }
 
-// spans reports whether magnitudes from magnitudeRange are normal, safe to sum, and within so many octaves.
-func spans(belowLeast, most uint32, octaves int) bool {
-	return most < overflowRisk && belowLeast >= leastNormal && most-belowLeast < uint32(octaves)*octave
+// spans takes the results of magnitudeRange. It reports whether all the nonzero magnitudes are
+// normal floats, are too small to overflow a sum, and lie within the given number of octaves.
+func spans(belowMin, maxBits uint32, octaves int) bool {
+	return maxBits < overflowRisk && belowMin >= minNormal && maxBits-belowMin < uint32(octaves)*octave
 }
 
-// fewAreFaint gives a second look to a word with faint values. Noise alone makes a few.
-func fewAreFaint(c *rm.Code, llr []float32, belowLeast, most uint32) bool {
-	if !spans(belowLeast, most, widestOctaves) {
+// fewAreFaint reports whether a word that has faint values can still be decoded in the
+// ordinary way. Noise alone makes a few values faint, so this is common.
+func fewAreFaint(c *rm.Code, llr []float32, belowMin, maxBits uint32) bool {
+	if !spans(belowMin, maxBits, maxOctaves) {
 		return false
 	}
-	faint := most - uint32(soundOctaves(c))*octave
+	faint := maxBits - uint32(safeOctaves(c))*octave
 	if countBelow(llr, faint) < c.D() {
 		return true
 	}
-	// With D erased, even right signs may fit two codewords. Such words come from
-	// puncturing, and are too common to take the slow way.
+	// With D values erased, even signs that are all right may fit two codewords. Such words
+	// come from puncturing, and are too common to send to decodeWideRange.
 	erased := countBelow(llr, 1)
 	return erased >= c.D()
 }
@@ -66,15 +70,15 @@ func fewAreFaint(c *rm.Code, llr []float32, belowLeast, most uint32) bool {
 // decodeWideRange decodes a word whose magnitudes are too far apart, or too near
 // the ends of a float32's range. It lowers those above a limit:
 //
-//	 faint, fewer than D         sound              pinned
+//	 faint, fewer than D         safe               lowered
 //	──·───────·────────|·:::::::::·:··────────|────·──────────·──> log magnitude
-//	           the D-th least                limit <─┴──────────┘
+//	           the D-th smallest             limit <─┴──────────┘
 //
 // That leaves the cost of a codeword as it is, unless the codeword overrules a
 // lowered value. So a winner that overrules none would have won anyway.
-func (d *Decoder) decodeWideRange(msg []byte, llr []float32, most uint32) error {
+func (d *Decoder) decodeWideRange(msg []byte, llr []float32, maxBits uint32) error {
 	c := d.code
-	if most > infinityBits {
+	if maxBits > infinityBits {
 		return c.Errorf("cannot decode: likelihood %d is NaN", firstNaN(llr))
 	}
 	switch {
@@ -85,7 +89,7 @@ func (d *Decoder) decodeWideRange(msg []byte, llr []float32, most uint32) error 
 		bitvec.Store(msg, uint64(d.likeliestOfWideRange(llr)))
 		return nil
 	case c.R >= c.M-1:
-		d.findWord(llr) // which only compares magnitudes
+		d.findWord(llr) // for these codes it compares magnitudes, but never adds them
 	default:
 		d.findWordOfWideRange(llr)
 	}
@@ -102,8 +106,9 @@ func firstNaN(llr []float32) int {
 	return -1
 }
 
-// likeliestOfWideRange is likeliest with no rounding. Floats settle nearly every
-// word. It takes exact sums only where a pin is overruled or two codewords nearly tie.
+// likeliestOfWideRange returns what likeliest would if floats did not round. Floats are enough
+// for nearly every word. It uses exact sums only if the result overrules a lowered value, or
+// two codewords nearly tie.
 func (d *Decoder) likeliestOfWideRange(llr []float32) int {
 	c := d.code
 	limit := firstLimit(c, llr)
@@ -112,14 +117,14 @@ func (d *Decoder) likeliestOfWideRange(llr []float32) int {
 	hadamard(x, d.lowered)
 	msg := peakOf(x)
 
-	rounding := total * float64(2*c.M+2) / (1 << 24) // of two sums, at each stage and in lowering
+	rounding := total * float64(2*c.M+2) / (1 << 24) // bounds the error of two sums, from each stage and from lowering
 	rival := max(magnitudeOf(x[msg>>1])-rounding, 0)
 	isClear := countBelow(x, math.Float32bits(float32(rival))) == len(x)-1
 
 	var packed [(rm.MaxM + 8) / 8]byte
 	bitvec.Store(packed[:], uint64(msg))
 	c.Encode(d.word, packed[:c.MsgBytes])
-	if _, overruled := leastOverruled(llr, d.word, limit); isClear && !overruled {
+	if _, overruled := minOverruled(llr, d.word, limit); isClear && !overruled {
 		return msg
 	}
 	return d.likeliestExactly(llr)
@@ -132,7 +137,7 @@ func (d *Decoder) findWordOfWideRange(llr []float32) {
 	for first := true; ; first = false {
 		_, outweighs := d.lower(llr, limit)
 		d.findWord(d.lowered)
-		least, overruled := leastOverruled(llr, d.word, limit)
+		weakest, overruled := minOverruled(llr, d.word, limit)
 		if first || costsLess(d.word, d.bestWord, llr) {
 			copy(d.bestWord, d.word)
 		}
@@ -140,9 +145,9 @@ func (d *Decoder) findWordOfWideRange(llr []float32) {
 			break
 		}
 		if outweighs { // then no limit below the overruled value can change anything
-			limit = least
+			limit = weakest
 		}
-		limit = math.Ldexp(limit, soundOctaves(d.code))
+		limit = math.Ldexp(limit, safeOctaves(d.code))
 	}
 	copy(d.word, d.bestWord)
 }
@@ -150,7 +155,7 @@ func (d *Decoder) findWordOfWideRange(llr []float32) {
 // A finite float32 is below 2^128, and none but zero is below 2^-149. An infinity
 // counts as a power of two that outweighs a whole word of finite values.
 const (
-	leastExponent    = -149
+	minExponent      = -149
 	infinityExponent = 128 + rm.MaxM + 1
 )
 
@@ -161,11 +166,11 @@ func magnitudeOf(x float32) float64 {
 	return 1 << infinityExponent
 }
 
-// firstLimit returns a limit that leaves fewer than D values faint or erased, or
-// if D are erased already, none faint.
+// firstLimit returns the first limit to try. After lowering to it, fewer than D values are
+// faint or erased. If D are erased already, none is faint.
 func firstLimit(c *rm.Code, llr []float32) float64 {
 	const fractionBits, bias = 52, 1023 // of a float64
-	var byExponent [infinityExponent - leastExponent + 1]int32
+	var byExponent [infinityExponent - minExponent + 1]int32
 	smaller := 0
 	for _, x := range llr {
 		if x == 0 {
@@ -173,15 +178,15 @@ func firstLimit(c *rm.Code, llr []float32) float64 {
 			continue
 		}
 		exponent := int(math.Float64bits(magnitudeOf(x))>>fractionBits) - bias
-		byExponent[exponent-leastExponent]++
+		byExponent[exponent-minExponent]++
 	}
 	for i := range byExponent {
 		smaller += int(byExponent[i])
 		if smaller >= c.D() && byExponent[i] > 0 {
-			return math.Ldexp(1, leastExponent+i+soundOctaves(c))
+			return math.Ldexp(1, minExponent+i+safeOctaves(c))
 		}
 	}
-	panic("rmfast: a word of zeros has no range")
+	panic("rmfast: firstLimit needs a word with a nonzero likelihood")
 }
 
 // lower copies llr to d.lowered, with the magnitudes past limit brought down, and
@@ -189,15 +194,16 @@ func firstLimit(c *rm.Code, llr []float32) float64 {
 // magnitudes, and whether each lowered value still outweighs all the rest.
 func (d *Decoder) lower(llr []float32, limit float64) (total float64, outweighs bool) {
 	var rest float64
-	pinned := 0
+	lowered := 0
 	for _, x := range llr {
 		if size := magnitudeOf(x); size > limit {
-			pinned++
+			lowered++
 		} else {
 			rest += size
 		}
 	}
-	// Twice the rest decides all that a larger value would, and costs less precision.
+	// A value of twice the sum of the rest already outweighs them all. A larger one would
+	// change no decision, and would cost more precision.
 	ceiling := min(limit, 2*rest)
 
 	_, exponent := math.Frexp(ceiling)
@@ -209,18 +215,18 @@ func (d *Decoder) lower(llr []float32, limit float64) (total float64, outweighs 
 		}
 		d.lowered[i] = float32(math.Copysign(size*scale, float64(x)))
 	}
-	return (rest + float64(pinned)*ceiling) * scale, 2*rest <= limit
+	return (rest + float64(lowered)*ceiling) * scale, 2*rest <= limit
 }
 
-// leastOverruled returns the least magnitude past limit whose sign the word overrules.
-func leastOverruled(llr []float32, word []byte, limit float64) (least float64, found bool) {
+// minOverruled returns the smallest magnitude above limit whose sign disagrees with word.
+func minOverruled(llr []float32, word []byte, limit float64) (weakest float64, found bool) {
 	for p, x := range llr {
 		size := magnitudeOf(x)
-		if size > limit && overrules(word, p, x) && (!found || size < least) {
-			least, found = size, true
+		if size > limit && overrules(word, p, x) && (!found || size < weakest) {
+			weakest, found = size, true
 		}
 	}
-	return least, found
+	return weakest, found
 }
 
 func overrules(word []byte, p int, x float32) bool {

@@ -16,8 +16,8 @@ import (
 //	u  <-  decode RM(r, m-1) from a + b, with b negated where v is 1
 //	signs: [     u     |    u+v    ]
 //
-// The same recursion serves one word, with a vector across its points, and
-// sixteen permuted words, with a row of sixteen lanes for each point.
+// The same recursion handles two layouts. For a single word, a vector holds neighbouring
+// points. For sixteen permutations of a word, each point has a row of sixteen lanes.
 
 const signBit = 1 << 31
 
@@ -27,7 +27,8 @@ type row = [rowLanes]float32
 var (
 	// firstOrderRows[msg] is a codeword of RM(1,4).
 	firstOrderRows [2 * rowLanes]row
-	// loneSign has a sign in the middle, which an offset moves to any lane.
+	// loneSign is all zeros but for one sign bit in the middle. A vector loaded at the right
+	// offset has that bit in any lane that is wanted.
 	//lint:ignore U1000 only the assembly reads it
 	loneSign = [2 * loneSignMargin]uint32{loneSignMargin: signBit}
 )
@@ -35,7 +36,7 @@ var (
 func init() {
 	for msg := range firstOrderRows {
 		for p := range rowLanes {
-			monomials := p<<1 | 1 // that are 1 at p: the constant, and p's variables
+			monomials := p<<1 | 1 // those that are 1 at p: the constant, and p's variables
 			firstOrderRows[msg][p] = signOf(bits.OnesCount(uint(msg & monomials)))
 		}
 	}
@@ -44,9 +45,9 @@ func init() {
 // signOf returns a zero whose sign is the lowest bit of x.
 func signOf(x int) float32 { return math.Float32frombits(uint32(x) << 31) }
 
-// decodeNode finds a codeword of RM(r, m), for 0 < r < m, in each lane. It keeps
-// llr, and needs twice as much spare: each level keeps half of its input there,
-// which sums to less than one llr, and a leaf needs no more than one more.
+// decodeNode finds a codeword of RM(r, m), for 0 < r < m, in each lane. It does not change
+// llr. spare must be twice as long as llr: each level stores half of its input there, which
+// adds up to less than len(llr), and a leaf needs at most len(llr) more.
 func decodeNode(signs, llr, spare []float32, r, m int) {
 	oneLane := len(llr) == 1<<m
 	switch {
@@ -68,8 +69,8 @@ func decodeNode(signs, llr, spare []float32, r, m int) {
 	}
 }
 
-// likeliestGeneric returns the best message of a first-order code: the place of the
-// Hadamard transform's peak, above its sign.
+// likeliestGeneric returns the likeliest message of a first-order code. Its lowest bit is the
+// sign of the Hadamard transform's peak, and the bits above are the index of that peak.
 func likeliestGeneric(llr, spare []float32) int {
 	x := spare[:len(llr)]
 	hadamard(x, llr)
@@ -80,7 +81,7 @@ func hadamard(dst, src []float32) {
 	hadamardFrom(dst, hadamardBlocks(dst, src))
 }
 
-// hadamardFrom finishes a transform whose blocks of half values are done.
+// hadamardFrom finishes a transform in which each block of half values is already transformed.
 func hadamardFrom(x []float32, half int) {
 	for ; 2*half < len(x); half *= 4 {
 		hadamardTwoStages(x, half)
@@ -97,10 +98,10 @@ func peakOf(x []float32) (msg int) {
 
 func encodeFirstOrder(signs []float32, msg int) {
 	copy(signs, firstOrderRows[msg%len(firstOrderRows)][:])
-	later := uint(msg / len(firstOrderRows)) // the coefficients of z5 and up, which the number of a row sets
+	later := uint(msg / len(firstOrderRows)) // the coefficients of z5 and up, which are constant over each sixteen points
 	for first := rowLanes; first < len(signs); first += rowLanes {
 		constant := bits.OnesCount(later&uint(first/rowLanes)) & 1
-		next := firstOrderRows[(msg^constant)%len(firstOrderRows)] // through a variable, so that it is no call
+		next := firstOrderRows[(msg^constant)%len(firstOrderRows)] // copying through a variable inlines the move
 		*(*row)(signs[first:]) = next
 	}
 }
@@ -129,7 +130,8 @@ func singleParity(signs, llr []float32, oneLane bool) {
 	}
 }
 
-// A preference, XORed into the bits of magnitudes, makes the wanted one largest.
+// A preference says whether a search wants the largest or the smallest magnitude. XORing it
+// into the bits of the magnitudes makes the wanted one the largest.
 type preference uint32
 
 const (
@@ -137,7 +139,7 @@ const (
 	smallest preference = signBit - 1
 )
 
-// A scan holds each lane's first extreme.
+// A scan holds, for each lane, the first value with the preferred magnitude and the index of its row.
 type scan struct {
 	value  row
 	parity [rowLanes]uint32 // the XOR of the whole lane
@@ -158,10 +160,11 @@ func extreme(x []float32, want preference) (place int, parity uint32) {
 	var lanes scan
 	scanRows(&lanes, x, want)
 
-	// The rank is the high half of a key and the place is taken off it, so that the first of equals wins.
+	// Each key is the rank, shifted into the high half, minus the index. So among equal ranks
+	// the first index has the largest key.
 	best := int64(math.MinInt64)
 	values := (*[rowLanes]uint32)(asBits(lanes.value[:]))
-	for lane := 0; lane < rowLanes; lane += 2 { // in pairs, which halves the loop's own work
+	for lane := 0; lane < rowLanes; lane += 2 { // in pairs, to halve the loop's overhead
 		even := int64(want.rank(values[lane]))<<32 - int64(lanes.index[lane])*rowLanes
 		odd := int64(want.rank(values[lane+1]))<<32 - int64(lanes.index[lane+1])*rowLanes - 1
 		best = max(best, max(even, odd)-int64(lane))

@@ -638,7 +638,7 @@ wordTest31:
 	VZEROUPPER
 	RET
 
-// func magnitudeRangeAVX2(llr *float32, n int) (belowLeast uint32, most uint32)
+// func magnitudeRangeAVX2(llr *float32, n int) (belowMin uint32, maxBits uint32)
 // Requires: AVX, AVX2
 TEXT ·magnitudeRangeAVX2(SB), $0-24
 	// magnitudeRangeAVX2 is the vector form of magnitudeRange.
@@ -673,9 +673,9 @@ pair32:
 	VMOVQ      X0, AX
 	MOVQ       AX, CX
 	NOTL       CX
-	MOVL       CX, belowLeast+16(FP)
+	MOVL       CX, belowMin+16(FP)
 	SHRQ       $0x20, AX
-	MOVL       AX, most+20(FP)
+	MOVL       AX, maxBits+20(FP)
 	VZEROUPPER
 	RET
 
@@ -1198,7 +1198,7 @@ wordTest61:
 	VZEROUPPER
 	RET
 
-// func magnitudeRangeAVX512(llr *float32, n int) (belowLeast uint32, most uint32)
+// func magnitudeRangeAVX512(llr *float32, n int) (belowMin uint32, maxBits uint32)
 // Requires: AVX, AVX512F
 TEXT ·magnitudeRangeAVX512(SB), $0-24
 	// magnitudeRangeAVX512 is the vector form of magnitudeRange.
@@ -1235,9 +1235,9 @@ pair62:
 	VMOVQ      X0, AX
 	MOVQ       AX, CX
 	NOTL       CX
-	MOVL       CX, belowLeast+16(FP)
+	MOVL       CX, belowMin+16(FP)
 	SHRQ       $0x20, AX
-	MOVL       AX, most+20(FP)
+	MOVL       AX, maxBits+20(FP)
 	VZEROUPPER
 	RET
 

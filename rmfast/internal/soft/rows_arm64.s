@@ -890,7 +890,7 @@ wordTest39:
 	BLT word38
 	RET
 
-// func magnitudeRangeNEON(llr *float32, n int) (belowLeast uint32, most uint32)
+// func magnitudeRangeNEON(llr *float32, n int) (belowMin uint32, maxBits uint32)
 TEXT ·magnitudeRangeNEON(SB), $0-24
 	MOVD $pool<>(SB), R21
 	// magnitudeRangeNEON is the vector form of magnitudeRange.
@@ -925,9 +925,9 @@ pair40:
 	FMOVD F0, R0
 	MOVD R0, R1
 	MVNW R1, R1
-	MOVW R1, belowLeast+16(FP)
+	MOVW R1, belowMin+16(FP)
 	LSR $32, R0
-	MOVW R0, most+20(FP)
+	MOVW R0, maxBits+20(FP)
 	RET
 
 // func countBelowNEON(llr *float32, n int, limit uint32) uint32

@@ -10,16 +10,17 @@ import (
 	"golang.org/x/sys/cpu"
 )
 
-// The compiler unrolls no loops, so these take several floats at a time. They go by pointer, as the
-// assembly does, since the recursion has cut every slice to size and a check would cost as much as
-// the work. Where only bits matter, a uint64 holds a pair of floats.
+// The compiler does not unroll loops, so these functions take several floats at a time. They
+// use pointers, as the assembly does: the recursion has already cut every slice to size, and a
+// bounds check would cost as much as the work. Where only the bits matter, a uint64 holds a
+// pair of floats.
 
 func start(x []float32) unsafe.Pointer { return unsafe.Pointer(unsafe.SliceData(x)) }
 
 func floatAt(x unsafe.Pointer, i int) *float32 { return (*float32)(unsafe.Add(x, 4*i)) }
 func bitsAt(x unsafe.Pointer, i int) uint32    { return *(*uint32)(unsafe.Add(x, 4*i)) }
 
-// A pair is only as aligned as a float is. These processors do not mind.
+// A pair of floats is aligned to only 4 bytes. These processors can still load it as a uint64.
 const loadsAnyPair = runtime.GOARCH == "amd64" || runtime.GOARCH == "arm64" || runtime.GOARCH == "ppc64le" || runtime.GOARCH == "s390x"
 
 func pairAt(x unsafe.Pointer, i int) uint64 {
@@ -39,7 +40,7 @@ func setPair(x unsafe.Pointer, i int, pair uint64) {
 
 const twoSigns uint64 = signBit<<32 | signBit
 
-// minSumGeneric gives the likelihoods of the XOR of two bits, for a multiple of eight.
+// minSumGeneric gives the likelihoods of the XOR of two bits, for a length that is a multiple of eight.
 func minSumGeneric(dst, a, b []float32) {
 	for i := 0; i < len(dst); i += 8 {
 		out, x, y := unsafe.Add(start(dst), 4*i), unsafe.Add(start(a), 4*i), unsafe.Add(start(b), 4*i)
@@ -50,7 +51,8 @@ func minSumGeneric(dst, a, b []float32) {
 	}
 }
 
-// minSumOfPairs subtracts the magnitudes with a one in place of x's sign. The one survives where x is no less.
+// minSumOfPairs is minSum for two floats at once. To compare magnitudes, it sets x's sign bit
+// and subtracts y's magnitude. The bit stays set if x's magnitude is at least y's.
 func minSumOfPairs(x, y uint64) uint64 {
 	signs := y & twoSigns
 	y ^= signs
@@ -59,7 +61,7 @@ func minSumOfPairs(x, y uint64) uint64 {
 	return x ^ (x^y)&fromY ^ signs
 }
 
-// addSignedGeneric adds a and b, with b negated where signs is.
+// addSignedGeneric adds a and b, with b negated where signs is negative.
 func addSignedGeneric(dst, a, b, signs []float32) {
 	for i := 0; i < len(dst); i += 8 {
 		out, x := unsafe.Add(start(dst), 4*i), unsafe.Add(start(a), 4*i)
@@ -130,7 +132,7 @@ func hadamardTwoStagesGeneric(x []float32, half int) {
 	}
 }
 
-// extremeGeneric finds the preferred magnitude, and then its first place. x has a multiple of four.
+// extremeGeneric finds the preferred magnitude, and then its first place. len(x) must be a multiple of four.
 func extremeGeneric(x []float32, want preference) (place int, parity uint32) {
 	var even, odd uint32
 	flip := uint32(want) << 1 // the shifts drop the signs
@@ -208,7 +210,8 @@ func packSignsGeneric(word []byte, signs []float32) {
 	}
 }
 
-// signsOfEightFloats gathers those of the even floats in one half of a word, and those of the odd in the other.
+// signsOfEightFloats packs eight sign bits into a byte. It first collects the signs of the
+// even floats in one half of a uint64, and those of the odd floats in the other.
 func signsOfEightFloats(x unsafe.Pointer) byte {
 	pairs := (*[4][8]byte)(x)
 	both := binary.NativeEndian.Uint64(pairs[0][:])&twoSigns>>31 | binary.NativeEndian.Uint64(pairs[1][:])&twoSigns>>29 |
@@ -219,20 +222,22 @@ func signsOfEightFloats(x unsafe.Pointer) byte {
 	return byte(both | both>>31)
 }
 
-// magnitudeRangeGeneric returns the bits of the least magnitude that is not zero, less one, and of the greatest.
-func magnitudeRangeGeneric(llr []float32) (belowLeast, most uint32) {
-	belowLeast = math.MaxUint32
+// magnitudeRangeGeneric returns the bits of the smallest nonzero magnitude, minus one, and the
+// bits of the largest magnitude. Subtracting one makes a zero wrap around, so that min ignores
+// it.
+func magnitudeRangeGeneric(llr []float32) (belowMin, maxBits uint32) {
+	belowMin = math.MaxUint32
 	i := 0
 	for ; i+4 <= len(llr); i += 4 {
 		x := (*[4]uint32)(unsafe.Add(start(llr), 4*i))
 		a, b, c, d := x[0]&^signBit, x[1]&^signBit, x[2]&^signBit, x[3]&^signBit
-		most = max(most, max(max(a, b), max(c, d)))
-		belowLeast = min(belowLeast, min(min(a-1, b-1), min(c-1, d-1)))
+		maxBits = max(maxBits, max(max(a, b), max(c, d)))
+		belowMin = min(belowMin, min(min(a-1, b-1), min(c-1, d-1)))
 	}
 	for _, x := range asBits(llr[i:]) {
-		belowLeast, most = min(belowLeast, x&^signBit-1), max(most, x&^signBit)
+		belowMin, maxBits = min(belowMin, x&^signBit-1), max(maxBits, x&^signBit)
 	}
-	return belowLeast, most
+	return belowMin, maxBits
 }
 
 // countBelowGeneric counts the magnitudes whose bits are below limit.

@@ -21,7 +21,7 @@ func (s *Scheme) Encode(records [][]byte) (*Manifest, []*Share, error) {
 	if err != nil {
 		return nil, nil, fmt.Errorf("pirfast: %w", err)
 	}
-	total := shape.ShareBytes() * int64(shape.Points)
+	total := shape.ShareBytes() * int64(shape.Servers)
 	if total > math.MaxInt {
 		return nil, nil, fmt.Errorf("pirfast: the shares would take %d bytes, more than this platform can address", total)
 	}
@@ -35,7 +35,7 @@ func (s *Scheme) Encode(records [][]byte) (*Manifest, []*Share, error) {
 	}
 
 	workers := s.workers.count(total)
-	shares := make([]*Share, shape.Points)
+	shares := make([]*Share, shape.Servers)
 	inParts(workers, len(shares), func(_, from, to int) {
 		for p := from; p < to; p++ {
 			shares[p] = &Share{header: store.Header{Shape: shape, Server: p}, rows: hugepage.Make(int(shape.ShareBytes()))}
@@ -45,7 +45,12 @@ func (s *Scheme) Encode(records [][]byte) (*Manifest, []*Share, error) {
 		s.encodeBlocks(blocks, shares, records, from, to)
 	})
 
-	m := store.Manifest{Params: store.Params(s.params), Shape: shape, Records: len(records), Index: &store.RecordIndex{Blocks: blocks}}
+	m := store.Manifest{
+		Params:  store.Params(s.params),
+		Shape:   shape,
+		Records: len(records),
+		Index:   &store.RecordIndex{Blocks: blocks},
+	}
 	m.SetID()
 	for _, share := range shares {
 		share.header.Database = m.ID

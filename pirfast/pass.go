@@ -112,7 +112,7 @@ func maxCallBytes(queryRows int) int {
 		fewQueries = 8   // up to this many queries, the kernel's memory does not grow with the width
 		maxQueries = 512 // with more, it holds a row of sums for each query, up to this many
 		stagedRows = 128 // it also holds a copy of this many rows of the share
-		minBytes   = 256 // bytes: four cache lines
+		minBytes   = 256 // four cache lines
 	)
 	if queryRows <= fewQueries {
 		return maxProductBytes

@@ -100,10 +100,9 @@ func (c *Client) retrieve(wanted target) *Retrieval {
 // point. The secret holds the masks' coefficients, in one query-sized piece for each monomial,
 // so encoding those pieces as shards evaluates all the masks at once.
 func (c *Client) queries(block int, secret []byte) [][]byte {
-	shape := c.manifest.stored.Shape
 	queries := c.evaluateMasks(secret)
 	c.kind.addWantedTerm(queries, block)
-	rowBits := shape.Rows
+	rowBits := c.manifest.stored.Shape.Rows
 	for _, query := range queries {
 		for row := range slices.Chunk(query, bitvec.Bytes(rowBits)) {
 			bitvec.ClearSpare(row, rowBits)

@@ -128,7 +128,7 @@ type workspace struct {
 func newWorkspace(shape layout.Shape, buffer *scratch.Buffer[byte]) workspace {
 	w := shape.Symbol
 	blockBytes := shape.BlockBytes()
-	roundBytes := shape.Points * w
+	roundBytes := shape.Servers * w
 	memory := buffer.Take(2*blockBytes + 2*roundBytes)
 	next := func(size int) []byte {
 		part := memory[:size]
@@ -142,7 +142,7 @@ func newWorkspace(shape layout.Shape, buffer *scratch.Buffer[byte]) workspace {
 	work.polynomial = next(roundBytes)
 	work.coefficients = coding.Cut(work.polynomial, w)
 	work.values = coding.Cut(next(roundBytes), w)
-	work.received = make([][]byte, shape.Points)
+	work.received = make([][]byte, shape.Servers)
 	return work
 }
 

@@ -38,7 +38,8 @@ func Repair(ctx context.Context, dir string) ([]Rebuilt, error) {
 }
 
 // A tooFewSharesError is an [ErrTooManyFaults] whose message speaks of shares, not servers.
-type tooFewSharesError struct{ error }
+type tooFewSharesError struct{ err error }
 
+func (e tooFewSharesError) Error() string        { return e.err.Error() }
 func (e tooFewSharesError) Is(target error) bool { return target == ErrTooManyFaults }
-func (e tooFewSharesError) Unwrap() error        { return e.error }
+func (e tooFewSharesError) Unwrap() error        { return e.err }

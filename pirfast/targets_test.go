@@ -53,7 +53,7 @@ func longestDecoding() (longest time.Duration, worst string) {
 
 func liesInStep(shape layout.Shape, lying int, rounds span) [][]byte {
 	rng := backendtest.NewRand(1)
-	answers := coding.Cut(make([]byte, shape.Points*shape.AnswerBytes()), shape.AnswerBytes())
+	answers := coding.Cut(make([]byte, shape.Servers*shape.AnswerBytes()), shape.AnswerBytes())
 	lie := rng.Bytes(rounds.size() * shape.Symbol)
 	for _, p := range rng.Perm(len(answers))[:lying] {
 		copy(answers[p][rounds.start*shape.Symbol:], lie)

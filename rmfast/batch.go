@@ -3,6 +3,7 @@ package rmfast
 import (
 	"github.com/rmpir/rmpir/rmfast/internal/overlap"
 	"github.com/rmpir/rmpir/rmfast/internal/planes"
+	"github.com/rmpir/rmpir/rmfast/internal/rm"
 )
 
 // EncodeBatch is [Code.Encode] for many messages. The messages lie back to back, each in a whole
@@ -28,23 +29,23 @@ func (c *Code) DecodeBatch(msgs, words []byte, corrected []int) error {
 		return err
 	}
 	if len(corrected) != count {
-		return c.errorf("needs an entry of corrected for each of %d words, not %d", count, len(corrected))
+		return c.rm.Errorf("needs an entry of corrected for each of %d words, not %d", count, len(corrected))
 	}
 	return planes.Decode(&c.rm, msgs, words, corrected)
 }
 
 // batchSize checks the buffers of a batch, and returns how many words it has.
 func (c *Code) batchSize(msgs, words []byte) (int, error) {
-	if c.isZero() {
-		return 0, errZeroCode
+	if c.rm.IsZero() {
+		return 0, rm.ErrZeroCode
 	}
 	count := len(words) / c.rm.WordBytes
 	if len(msgs) != count*c.rm.MsgBytes || len(words) != count*c.rm.WordBytes {
-		return 0, c.errorf("needs as many messages of %d bytes as words of %d, not %d and %d bytes in all",
+		return 0, c.rm.Errorf("needs as many messages of %d bytes as words of %d, not %d and %d bytes in all",
 			c.rm.MsgBytes, c.rm.WordBytes, len(msgs), len(words))
 	}
 	if overlap.Any(msgs, words) {
-		return 0, c.errorf("cannot work on a batch in place, and these messages overlap their words: give each its own buffer")
+		return 0, c.rm.Errorf("cannot work on a batch in place, and these messages overlap their words: give each its own buffer")
 	}
 	return count, nil
 }

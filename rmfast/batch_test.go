@@ -46,10 +46,10 @@ func TestBatches(t *testing.T) {
 	backendtest.Each(t, func(t *testing.T) {
 		eachCode(t, 0, longest(9), func(t *testing.T, c *Code, rng backendtest.Rand) {
 			radius := (c.D() - 1) / 2
-			for _, count := range []int{0, 1, planes.MinDecodeLanes, planes.MinEncodeLanes + 1, planes.Lanes + 3} {
+			for _, count := range []int{0, 1, 96, 448 + 1, planes.Lanes + 3} {
 				checkBatch(t, c, count, func(int) int { return rng.IntN(radius + 3) }, rng)
 			}
-			checkBatch(t, c, planes.Lanes+planes.MinEncodeLanes+5, func(int) int { return radius }, rng)
+			checkBatch(t, c, planes.Lanes+448+5, func(int) int { return radius }, rng)
 			checkBatch(t, c, 300, func(int) int { return 0 }, rng)
 			checkBatch(t, c, 300, func(i int) int { return i / 299 }, rng)
 		})
@@ -59,7 +59,7 @@ func TestBatches(t *testing.T) {
 func TestBatchesOfLongCodes(t *testing.T) {
 	for _, rm := range [][2]int{{0, 16}, {2, 13}, {10, 12}} {
 		c, rng := mustNew(t, rm[0], rm[1]), backendtest.NewRand(1)
-		checkBatch(t, c, planes.MinEncodeLanes, func(i int) int { return c.D()/2 - i%2 }, rng)
+		checkBatch(t, c, 448, func(i int) int { return c.D()/2 - i%2 }, rng)
 	}
 }
 
@@ -68,7 +68,7 @@ func TestBatchesAroundTheThresholds(t *testing.T) {
 	backendtest.Each(t, func(t *testing.T) {
 		c, rng := mustNew(t, 2, 5), backendtest.NewRand(1)
 		for _, groups := range []int{0, 2} {
-			for _, threshold := range []int{planes.MinDecodeLanes, planes.MinEncodeLanes, planes.Lanes} {
+			for _, threshold := range []int{96, 448, planes.Lanes} {
 				for rest := threshold - 1; rest <= threshold+1; rest++ {
 					checkBatch(t, c, groups*planes.Lanes+rest, func(int) int { return rng.IntN(c.D()/2 + 1) }, rng)
 				}

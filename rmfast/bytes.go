@@ -9,7 +9,7 @@ import (
 // EncodedLen returns the length of the encoding of n bytes: N shards of ceil(n/K) bytes each.
 // It returns -1 if n is negative, or if that length would not fit in an int.
 func (c *Code) EncodedLen(n int) int {
-	if n < 0 || c.isZero() {
+	if n < 0 || c.rm.IsZero() {
 		return -1
 	}
 	size := n/c.K() + min(n%c.K(), 1)
@@ -46,10 +46,10 @@ func (c *Code) DecodeBytes(dst, src []byte) (corrected int, err error) {
 
 func (c *Code) checkBytes(plain, encoded []byte) error {
 	if want := c.EncodedLen(len(plain)); len(encoded) != want {
-		return c.errorf("encodes %d bytes as %d, not %d", len(plain), want, len(encoded))
+		return c.rm.Errorf("encodes %d bytes as %d, not %d", len(plain), want, len(encoded))
 	}
 	if overlap.Any(plain, encoded) && overlap.Address(plain) != overlap.Address(encoded) {
-		return c.errorf("cannot work on bytes that overlap their encoding, unless they are its start")
+		return c.rm.Errorf("cannot work on bytes that overlap their encoding, unless they are its start")
 	}
 	return nil
 }

@@ -13,8 +13,8 @@ var ErrUncorrectable = rm.ErrUncorrectable
 
 // A call on a value that no constructor made returns one of these.
 var (
-	errZeroCode        = errors.New("rmfast: this Code is a zero value: make one with rmfast.New")
 	errZeroShardCoder  = errors.New("rmfast: this ShardCoder has no code: make one with Code.NewShardCoder, on a Code from rmfast.New")
+	errZeroSystematic  = errors.New("rmfast: this Systematic is a zero value: make one with Code.NewSystematic")
 	errZeroSoftDecoder = errors.New("rmfast: this SoftDecoder is a zero value: make one with Code.NewSoftDecoder")
 )
 
@@ -42,14 +42,3 @@ func (c *Code) K() int { return c.rm.K }
 
 // D returns the minimum distance between codewords, 2^(m-r).
 func (c *Code) D() int { return c.rm.D() }
-
-// isZero reports whether c did not come from New. Every real code has at least one message bit.
-func (c *Code) isZero() bool { return c.rm.K == 0 }
-
-// errorf describes a wrong argument. No argument suits a zero Code, so there it names that cause instead.
-func (c *Code) errorf(format string, args ...any) error {
-	if c.isZero() {
-		return errZeroCode
-	}
-	return c.rm.Errorf(format, args...)
-}

@@ -138,7 +138,7 @@ func TestConcurrentUse(t *testing.T) {
 		t.Run("", func(t *testing.T) {
 			t.Parallel()
 			rng := backendtest.NewRand(seed)
-			checkBatch(t, c, planes.MinEncodeLanes, func(i int) int { return i % 70 }, rng)
+			checkBatch(t, c, 448, func(i int) int { return i % 70 }, rng)
 			checkShardsAtTheBudget(t, c, 100, rng)
 		})
 	}

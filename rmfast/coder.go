@@ -17,7 +17,7 @@ type ShardCoder struct {
 // NewShardCoder returns a coder of systematic shards.
 func (c *Code) NewShardCoder() *ShardCoder {
 	s := new(ShardCoder)
-	if !c.isZero() {
+	if !c.rm.IsZero() {
 		s.code = c
 		s.coder.Init(c.shards)
 	}
@@ -72,7 +72,7 @@ func (s *ShardCoder) checkCount(shards int) error {
 		return errZeroShardCoder
 	}
 	if shards != c.N() {
-		return c.errorf("needs %d shards, of which %d are data, not %d", c.N(), c.K(), shards)
+		return c.rm.Errorf("needs %d shards, of which %d are data, not %d", c.N(), c.K(), shards)
 	}
 	return nil
 }

@@ -19,8 +19,8 @@ func cloneAll(all [][]byte) (copies [][]byte) {
 	return copies
 }
 
-// systematic returns random shards from EncodeShards, which other tests hold to the reference, in the systematic order.
-func systematic(t *testing.T, c *Code, size int, rng backendtest.Rand) (shards [][]byte) {
+// encodedShards returns random shards from EncodeShards, which other tests hold to the reference, in the systematic order.
+func encodedShards(t *testing.T, c *Code, size int, rng backendtest.Rand) (shards [][]byte) {
 	_, byPoint := randomShards(t, c, size, rng)
 	for _, point := range naive.Monomials(c.rm.M, 0, c.rm.M) {
 		shards = append(shards, byPoint[point])
@@ -98,7 +98,7 @@ func TestShardCoder(t *testing.T) {
 		eachCode(t, 0, longest(9), func(t *testing.T, c *Code, rng backendtest.Rand) {
 			s := c.NewShardCoder()
 			for _, size := range []int{1, 63, 64, 65, 320, 2*c.shards.TileBytes() + 7} {
-				want := systematic(t, c, size, rng)
+				want := encodedShards(t, c, size, rng)
 				checkShardCoder(t, s, want, cloneAll(want), rng)
 			}
 		})
@@ -109,7 +109,7 @@ func TestShardCoderOfLongCodes(t *testing.T) {
 	skipLongCodesIfShort(t)
 	for _, rm := range [][2]int{{0, 12}, {4, 11}, {1, 14}, {12, 13}, {14, 16}} {
 		c, rng := mustNew(t, rm[0], rm[1]), backendtest.NewRand(1)
-		want := systematic(t, c, 70, rng)
+		want := encodedShards(t, c, 70, rng)
 		checkShardCoder(t, c.NewShardCoder(), want, cloneAll(want), rng)
 	}
 }
@@ -119,7 +119,7 @@ func TestGuardedWholeLines(t *testing.T) {
 	backendtest.UseCaches(t, backend.L1, 512<<10)
 	eachGuarded(t, 0, [][2]int{{0, 4}, {1, 4}, {2, 4}}, func(t *testing.T, c *Code, edge backendtest.Edge, rng backendtest.Rand) {
 		for _, size := range []int{4096, 4096 + 7} {
-			want := systematic(t, c, size, rng)
+			want := encodedShards(t, c, size, rng)
 			checkShardCoder(t, c.NewShardCoder(), want, allAgainst(t, edge, want), rng)
 		}
 	})
@@ -131,7 +131,7 @@ func TestGuardedShardCoder(t *testing.T) {
 	backendtest.UseCaches(t, l2, l2)
 	eachGuarded(t, 5, [][2]int{{2, 6}, {3, 7}}, func(t *testing.T, c *Code, edge backendtest.Edge, rng backendtest.Rand) {
 		for _, size := range []int{5, 65, 4 * l2} {
-			want := systematic(t, c, size, rng)
+			want := encodedShards(t, c, size, rng)
 			checkShardCoder(t, c.NewShardCoder(), want, allAgainst(t, edge, want), rng)
 		}
 	})
@@ -143,7 +143,7 @@ func TestReconstructWheneverDetermined(t *testing.T) {
 		byPoint, points := naive.Transpose(naive.NewCode(c.rm.R, c.rm.M).Generator, c.N()), naive.Monomials(c.rm.M, 0, c.rm.M)
 		s := c.NewShardCoder()
 		for range max(256/c.N(), 1) {
-			want := systematic(t, c, 70, rng)
+			want := encodedShards(t, c, 70, rng)
 			shards, order := cloneAll(want), rng.Perm(c.N())
 			kept := min(c.K()+rng.IntN(12), c.N()-c.D())
 			var rest [][]byte
@@ -172,7 +172,7 @@ func TestReconstructWheneverDetermined(t *testing.T) {
 
 func TestCorrectLeavesWhatItCannotMend(t *testing.T) {
 	c, rng := mustNew(t, 2, 5), backendtest.NewRand(1)
-	want := systematic(t, c, 200, rng)
+	want := encodedShards(t, c, 200, rng)
 	for i := range 3 { // with two missing, one too many
 		want[i][130] ^= 4
 	}
@@ -190,7 +190,7 @@ func TestPacketsWithScatteredErrors(t *testing.T) {
 	c, rng := mustNew(t, 2, 5), backendtest.NewRand(1)
 	s := c.NewShardCoder()
 	for range 100 {
-		want := systematic(t, c, 1200, rng)
+		want := encodedShards(t, c, 1200, rng)
 		shards := cloneAll(want)
 		for range 32 * 1200 * 8 / 10_000 {
 			shards[rng.IntN(32)][rng.IntN(1200)] ^= 1 << rng.IntN(8)
@@ -222,7 +222,7 @@ func TestShardCoderArguments(t *testing.T) {
 func TestShardCoderAllocatesNothing(t *testing.T) {
 	backendtest.Each(t, func(t *testing.T) {
 		c, rng := mustNew(t, 2, 5), backendtest.NewRand(1)
-		s, shards := c.NewShardCoder(), systematic(t, c, 100, rng)
+		s, shards := c.NewShardCoder(), encodedShards(t, c, 100, rng)
 		lost := 0
 		backendtest.NoAllocs(t, "the calls on shards", func() {
 			s.Encode(shards)

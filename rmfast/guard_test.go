@@ -63,7 +63,7 @@ func TestGuardedBatches(t *testing.T) {
 	longer := [][2]int{{1, 7}, {3, 7}, {2, 8}, {8, 8}, {1, 9}, {1, 10}}
 	eachGuarded(t, 6, longer, func(t *testing.T, c *Code, edge backendtest.Edge, rng backendtest.Rand) {
 		// The last word is in a single call, in part of a group, and in a whole group.
-		for _, count := range []int{3, planes.MinEncodeLanes + 3, planes.Lanes} {
+		for _, count := range []int{3, 448 + 3, planes.Lanes} {
 			var sent, codewords []byte
 			for range count {
 				msg, word := randomCodeword(t, c, rng)

@@ -31,18 +31,18 @@ func (c *Code) DecodeShards(data, shards [][]byte) (corrupt []int, err error) {
 }
 
 func (c *Code) checkShards(data, shards [][]byte, mayBeMissing bool) error {
-	if len(data) != c.K() || len(shards) != c.N() || c.isZero() {
-		return c.errorf("needs %d data slices and %d shards, not %d and %d", c.K(), c.N(), len(data), len(shards))
+	if len(data) != c.K() || len(shards) != c.N() || c.rm.IsZero() {
+		return c.rm.Errorf("needs %d data slices and %d shards, not %d and %d", c.K(), c.N(), len(data), len(shards))
 	}
 	size := len(data[0])
 	for i, d := range data {
 		if len(d) != size {
-			return c.errorf("needs equal lengths, but data slice 0 has %d bytes and data slice %d has %d", size, i, len(d))
+			return c.rm.Errorf("needs equal lengths, but data slice 0 has %d bytes and data slice %d has %d", size, i, len(d))
 		}
 	}
 	for p, shard := range shards {
 		if len(shard) != size && !(mayBeMissing && len(shard) == 0) {
-			return c.errorf("needs equal lengths, but the data slices have %d bytes and shard %d has %d", size, p, len(shard))
+			return c.rm.Errorf("needs equal lengths, but the data slices have %d bytes and shard %d has %d", size, p, len(shard))
 		}
 	}
 	return nil

@@ -2,6 +2,7 @@ package rmfast
 
 import (
 	"github.com/rmpir/rmpir/rmfast/internal/overlap"
+	"github.com/rmpir/rmpir/rmfast/internal/rm"
 	"github.com/rmpir/rmpir/rmfast/internal/soft"
 )
 
@@ -19,11 +20,11 @@ type SoftDecoder struct {
 // [SoftDecoder.Decode] tries sixteen at a time, so for that call an effort of 2 takes as long as 16.
 // For r <= 1 and r >= m-1 the decoder is maximum-likelihood, and ignores effort.
 func (c *Code) NewSoftDecoder(effort int) (*SoftDecoder, error) {
-	if c.isZero() {
-		return nil, errZeroCode
+	if c.rm.IsZero() {
+		return nil, rm.ErrZeroCode
 	}
 	if effort < 1 || effort > maxEffort {
-		return nil, c.errorf("needs an effort from 1 to %d, not %d", maxEffort, effort)
+		return nil, c.rm.Errorf("needs an effort from 1 to %d, not %d", maxEffort, effort)
 	}
 	return &SoftDecoder{code: c, decoder: *soft.NewDecoder(&c.rm, effort)}, nil
 }
@@ -43,7 +44,7 @@ func (d *SoftDecoder) Decode(msg []byte, llr []float32) error {
 		return errZeroSoftDecoder
 	}
 	if len(msg) != c.rm.MsgBytes || len(llr) != c.N() {
-		return c.errorf("needs a message of %d bytes and %d likelihoods, not %d and %d", c.rm.MsgBytes, c.N(), len(msg), len(llr))
+		return c.rm.Errorf("needs a message of %d bytes and %d likelihoods, not %d and %d", c.rm.MsgBytes, c.N(), len(msg), len(llr))
 	}
 	return d.decoder.Decode(msg, llr)
 }
@@ -67,12 +68,12 @@ func (d *SoftDecoder) DecodeBatch(msgs []byte, llrs []int8, costs []int) error {
 	count := len(llrs) / c.N()
 	switch {
 	case len(llrs) != count*c.N() || len(msgs) != count*c.rm.MsgBytes:
-		return c.errorf("needs as many messages of %d bytes as words of %d likelihoods, not %d bytes and %d likelihoods in all",
+		return c.rm.Errorf("needs as many messages of %d bytes as words of %d likelihoods, not %d bytes and %d likelihoods in all",
 			c.rm.MsgBytes, c.N(), len(msgs), len(llrs))
 	case costs != nil && len(costs) != count:
-		return c.errorf("needs nil, or an entry of costs for each of %d words, not %d", count, len(costs))
+		return c.rm.Errorf("needs nil, or an entry of costs for each of %d words, not %d", count, len(costs))
 	case overlap.Any(msgs, soft.BytesOf(llrs)):
-		return c.errorf("cannot decode a batch in place, and these messages overlap their likelihoods: give each its own buffer")
+		return c.rm.Errorf("cannot decode a batch in place, and these messages overlap their likelihoods: give each its own buffer")
 	}
 	d.decoder.DecodeBatch(msgs, llrs, costs)
 	return nil

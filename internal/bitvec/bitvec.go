@@ -7,6 +7,8 @@ package bitvec
 
 import (
 	"encoding/binary"
+	"iter"
+	"math/bits"
 	"unsafe"
 )
 
@@ -59,4 +61,17 @@ func Spread(x uint64) uint64 { return -(x & 1) }
 // AsBytes views words as bytes. It suits only operations that do not depend on the byte order.
 func AsBytes(words []uint64) []byte {
 	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(words))), 8*len(words))
+}
+
+// Ones yields the index of each bit of b that is set, in ascending order.
+func Ones(b []byte) iter.Seq[int] {
+	return func(yield func(int) bool) {
+		for i := 0; i < len(b); i += 8 {
+			for x := Load(b[i:]); x != 0; x &= x - 1 {
+				if !yield(8*i + bits.TrailingZeros64(x)) {
+					return
+				}
+			}
+		}
+	}
 }

@@ -5,11 +5,11 @@ var planesGroup = group{
 	units:     map[string]func(){"votes": bothWidths(foldPlanes, countPlanes, readCounts)},
 	neonUnits: map[string]func(){"votes": forNEON(foldPlanes, countPlanes, readCounts)},
 	routes: []route{{
-		doc:         "hasVectors reports whether the back end has its own kernels for planes.",
-		declaration: "hasVectors() bool",
+		doc:         "vectorBytes returns the width of the back end's kernels for planes, or 0 if it has none.",
+		declaration: "vectorBytes() int",
 		kernel:      "foldPlanes",
-		call:        "return true",
-		portable:    "return false",
+		call:        "return $V",
+		portable:    "return 0",
 	}, {
 		declaration: "foldPlanes(dst, src []byte, half int)",
 		call:        "$F(&dst[0], &src[0], half*Bytes, len(dst))",
@@ -20,8 +20,7 @@ var planesGroup = group{
 		call:        "$F(&digits[0], &src[0], &carries[0], half*Bytes, foldedBytes(src, half))",
 		portable:    "countPlanesGeneric(digits, src, carries, half)",
 	}, {
-		declaration: "readCounts(counts []int, digits []byte, n int)",
-		when:        "len(counts) == Lanes",
+		declaration: "readCounts(counts *[Lanes]int, digits []byte, n int)",
 		call:        "$F(&counts[0], &digits[0], n)",
 		portable:    "readCountsGeneric(counts, digits, n)",
 	}},

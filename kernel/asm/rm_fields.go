@@ -11,7 +11,7 @@ import (
 // Codes with this many variables fit in registers. Each length has one routine
 // for all its orders: a lower order's message is a prefix of a higher one's, so
 // the routine only has to start or stop at the right degree.
-const minShortM, maxShortM = 3, 8
+const minShortM, maxShortM = 4, 8
 
 // The widest field has 20 bits, the ways to choose three of six variables.
 const fieldBytes = 3

@@ -116,42 +116,25 @@ func results(polls []*poll, half Op) (contents GPVirtual) {
 	return contents
 }
 
-func voteWords(v isa) {
-	function("vote"+v.name, "func(folded *uint64, n, degree, half int) uint64", "vote"+v.name+" is voteGeneric.")
-	v.alignConstants()
-	cases(param("degree"), downFrom(6, 0), func(degree int) {
-		all, _ := fields(6, degree)
-		polls := newPolls(v, all[0], 6) // six variables have one field of each degree
-		folded := param("folded")
-		for _, p := range polls {
-			p.ones = v.zero()
-		}
-		countDown("word", param("n"), 1, func() {
-			word := v.vector()
-			VPBROADCASTQ(mem(folded, 0), word)
-			for _, p := range polls {
-				p.count(word)
-			}
-			ADDQ(I8(8), folded)
-		})
-		Store(results(polls, v.broadcast(param("half"))), ReturnIndex(0))
-		leave()
-	})
-}
-
-// voteShort keeps the word and the message in general registers. For each length
-// it emits the degrees from the highest down, and an order enters at its own:
+// decodeShort is all of Decode for a short code. For a word that is not near a codeword, it runs
+// majority logic with the word and the message in general registers. For each length it
+// emits the degrees from the highest down, and an order enters at its own:
 //
-//	r = m-2  ->  vote on degree m-2, and subtract it
+//	r = m-3  ->  vote on degree m-3, and subtract it
 //	             ...
 //	r = 1    ->  vote on degree 1, and subtract it
 //	r = 0    ->  find the constant and the distance
 //	             store as many bytes as a message of order r has
-func voteShort(v isa) {
-	function("voteShort"+v.name, "func(msg, word *byte, r, m int) int",
-		"voteShort"+v.name+" is all of majority logic for a short code with r <= m-2. It returns the distance.")
-	v.alignConstants()
+func decodeShort(v isa) {
+	function("decodeShort"+v.name, "func(msg, word *byte, r, m int) int",
+		"decodeShort"+v.name+" is Decode for a short code.")
 	cases(param("m"), downFrom(maxShortM, minShortM), func(m int) {
+		vote := newLabel("vote")
+		alignedPool.base = nil // the previous case's register is not set here
+		decodeNearShort(m, vote)
+
+		place(vote)
+		v.alignConstants()
 		word := param("word")
 		msg := newMessage(m)
 		rest := make([]GPVirtual, wordsIn(m))
@@ -159,8 +142,8 @@ func voteShort(v isa) {
 			rest[i] = loadBytes(mem(word, 8*i), min(1<<m/8, 8))
 		}
 
-		starts := jumpToOrder(m - 2)
-		for degree := m - 2; degree > 0; degree-- {
+		starts := jumpToOrder(m - 3)
+		for degree := m - 3; degree > 0; degree-- {
 			place(starts[degree])
 			findDegree(v, m, degree, rest, msg)
 		}
@@ -168,7 +151,7 @@ func voteShort(v isa) {
 		distance := findConstant(m, rest, msg)
 
 		Store(distance, ReturnIndex(0))
-		cases(paramSlot("r"), downFrom(m-2, 0), func(r int) {
+		cases(paramSlot("r"), downFrom(m-3, 0), func(r int) {
 			msg.store(m, r)
 			leave()
 		})

@@ -7,12 +7,12 @@ import (
 )
 
 // portableVotes writes majority logic for short codes as straight-line Go, with every
-// mask and place a constant. It is voteShort of rm_majority.go, without vectors.
+// mask and place a constant. It is decodeShort of rm_majority.go, without vectors.
 func portableVotes() string {
 	var g goText
 	g.line(`import "math/bits"`)
 	g.line("")
-	g.line("// voteShort is all of majority logic for a short code with r <= m-2. It returns the distance.")
+	g.line("// voteShort is all of majority logic for a short code with r <= m-3. It returns the distance.")
 	g.line("func voteShort(msg, word *shortWord, r, m int) int {\nswitch m {")
 	for m := minShortM; m <= maxShortM; m++ {
 		g.line("case %d:\nreturn voteShort%[1]d(msg, word, r)", m)
@@ -30,7 +30,7 @@ func (g *goText) line(format string, args ...any) { fmt.Fprintf(g, format+"\n", 
 
 func (g *goText) voteShort(m int) {
 	g.line("func voteShort%d(msg, x *shortWord, r int) int {", m)
-	for degree := m - 2; degree > 0; degree-- {
+	for degree := m - 3; degree > 0; degree-- {
 		g.line("if r >= %d {\nfindDegree%[1]dOf%d(msg, x)\n}", degree, m)
 	}
 	var counts []string
@@ -40,7 +40,7 @@ func (g *goText) voteShort(m int) {
 	g.line("ones := %s", strings.Join(counts, " + "))
 	g.line("msg[0] |= uint64(%d-ones) >> 63", 1<<m/2)
 	g.line("return min(ones, %d-ones)\n}\n", 1<<m)
-	for degree := m - 2; degree > 0; degree-- {
+	for degree := m - 3; degree > 0; degree-- {
 		g.findDegree(m, degree)
 	}
 }

@@ -1,6 +1,10 @@
 package main
 
 import (
+	"fmt"
+	"math"
+	"math/bits"
+
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	. "github.com/mmcloughlin/avo/reg"
@@ -21,9 +25,10 @@ func shortCodes() {
 		"encodeShortAVX2 deposits each field at its monomials with PDEP, and runs the butterfly in one register.")
 	cases(param("m"), downFrom(maxShortM, minShortM), encodeShort)
 
-	function("readCleanAVX2", "func(msg, word *byte, r, m int) bool",
-		"readCleanAVX2 undoes encodeShortAVX2 if word is a codeword, and otherwise writes nothing.")
-	cases(param("m"), downFrom(maxShortM, minShortM), readClean)
+	function("decodeNearShortAVX2", "func(msg, word *byte, r, m int) int",
+		"decodeNearShortAVX2 undoes encodeShortAVX2 if word has at most one error, and returns how many it has.",
+		"Otherwise it writes nothing, and returns 2.")
+	cases(param("m"), downFrom(maxShortM, minShortM), func(m int) { decodeNearShort(m, "") })
 }
 
 func encodeShort(m int) {
@@ -156,7 +161,9 @@ func butterflyWithin(register VecVirtual, m int) {
 	}
 }
 
-func readClean(m int) {
+// decodeNearShort follows rmfast/internal/rm/near.go, which explains how the coefficients locate a lone error.
+// If vote is not empty, it jumps there with any word that majority logic should have.
+func decodeNearShort(m int, vote LabelRef) {
 	x := YMM()
 	word := param("word")
 	r := param("r")
@@ -166,22 +173,107 @@ func readClean(m int) {
 		VMOVQ(loadBytes(mem(word, 0), 1<<m/8), x.AsX())
 	}
 	butterflyWithin(x, m)
-	leaveUnlessClean(x, r, m)
+
+	result, _ := ReturnIndex(0).Resolve()
+	extract, far := newLabel("extract"), newLabel("far")
+	row := copyOf(r)
+	SHLQ(U8(5), row) // a row of aboveDegree has 32 bytes
+	tooHigh := indexed(addressOf(aboveDegree()), row, 0)
+	MOVQ(U32(0), result.Addr)
+	VPTEST(tooHigh, view(x, m))
+	JE(extract)
+
+	if vote != "" {
+		CMPQ(r, I8(1))
+		JLE(vote) // which is about as quick for so low an order
+	}
+	CMPQ(r, I8(m-2))
+	JG(far) // such a code corrects nothing
+	VPXOR(view(loneError(x, m), m), view(x, m), view(x, m))
+	MOVQ(U32(1), result.Addr)
+	VPTEST(tooHigh, view(x, m))
+	JE(extract)
+	if vote != "" {
+		CMPQ(r, I8(m-2))
+		JL(vote)
+	}
+
+	place(far)
+	MOVQ(U32(2), result.Addr)
+	leaveShort(m)
+
+	place(extract)
 	extractUpToOrder(splitWords(x, wordsIn(m)), r, m)
 }
 
-// leaveUnlessClean sets the result to whether the coefficients x have no degree
-// above r, and returns it at once if it is false.
-func leaveUnlessClean(x VecVirtual, r Register, m int) {
-	row := copyOf(r)
-	SHLQ(U8(5), row) // a row of aboveDegree has 32 bytes
-	clean := newLabel("clean")
-	VPTEST(indexed(addressOf(aboveDegree()), row, 0), view(x, m))
-	result, _ := ReturnIndex(0).Resolve()
-	SETEQ(result.Addr)
-	JE(clean)
-	leaveShort(m)
-	place(clean)
+// loneError returns the coefficients of the single error that those of degree m-1 in x point to.
+func loneError(x VecVirtual, m int) VecVirtual {
+	top, last := GP64(), x
+	if m == 8 {
+		last = YMM()
+		VEXTRACTI128(U8(1), x, last.AsX())
+	}
+	VPEXTRQ(U8(min(wordsIn(m)-1, 1)), last.AsX(), top)
+	locators, patterns := lonePatterns(min(m, 6))
+	PEXTQ(wordConstant(locators), top, top)
+	pattern := YMM()
+	entry := Mem{Base: addressOf(patterns), Index: top, Scale: 8}
+	if m <= 6 {
+		VMOVQ(entry, pattern.AsX())
+		return pattern
+	}
+
+	// The top bits of the uint64s say which of them have the pattern.
+	VPBROADCASTQ(entry, view(pattern, m))
+	topBits := GP64()
+	VMOVMSKPD(view(x, m), topBits.As32())
+	SHLQ(U8(5), topBits)
+	VPAND(indexed(addressOf(loneWords(m)), topBits, 0), view(pattern, m), view(pattern, m))
+	return pattern
+}
+
+// lonePatterns returns a mask of the monomials that lack one of the variables, and a table that
+// takes their coefficients to all the coefficients of a single error.
+func lonePatterns(variables int) (locators uint64, table Mem) {
+	all := 1<<variables - 1
+	patterns := make([]uint64, 1<<variables)
+	for point := range patterns {
+		index := 0
+		for i := range variables {
+			locators |= 1 << (all &^ (1 << i))
+			if point>>i&1 == 0 {
+				index |= 1 << (variables - 1 - i) // the monomial that lacks the highest variable comes first
+			}
+		}
+		for x := range 1 << variables {
+			if x&point == point {
+				patterns[index] |= 1 << x
+			}
+		}
+	}
+	return locators, constant(fmt.Sprint("lonePatterns", variables), patterns...)
+}
+
+// loneWords has a vector for each value of the top bits of a codeword's uint64s. It marks those
+// in which a single error has coefficients. The vector is zero if the parity, the last bit, is even.
+func loneWords(m int) Mem {
+	words := wordsIn(m)
+	last := words - 1
+	table := make([]uint64, 4<<words)
+	for topBits := 1 << last; topBits < 1<<words; topBits++ {
+		errorWord := 0
+		for variable := 1; variable < words; variable *= 2 {
+			if topBits>>(last&^variable)&1 == 0 {
+				errorWord |= variable
+			}
+		}
+		for i := range words {
+			if i&errorWord == errorWord {
+				table[4*topBits+i] = math.MaxUint64
+			}
+		}
+	}
+	return constant(fmt.Sprint("loneWords", m), table...)
 }
 
 // extractUpToOrder gathers the fields of each degree in turn. After degree r it
@@ -208,16 +300,19 @@ func extractUpToOrder(words []GPVirtual, r Register, m int) {
 	}
 }
 
-// aboveDegree has 256 bits for each r, which mark the monomials of higher degree.
+// aboveDegree has a row of 256 bits for each degree, which marks the monomials in eight variables
+// that are above it. The rows run from -8 to 16, and the result points to row 0.
 func aboveDegree() Mem {
-	words := make([]uint64, 4*(maxShortM+1))
-	for degree := range maxShortM + 1 {
-		all, _ := fields(maxShortM, degree)
-		for _, f := range all {
-			for r := range degree {
-				words[4*r+f.word] |= maskOf(f.monomials)
+	const lowest, highest = -maxShortM, 2 * maxShortM
+	var words []uint64
+	for degree := lowest; degree <= highest; degree++ {
+		var row [4]uint64
+		for x := range 256 {
+			if bits.OnesCount(uint(x)) > degree {
+				row[x/64] |= 1 << (x % 64)
 			}
 		}
+		words = append(words, row[:]...)
 	}
-	return constant("aboveDegree", words...)
+	return constant("aboveDegree", words...).Offset(-lowest * 32)
 }

@@ -4,233 +4,157 @@ import (
 	"math/bits"
 
 	"github.com/rmpir/rmpir/internal/bitvec"
-	"github.com/rmpir/rmpir/internal/race"
-	"github.com/rmpir/rmpir/internal/scratch"
 	"github.com/rmpir/rmpir/kernel"
 	"github.com/rmpir/rmpir/rmfast/internal/rm"
 )
 
-// Decode decodes words that lie back to back. corrected gets the errors in each, or -1.
+// The work on a group follows its damage. Each step is taken only if it is quicker than single calls:
+//
+//	1. If a few sampled words all have several errors, vote on the whole group.
+//	2. Read the clean words with one butterfly, which also marks the damaged ones.
+//	3. Decode the damaged words singly, unless they are so many that voting on the group is quicker.
+
+// Decode decodes words that lie back to back. corrected gets the number of errors in each, or -1.
 func Decode(c *rm.Code, msgs, words []byte, corrected []int) (err error) {
-	count := len(corrected)
-	done := 0
-	if count >= MinDecodeLanes && !votesFasterAlone(c) {
-		buffer := planePool.Get()
-		d := NewDecoder(c, buffer)
-		for ; count-done >= MinDecodeLanes; done += Lanes {
-			end := min(done+Lanes, count)
-			if !d.decode(msgs[done*c.MsgBytes:], words[done*c.WordBytes:], corrected[done:end]) {
-				err = rm.ErrUncorrectable
-			}
-		}
-		planePool.Put(buffer)
-	}
-	for ; done < count; done++ {
-		n := c.Decode(msgs[done*c.MsgBytes:][:c.MsgBytes], words[done*c.WordBytes:][:c.WordBytes])
-		if 2*n >= c.D() {
-			n = -1
+	for len(corrected) > 0 {
+		lanes := min(len(corrected), Lanes)
+		g := group{Code: c, msgs: msgs[:lanes*c.MsgBytes], words: words[:lanes*c.WordBytes], corrected: corrected[:lanes]}
+		g.decode()
+		if g.failed {
 			err = rm.ErrUncorrectable
 		}
-		corrected[done] = n
+		msgs, words, corrected = msgs[len(g.msgs):], words[len(g.words):], corrected[lanes:]
 	}
 	return err
 }
 
-// votesFasterAlone reports whether single calls beat planes. Without vectors they do where
-// each vote has a whole machine word of voters or more, which one instruction counts.
-func votesFasterAlone(c *rm.Code) bool {
-	return !hasVectors() && c.IsShort() && c.D() >= 64
-}
-
-// A Decoder is the majority logic of rm/majority.go, with a plane in place
-// of each bit. A fold is then a sum of planes. A vote has to count in every lane
-// at once, so a count is kept in binary, with a plane for each digit.
-type Decoder struct {
+// A group is up to Lanes words, and where their results go.
+type group struct {
 	*rm.Code
-	rest         []byte // N planes: the words, less the degrees found
-	layer        []byte // N planes, right after rest: the folds under way, and then one degree's values
-	carries      []byte // N planes for countPlanes, which needs fewer than it counts
-	coefficients []byte // K planes: the messages
-	digits       []byte // digitPlanes planes: one that marks the failures, and then a count, low digit first
+	msgs, words []byte
+	corrected   []int
+	failed      bool
 }
 
-// digitPlanes is the plane of failures and the rm.MaxM+1 digits of the greatest count, 2^rm.MaxM.
-const digitPlanes = 1 + (rm.MaxM + 1)
+func (g *group) msg(lane int) []byte  { return g.msgs[lane*g.MsgBytes:][:g.MsgBytes] }
+func (g *group) word(lane int) []byte { return g.words[lane*g.WordBytes:][:g.WordBytes] }
 
-func NewDecoder(c *rm.Code, buffer *scratch.Buffer[byte]) Decoder {
-	n := c.N() * Bytes
-	k := c.K * Bytes
-	memory := buffer.Take(3*n + k + digitPlanes*Bytes)
-	return Decoder{
-		Code:         c,
-		rest:         memory[:n],
-		layer:        memory[n : 2*n],
-		carries:      memory[2*n : 3*n],
-		coefficients: memory[3*n : 3*n+k],
-		digits:       memory[3*n+k:],
+func (g *group) decode() {
+	if len(g.corrected) < minLanes {
+		g.decodeAllSingly()
+		return
 	}
-}
-
-// digit returns the plane that is worth 2^i in the count.
-func (d *Decoder) digit(i int) *Plane { return At(d.digits, 1+i) }
-
-// decode takes a group of len(corrected) words, and reports whether all were correctable.
-func (d *Decoder) decode(msgs, words []byte, corrected []int) (ok bool) {
-	lanes := len(corrected)
-	if lanes < Lanes {
-		clear(d.rest) // so that the idle lanes hold a codeword
-	}
-	kernel.Transpose(planesOf(d.rest, d.N(), lanes), itemsOf(words, lanes, d.N(), d.WordBytes))
-
-	// Where the first word has errors, the shortcut is not worth a try.
-	firstIsClean := d.Decode(msgs[:d.MsgBytes], words[:d.WordBytes]) == 0
-	if firstIsClean && d.readClean() {
-		clear(corrected)
-		ok = true
-	} else {
-		for degree := d.R; degree > 0; degree-- {
-			d.findDegree(degree)
+	single, lanes := g.Costs(), float32(len(g.corrected))
+	clean, vote := cleanCost(g.Code), voteCost(g.Code)
+	wholeVote := encodeCost(g.Code) + vote
+	votesAtOnce := wholeVote < lanes*single.Far && (wholeVote < clean || g.samplesAreFar())
+	readsClean := !votesAtOnce && clean < lanes*single.Near
+	if !votesAtOnce && !readsClean {
+		pending := firstLanes(len(g.corrected))
+		if g.decodeSingly(&pending, single, wholeVote) {
+			return
 		}
-		ok = d.findConstant(corrected)
 	}
-	kernel.Transpose(itemsOf(msgs, lanes, d.K, d.MsgBytes), planesOf(d.coefficients, d.K, lanes))
-	return ok
+
+	buffer := planePool.Get()
+	d := NewDecoder(g.Code, buffer)
+	toPlanes(d.rest, g.words, g.N(), d.carries)
+	if !readsClean || !g.readClean(&d, single, vote) {
+		g.vote(&d)
+	}
+	planePool.Put(buffer)
 }
 
-// readClean is the shortcut for a group of codewords.
-func (d *Decoder) readClean() bool {
-	copy(d.layer, d.rest)
-	layer := planesOf(d.layer, d.N(), Lanes)
-	kernel.Butterfly(layer)
-	if _, found := InconsistentLane(d.Code, layer); found {
-		return false
+// samplesAreFar tries four words. They are spread out, and in different places
+// modulo four, so that neither a burst nor a regular pattern can mislead it.
+func (g *group) samplesAreFar() bool {
+	if g.D() <= 2*rm.Far {
+		return false // single calls never vote on such a code
 	}
-	for i, x := range d.Monomials {
-		*At(d.coefficients, i) = *At(d.layer, x)
+	step := len(g.corrected)/4&^3 + 1
+	for lane := 0; lane < 4*step; lane += step {
+		if g.DecodeNear(g.msg(lane), g.word(lane)) != rm.Far {
+			return false
+		}
 	}
 	return true
 }
 
-// findDegree votes on the top degree of d.rest, and subtracts it.
-func (d *Decoder) findDegree(degree int) {
-	start, end := d.DegreeRange(degree)
-	found := d.coefficients[start*Bytes:]
-	d.visit(found, d.rest, d.layer, d.N(), degree)
-	evaluatePlanes(d.layer, found, d.Monomials[start:end])
-
-	// The two lie back to back, so one fold adds layer to rest.
-	restAndLayer := d.rest[:2*len(d.rest)]
-	foldPlanes(d.rest, restAndLayer, d.N())
+// vote runs majority logic on every lane.
+func (g *group) vote(d *Decoder) {
+	for degree := g.R; degree > 0; degree-- {
+		d.findDegree(degree)
+	}
+	if len(g.corrected) == Lanes {
+		g.failed = !d.findConstant((*[Lanes]int)(g.corrected))
+	} else {
+		var padded [Lanes]int
+		g.failed = !d.findConstant(&padded)
+		copy(g.corrected, padded[:])
+	}
+	fromPlanes(g.msgs, d.coefficients, g.K, d.carries)
 }
 
-// visit finds the coefficients that still need degree variables, from those that
-// pair planes less than limit apart. It returns the room left in found.
-//
-// It walks the tree that majority.visit draws, but every variable pairs planes,
-// so only the leaves vote. The folds along a path take N/2 + N/4 + ... < N planes
-// of spare.
-func (d *Decoder) visit(found, folded, spare []byte, limit, degree int) []byte {
-	leastHalf := 1 << (degree - 1) // leaves degree-1 variables below it
-	next := spare[:len(folded)/2]
-	for half := leastHalf; half < limit; half *= 2 {
-		if degree == 1 {
-			d.vote(At(found, 0), folded, half) // which folds as it counts
-			found = found[Bytes:]
-		} else {
-			foldPlanes(next, folded, half)
-			found = d.visit(found, next, spare[len(next):], half, degree-1)
+// readClean takes the messages of the clean words from the butterfly, and then decodes the others
+// singly. It gives up, and returns false, if those would cost more than limit.
+func (g *group) readClean(d *Decoder, single rm.Costs, limit float32) bool {
+	copy(d.layer, d.rest)
+	kernel.Butterfly(planesOf(d.layer, g.N()))
+	damaged := aboveDegree(d.layer, g.R)
+	if float32(damaged.Count())*single.Near > limit {
+		return false
+	}
+	for i, x := range g.Monomials {
+		*At(d.coefficients, i) = *At(d.layer, x)
+	}
+	fromPlanes(g.msgs, d.coefficients, g.K, d.carries)
+	clear(g.corrected)
+	return g.decodeSingly(&damaged, single, limit)
+}
+
+// aboveDegree marks the lanes that have a coefficient of a degree above r.
+func aboveDegree(coefficients []byte, r int) Plane {
+	var a, b, c, d, e, f, g, h uint64 // in variables, which stay in registers
+	for x := range len(coefficients) / Bytes {
+		if bits.OnesCount(uint(x)) > r {
+			p := At(coefficients, x)
+			a, b, c, d, e, f, g, h = a|p[0], b|p[1], c|p[2], d|p[3], e|p[4], f|p[5], g|p[6], h|p[7]
 		}
 	}
-	return found
+	return Plane{a, b, c, d, e, f, g, h}
 }
 
-// vote sets winner where at least half of the planes are, after a fold if half
-// is not 0. A tie may fall either way: such a word is uncorrectable. The count
-// stays in d.digits.
-//
-// The voters number 2^top, so a count reaches half of them just when it has one
-// of its two highest digits. Of eight voters, 0100 to 0111 win, and so does 1000.
-func (d *Decoder) vote(winner *Plane, planes []byte, half int) {
-	countPlanes(d.digits[Bytes:], planes, d.carries, half)
-	voters := foldedBytes(planes, half) / Bytes
-	top := bits.Len(uint(voters)) - 1
-	below := max(top-1, 0) // a lone voter has only one digit
-	orPlanes(winner, d.digit(top), d.digit(below))
-}
-
-// findConstant finishes words that are a constant plus their errors. It fills
-// corrected, and reports whether all were correctable.
-//
-// One count gives both the constant and the number of errors. Here are three
-// lanes of RM(1,4), where N is 16 and D/2 is 4:
-//
-//	ones in rest     constant    errors          corrected
-//	 2 = 00010       0           2 = 00|10        2
-//	13 = 01101       1           3 = 00|11        3
-//	11 = 01011       1           5 = 01|01       -1
-//
-// D/2 is a power of two, so a word fails if it has any digit left of the bar.
-func (d *Decoder) findConstant(corrected []int) (ok bool) {
-	constant := At(d.coefficients, 0)
-	d.vote(constant, d.rest, 0)
-	d.negateCount(constant) // where the constant is 1, the errors are the zeros
-
-	small := max(d.M-d.R-1, 0) // the digits of a count below D/2
-	ok = d.markFailures(small)
-	race.Write(corrected)
-	readCounts(corrected, d.digits, small)
-	return ok
-}
-
-// negateCount takes the count from N, in the lanes where it is told to. In m
-// digits that is the two's complement: flip every digit above the lowest one.
-func (d *Decoder) negateCount(where *Plane) {
-	var oneBelow Plane // the lanes that had a one in a lower digit
-	for digit := range d.M {
-		x := d.digit(digit)
-		for i := range x {
-			flip := where[i] & oneBelow[i]
-			oneBelow[i] |= x[i]
-			x[i] ^= flip
-		}
-	}
-}
-
-// markFailures marks the lanes whose count needs more than small digits, and
-// reports whether there are none. It clears their small digits, so that
-// readCounts, which subtracts the mark, gives them -1.
-func (d *Decoder) markFailures(small int) (none bool) {
-	var failed Plane
-	for digit := small; digit < d.M; digit++ {
-		orPlanes(&failed, &failed, d.digit(digit))
-	}
-	*At(d.digits, 0) = failed
-	if failed == (Plane{}) {
-		return true
-	}
-	for digit := range small {
-		x := d.digit(digit)
-		for i := range x {
-			x[i] &^= failed[i]
-		}
-	}
-	return false
-}
-
-// InconsistentLane finds a column of coefficients whose degree is too high. A row has at most 4 KiB.
-func InconsistentLane(c *rm.Code, tile kernel.Matrix) (lane int, found bool) {
-	for x := range tile.Rows {
-		if bits.OnesCount(uint(x)) <= c.R {
-			continue
-		}
-		if row := tile.Row(x); string(row) != string(zeros[:len(row)]) {
-			for bitvec.Get(row, lane) == 0 {
-				lane++
+// decodeSingly decodes the pending lanes one at a time. It gives up, and returns false,
+// as soon as it has found so many words with several errors that they would cost more than limit.
+func (g *group) decodeSingly(pending *Plane, single rm.Costs, limit float32) bool {
+	maxFar := int(limit / single.Far)
+	if pending.Count() > maxFar && single.Far > 3*single.Near { // so a first look at each word costs little
+		far := 0
+		for lane := range bitvec.Ones(pending.Bytes()) {
+			g.corrected[lane] = g.DecodeNear(g.msg(lane), g.word(lane))
+			if g.corrected[lane] != rm.Far {
+				bitvec.Xor(pending.Bytes(), lane, 1)
+			} else if far++; far > maxFar {
+				return false
 			}
-			return lane, true
 		}
 	}
-	return 0, false
+	for lane := range bitvec.Ones(pending.Bytes()) {
+		g.decodeOne(lane)
+	}
+	return true
 }
 
-var zeros [4 << 10]byte
+func (g *group) decodeAllSingly() {
+	for lane := range g.corrected {
+		g.decodeOne(lane)
+	}
+}
+
+func (g *group) decodeOne(lane int) {
+	distance, err := g.Decode(g.msg(lane), g.word(lane))
+	if err != nil {
+		distance, g.failed = -1, true
+	}
+	g.corrected[lane] = distance
+}

@@ -6,15 +6,15 @@ package planes
 
 import "github.com/rmpir/rmpir/internal/backend"
 
-// hasVectors reports whether the back end has its own kernels for planes.
-func hasVectors() bool {
+// vectorBytes returns the width of the back end's kernels for planes, or 0 if it has none.
+func vectorBytes() int {
 	switch kind := backend.Active(); {
 	case kind.Includes(backend.AVX512):
-		return true
+		return 64
 	case kind.Includes(backend.AVX2):
-		return true
+		return 32
 	default:
-		return false
+		return 0
 	}
 }
 
@@ -40,11 +40,11 @@ func countPlanes(digits, src, carries []byte, half int) {
 	}
 }
 
-func readCounts(counts []int, digits []byte, n int) {
+func readCounts(counts *[Lanes]int, digits []byte, n int) {
 	switch kind := backend.Active(); {
-	case kind.Includes(backend.AVX512) && len(counts) == Lanes:
+	case kind.Includes(backend.AVX512):
 		readCountsAVX512(&counts[0], &digits[0], n)
-	case kind.Includes(backend.AVX2) && len(counts) == Lanes:
+	case kind.Includes(backend.AVX2):
 		readCountsAVX2(&counts[0], &digits[0], n)
 	default:
 		readCountsGeneric(counts, digits, n)

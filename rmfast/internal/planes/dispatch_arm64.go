@@ -6,13 +6,13 @@ package planes
 
 import "github.com/rmpir/rmpir/internal/backend"
 
-// hasVectors reports whether the back end has its own kernels for planes.
-func hasVectors() bool {
+// vectorBytes returns the width of the back end's kernels for planes, or 0 if it has none.
+func vectorBytes() int {
 	switch kind := backend.Active(); {
 	case kind.Includes(backend.NEON):
-		return true
+		return 16
 	default:
-		return false
+		return 0
 	}
 }
 
@@ -34,9 +34,9 @@ func countPlanes(digits, src, carries []byte, half int) {
 	}
 }
 
-func readCounts(counts []int, digits []byte, n int) {
+func readCounts(counts *[Lanes]int, digits []byte, n int) {
 	switch kind := backend.Active(); {
-	case kind.Includes(backend.NEON) && len(counts) == Lanes:
+	case kind.Includes(backend.NEON):
 		readCountsNEON(&counts[0], &digits[0], n)
 	default:
 		readCountsGeneric(counts, digits, n)

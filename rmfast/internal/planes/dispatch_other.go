@@ -4,9 +4,9 @@
 
 package planes
 
-// hasVectors reports whether the back end has its own kernels for planes.
-func hasVectors() bool {
-	return false
+// vectorBytes returns the width of the back end's kernels for planes, or 0 if it has none.
+func vectorBytes() int {
+	return 0
 }
 
 func foldPlanes(dst, src []byte, half int) {
@@ -17,6 +17,6 @@ func countPlanes(digits, src, carries []byte, half int) {
 	countPlanesGeneric(digits, src, carries, half)
 }
 
-func readCounts(counts []int, digits []byte, n int) {
+func readCounts(counts *[Lanes]int, digits []byte, n int) {
 	readCountsGeneric(counts, digits, n)
 }

@@ -1,16 +1,12 @@
 package planes
 
 import (
-	"math"
 	"math/bits"
 
 	"github.com/rmpir/rmpir/internal/bitvec"
 )
 
 // This file serves callers whose data are planes already, and who want the errors and not the messages.
-
-// Full has a one in every lane.
-var Full = Plane{math.MaxUint64, math.MaxUint64, math.MaxUint64, math.MaxUint64, math.MaxUint64, math.MaxUint64, math.MaxUint64, math.MaxUint64}
 
 // Received returns the N planes that FindErrors decodes, one for each point.
 func (d *Decoder) Received() []byte { return d.rest }

@@ -4,7 +4,6 @@ import (
 	"encoding/binary"
 
 	"github.com/rmpir/rmpir/kernel"
-	"github.com/rmpir/rmpir/rmfast/internal/rm"
 )
 
 // orPlanes and foldPlanesGeneric spell out the eight words of a plane, because
@@ -15,10 +14,18 @@ func orPlanes(dst, a, b *Plane) {
 	dst[4], dst[5], dst[6], dst[7] = a[4]|b[4], a[5]|b[5], a[6]|b[6], a[7]|b[7]
 }
 
+// lowerOfPair returns the lower index of pair i, where a pair's indexes differ only in the bit half:
+//
+//	index             0 1 2 3 4 5 6 7
+//	pair, half = 2    0 1 0 1 2 3 2 3
+//
+// That is i with a zero inserted at that bit. i&-half is the bits from there up, and adding them moves them left.
+func lowerOfPair(i, half int) int { return i + i&-half }
+
 // foldPlanesGeneric sums the pairs of planes of src that are half apart.
 func foldPlanesGeneric(dst, src []byte, half int) {
 	for i := range len(dst) / Bytes {
-		low := rm.LowerOfPair(i, half)
+		low := lowerOfPair(i, half)
 		sum, a, b := At(dst, i), At(src, low), At(src, low+half)
 		sum[0], sum[1], sum[2], sum[3] = a[0]^b[0], a[1]^b[1], a[2]^b[2], a[3]^b[3]
 		sum[4], sum[5], sum[6], sum[7] = a[4]^b[4], a[5]^b[5], a[6]^b[6], a[7]^b[7]
@@ -72,10 +79,10 @@ func countPlanesGeneric(digits, src, carries []byte, half int) {
 }
 
 // readCountsGeneric gives each lane the number in planes 1 to n, less its bit of plane 0.
-func readCountsGeneric(counts []int, digits []byte, n int) {
+func readCountsGeneric(counts *[Lanes]int, digits []byte, n int) {
 	// A count below D/2 has n <= rm.MaxM-1 digits, so a lane's 1+n bits fit in two bytes.
 	var pairs [2 * Lanes]byte
-	kernel.Transpose(itemsOf(pairs[:], len(counts), 1+n, 2), planesOf(digits, 1+n, len(counts)))
+	kernel.Transpose(kernel.Matrix{Rows: Lanes, Cols: 1 + n, Stride: 2, Data: pairs[:]}, planesOf(digits, 1+n))
 	for i := range counts {
 		x := int(binary.LittleEndian.Uint16(pairs[2*i:]))
 		count := x >> 1

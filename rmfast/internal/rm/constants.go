@@ -4,7 +4,9 @@ package rm
 
 // The assembly was generated with these values.
 const (
-	minShortM  = 3 // the fewest variables of a code that is handled in registers
-	maxShortM  = 8 // and the most
-	fieldBytes = 3 // in the widest field, which has 20 bits
+	minShortM   = 4   // the minimum number of variables of a code that is handled in registers
+	maxShortM   = 8   // the maximum
+	fieldBytes  = 3   // the bytes of the widest field, which has 20 bits
+	groupFields = 3   // the fields in a fieldGroup
+	blockBytes  = 256 // the bytes that butterflyBlocks transforms in registers
 )

@@ -6,31 +6,46 @@ package rm
 
 import "github.com/rmpir/rmpir/internal/backend"
 
-func vote(folded []uint64, degree int) uint64 {
+// interpolate takes the values in word to the coefficients of their polynomial. The two may be the same memory.
+func interpolate(coefficients []uint64, word []byte) {
 	switch kind := backend.Active(); {
-	case kind.Includes(backend.AVX512):
-		return voteAVX512(&folded[0], len(folded), degree, len(folded)*32>>degree)
-	case kind.Includes(backend.AVX2):
-		return voteAVX2(&folded[0], len(folded), degree, len(folded)*32>>degree)
+	case kind.Includes(backend.AVX2) && len(word) >= 64:
+		interpolateVectors(coefficients, word)
 	default:
-		return voteGeneric(folded, degree)
+		interpolateGeneric(coefficients, word)
 	}
 }
+
+// exceedsDegree reports whether any coefficient of a degree above r is set.
+func exceedsDegree(coefficients []uint64, r int) bool {
+	switch kind := backend.Active(); {
+	case kind.Includes(backend.AVX2) && len(coefficients) >= 8:
+		return exceedsDegreeAVX2(&coefficients[0], len(coefficients)/4, r)
+	default:
+		return exceedsDegreeGeneric(coefficients, r)
+	}
+}
+
+//go:noescape
+func butterflyBlocksAVX2(dst *byte, src *byte, n int, vectors int)
+
+//go:noescape
+func decodeNearShortAVX2(msg *byte, word *byte, r int, m int) int
+
+//go:noescape
+func decodeShortAVX2(msg *byte, word *byte, r int, m int) int
+
+//go:noescape
+func decodeShortAVX512(msg *byte, word *byte, r int, m int) int
 
 //go:noescape
 func encodeShortAVX2(word *byte, msg *byte, r int, m int)
 
 //go:noescape
-func readCleanAVX2(msg *byte, word *byte, r int, m int) bool
+func exceedsDegreeAVX2(coefficients *uint64, vectors int, r int) bool
 
 //go:noescape
-func voteAVX2(folded *uint64, n int, degree int, half int) uint64
+func gatherFieldsAVX2(msg *byte, coefficients *uint64, groups *uint64, count int)
 
 //go:noescape
-func voteAVX512(folded *uint64, n int, degree int, half int) uint64
-
-//go:noescape
-func voteShortAVX2(msg *byte, word *byte, r int, m int) int
-
-//go:noescape
-func voteShortAVX512(msg *byte, word *byte, r int, m int) int
+func scatterFieldsAVX2(coefficients *uint64, msg *byte, groups *uint64, count int)

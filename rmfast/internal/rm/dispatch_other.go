@@ -4,6 +4,12 @@
 
 package rm
 
-func vote(folded []uint64, degree int) uint64 {
-	return voteGeneric(folded, degree)
+// interpolate takes the values in word to the coefficients of their polynomial. The two may be the same memory.
+func interpolate(coefficients []uint64, word []byte) {
+	interpolateGeneric(coefficients, word)
+}
+
+// exceedsDegree reports whether any coefficient of a degree above r is set.
+func exceedsDegree(coefficients []uint64, r int) bool {
+	return exceedsDegreeGeneric(coefficients, r)
 }

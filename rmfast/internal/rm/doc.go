@@ -1,3 +1,3 @@
 // Package rm describes a Reed–Muller code, and encodes and decodes one codeword at a time.
-// The other coders of rmfast are built on it. Its callers check the lengths of its arguments.
+// The other coders of rmfast are built on it.
 package rm

@@ -4,62 +4,68 @@ import (
 	"math/bits"
 
 	"github.com/rmpir/rmpir/internal/bitvec"
-	"github.com/rmpir/rmpir/internal/scratch"
 )
 
-var erasurePool scratch.Pool[scratch.Buffer[byte]]
-
 // DecodeErasures is Decode for a word whose bits are unknown where erased has a one. It
-// returns the number of wrong bits among the others, or ErrUncorrectable.
-func (c *Code) DecodeErasures(msg, word, erased []byte) (corrected int, err error) {
-	if c.Words <= stackWords {
-		var work [2 * stackWords]uint64
-		return c.decodeErasuresIn(bitvec.AsBytes(work[:]), msg, word, erased)
+// returns the number of wrong bits among the others. msg may overlap the other two.
+func (c *Code) DecodeErasures(msg, word, erased []byte) (wrong int, err error) {
+	if !c.fits(msg, word) {
+		return 0, c.lengthError(len(msg), len(word))
 	}
-	buffer := erasurePool.Get()
-	defer erasurePool.Put(buffer)
-	return c.decodeErasuresIn(buffer.Take(2*len(word)), msg, word, erased)
-}
-
-// decodeErasuresIn fills the erasures with zeros, and then with ones. One of the
-// two gets at least half of them right, which is within the decoder's radius.
-//
-// work is two words long: it holds a word, and a message, which is never longer.
-func (c *Code) decodeErasuresIn(work, msg, word, erased []byte) (int, error) {
-	filled := work[:len(word)]
-	found := work[len(word):][:len(msg)]
-	points := ^uint64(0) >> max(64-c.N(), 0) // leaves out the spare bits of a short word
-
-	erasures := 0
-	for i := 0; i < len(word); i += 8 {
-		erasures += bits.OnesCount64(bitvec.Load(erased[i:]) & points)
+	if len(erased) != len(word) {
+		return 0, c.Errorf("needs an erasure mask of %d bytes, not %d", len(word), len(erased))
 	}
-	if erasures >= c.D() {
+	if c.M > maxShortM {
+		wrong = c.decodeByHalves(msg, word, erased)
+	} else {
+		wrong = c.decodeShortErasures(msg, word, erased)
+	}
+	if wrong == failed {
 		return 0, ErrUncorrectable
 	}
+	return wrong, nil
+}
 
-	for _, fill := range [2]uint64{0, ^uint64(0)} {
-		for i := 0; i < len(word); i += 8 {
-			unknown := bitvec.Load(erased[i:])
-			kept := bitvec.Load(word[i:]) &^ unknown
-			bitvec.Store(filled[i:], kept|fill&unknown)
-		}
-		if 2*c.Decode(found, filled) >= c.D() {
-			continue
-		}
+func (c *Code) decodeShortErasures(msg, word, erased []byte) (wrong int) {
+	var guess, unknown, codeword, found shortWord
+	copy(guess.bytes(), word)
+	copy(unknown.bytes(), erased)
+	bitvec.ClearSpare(guess.bytes(), c.N())
+	bitvec.ClearSpare(unknown.bytes(), c.N())
+	erasures := unknown.ones()
+	if erasures >= c.D() {
+		return failed
+	}
+	wrong = c.fillErasures(&codeword, &found, &guess, &unknown, erasures)
+	if wrong != failed {
+		copy(msg, found.bytes())
+	}
+	return wrong
+}
 
-		// The worse fill can lead to another codeword, so judge by the known bits alone.
-		c.Encode(filled, found)
-		wrong := 0
-		for i := 0; i < len(word); i += 8 {
-			known := points &^ bitvec.Load(erased[i:])
-			differ := bitvec.Load(word[i:]) ^ bitvec.Load(filled[i:])
-			wrong += bits.OnesCount64(differ & known)
+// fillErasures decodes a short word with its erased bits as they are, and then with those flipped.
+// One of the two gets at least half of them right, which is within the decoder's radius. It writes the
+// codeword and its message, and returns the number of wrong bits, or failed. Unused bits must be zero.
+func (c *Code) fillErasures(codeword, msg, word, erased *shortWord, erasures int) (wrong int) {
+	var flipped shortWord
+	found := msg.bytes()[:c.MsgBytes]
+	for try := word; ; try = &flipped {
+		if _, err := c.Decode(found, try.bytes()[:c.WordBytes]); err == nil {
+			// The worse of the two can lead to another codeword, so judge by the known bits alone.
+			c.Encode(codeword.bytes()[:c.WordBytes], found)
+			wrong = 0
+			for i := range codeword {
+				wrong += bits.OnesCount64((codeword[i] ^ word[i]) &^ erased[i])
+			}
+			if erasures+2*wrong < c.D() {
+				return wrong
+			}
 		}
-		if erasures+2*wrong < c.D() {
-			copy(msg, found)
-			return wrong, nil
+		if try == &flipped || erasures == 0 {
+			return failed
+		}
+		for i := range flipped {
+			flipped[i] = word[i] ^ erased[i]
 		}
 	}
-	return 0, ErrUncorrectable
 }

@@ -7,7 +7,7 @@ import (
 )
 
 // A field is a run of the message: the coefficients of one degree that fall in
-// one 64-bit word when they are indexed by mask. A message lists them by degree
+// one uint64 when they are indexed by mask. A message lists them by degree
 // and then by mask, so they are neighbours, and can be handled at once. The 29
 // bits of a message of RM(2,7) are five fields:
 //
@@ -26,7 +26,7 @@ type field struct {
 	width  uint8  // in bits: at most 20, the ways to choose three of six
 }
 
-// splitIntoFields sets c.fields and c.degrees from c.Monomials.
+// splitIntoFields sets c.fields and c.degreeStarts from c.Monomials.
 func (c *Code) splitIntoFields() {
 	for offset := 0; offset < c.K; {
 		first := uint(c.Monomials[offset])
@@ -40,7 +40,7 @@ func (c *Code) splitIntoFields() {
 		})
 		offset += width
 		// The next degree begins after the last field of this one.
-		c.degrees[bits.OnesCount(first)+1] = degreeStarts{monomial: offset, field: len(c.fields)}
+		c.degreeStarts[bits.OnesCount(first)+1] = offset
 	}
 }
 
@@ -50,12 +50,12 @@ func (c *Code) splitIntoFields() {
 var (
 	// fieldValues[d][i][b] is the value of the degree-d polynomial whose field has b as its byte i.
 	fieldValues [7][fieldBytes][256]uint64
-	// byDegree[i][b] moves byte i of a word of coefficients to message order.
+	// byDegree[i][b] moves byte i of a uint64 of coefficients to message order.
 	byDegree [8][256]uint64
 	// degreeStart[d] is where degree d begins in that order: 0, 1, 7, 22, 42, 57, 63, 64.
 	degreeStart [8]uint8
-	// upToDegree[d] marks the monomials in six variables of degree at most d.
-	upToDegree [7]uint64
+	// ofDegree[d] marks the monomials in six variables that have degree d.
+	ofDegree [7]uint64
 )
 
 func init() {
@@ -65,32 +65,30 @@ func init() {
 		degreeStart[degree+1] = uint8(place + 1)
 		addToTable(&fieldValues[degree][inField/8], inField%8, monomial.TruthWord(x, 0))
 		addToTable(&byDegree[x/8], x%8, 1<<place)
-		for d := degree; d <= 6; d++ {
-			upToDegree[d] |= 1 << x
-		}
+		ofDegree[degree] |= 1 << x
 	}
 }
 
 // addToTable adds value to the entry of every byte that has the given bit.
 func addToTable(table *[256]uint64, bit int, value uint64) {
-	for b := 1 << bit; b < len(table); b = nextWithBit(b, 1<<bit) {
+	for b := 1 << bit; b < len(table); b = nextWithBits(b, 1<<bit) {
 		table[b] ^= value
 	}
 }
 
-// value evaluates the field with the given contents on one word's points.
+// value evaluates the field with the given contents on the points of one uint64.
 func (f field) value(contents uint64) uint64 {
 	t := &fieldValues[f.degree]
 	return t[0][byte(contents)] ^ t[1][byte(contents>>8)] ^ t[2][byte(contents>>16)]
 }
 
-// A field may straddle two words of the message:
+// A field may straddle two uint64s of the message:
 //
 //	        msg[i+1]       |        msg[i]
 //	. . . . . . . . h h h h|l l l . . . . . . . .
 //	                              <--- shift --->
 //
-// To spare a branch, get and put always touch both. So they need a word of slack
+// To spare a branch, get always reads both. So it needs a spare uint64
 // after the message. The high part moves by 64-shift, which may be 64: two shifts
 // that are each below 64 spare the compiler a test for that.
 
@@ -102,14 +100,7 @@ func (f field) get(msg []uint64) uint64 {
 	return (low | high) & lowBits(f.width)
 }
 
-// put writes the field's contents, where msg must be zero.
-func (f field) put(msg []uint64, contents uint64) {
-	i, shift := f.offset/64, f.offset%64
-	msg[i] |= contents << shift
-	msg[i+1] |= contents >> 1 >> (63 - shift)
-}
-
-// sortByDegree takes a word of coefficients from the order of their masks to
+// sortByDegree takes a uint64 of coefficients from the order of their masks to
 // message order, in which each of its fields is a run.
 func sortByDegree(x uint64) uint64 {
 	return byDegree[0][byte(x)] | byDegree[1][byte(x>>8)] | byDegree[2][byte(x>>16)] | byDegree[3][byte(x>>24)] |

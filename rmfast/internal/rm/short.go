@@ -2,18 +2,29 @@ package rm
 
 import (
 	"encoding/binary"
+	"math/bits"
 	"sync"
+	"unsafe"
 
 	"github.com/rmpir/rmpir/internal/bitvec"
 	"github.com/rmpir/rmpir/internal/monomial"
 )
 
-// A short code has from one byte to 256 bits in a word. Without the assembly for those,
+// A short code has from 16 to 256 bits in a codeword. Without the assembly for those,
 // it is encoded by table, and decoded by the straight-line Go of short_votes.go.
 
-// A shortWord is a codeword or a message, with a word of slack for field.put.
-type shortWord [1<<maxShortM/64 + 1]uint64
+const shortWords = 1 << maxShortM / 64
 
+// A shortWord holds a codeword or a message.
+type shortWord [shortWords]uint64
+
+func (w *shortWord) bytes() []byte { return (*[8 * shortWords]byte)(unsafe.Pointer(w))[:] }
+
+func (w *shortWord) ones() int {
+	return bits.OnesCount64(w[0]) + bits.OnesCount64(w[1]) + bits.OnesCount64(w[2]) + bits.OnesCount64(w[3])
+}
+
+// IsShort reports whether a codeword has from 16 to 256 bits.
 func (c *Code) IsShort() bool { return c.M >= minShortM && c.M <= maxShortM }
 
 // byteTables has, for each byte of a message, the codeword of each of its values. They take
@@ -80,25 +91,4 @@ func (c *Code) encodeShort(word, msg []byte) {
 		binary.LittleEndian.PutUint64(word[8:], x1)
 		binary.LittleEndian.PutUint64(word, x0)
 	}
-}
-
-func (c *Code) decodeShort(msg, word []byte) (distance int) {
-	var rest, layer, found shortWord
-	loadWords(rest[:], word)
-	mustTry := c.D() <= 2 // such a code corrects nothing
-	clean := false
-	if c.R > 1 || mustTry { // below that, voting is as quick
-		d := majority{rest: rest[:c.Words], layer: layer[:c.Words], msg: found[:]}
-		repeatToFill(d.rest, c.N())
-		clean = c.readClean(&d)
-	}
-	switch {
-	case clean:
-	case mustTry:
-		return c.D()
-	default:
-		distance = voteShort(&found, &rest, c.R, c.M)
-	}
-	storeWords(msg, found[:])
-	return distance
 }

@@ -17,10 +17,8 @@ TEXT ·encodeShortAVX2(SB), $0-32
 	JE      case3
 	CMPQ    AX, $+4
 	JE      case4
-	CMPQ    AX, $+3
-	JE      case5
 	CMPQ    AX, $+8
-	JNE     unknown6
+	JNE     unknown5
 	MOVQ    msg+8(FP), AX
 	MOVQ    r+16(FP), CX
 	XORL    DX, DX
@@ -31,7 +29,7 @@ TEXT ·encodeShortAVX2(SB), $0-32
 	PDEPQ   word1<>+0(SB), R8, R8
 	ORQ     R8, DX
 	CMPQ    CX, $+0
-	JE      deposited7
+	JE      deposited6
 	MOVWLZX (AX), R8
 	SHRQ    $0x01, R8
 	PDEPQ   word100010116<>+0(SB), R8, R8
@@ -45,7 +43,7 @@ TEXT ·encodeShortAVX2(SB), $0-32
 	PDEPQ   word1<>+0(SB), R8, R8
 	ORQ     R8, SI
 	CMPQ    CX, $+1
-	JE      deposited7
+	JE      deposited6
 	MOVL    1(AX), R8
 	SHRQ    $0x01, R8
 	PDEPQ   word1011601161668<>+0(SB), R8, R8
@@ -63,7 +61,7 @@ TEXT ·encodeShortAVX2(SB), $0-32
 	PDEPQ   word1<>+0(SB), R8, R8
 	ORQ     R8, DI
 	CMPQ    CX, $+2
-	JE      deposited7
+	JE      deposited6
 	MOVQ    4(AX), R8
 	SHRQ    $0x05, R8
 	PDEPQ   word116166816686880<>+0(SB), R8, R8
@@ -81,7 +79,7 @@ TEXT ·encodeShortAVX2(SB), $0-32
 	PDEPQ   word100010116<>+0(SB), R8, R8
 	ORQ     R8, DI
 	CMPQ    CX, $+3
-	JE      deposited7
+	JE      deposited6
 	MOVQ    11(AX), R8
 	SHRQ    $0x05, R8
 	PDEPQ   word1668688068808000<>+0(SB), R8, R8
@@ -99,7 +97,7 @@ TEXT ·encodeShortAVX2(SB), $0-32
 	PDEPQ   word1011601161668<>+0(SB), R8, R8
 	ORQ     R8, DI
 	CMPQ    CX, $+4
-	JE      deposited7
+	JE      deposited6
 	MOVQ    20(AX), R8
 	SHRQ    $0x03, R8
 	PDEPQ   word6880800080000000<>+0(SB), R8, R8
@@ -117,7 +115,7 @@ TEXT ·encodeShortAVX2(SB), $0-32
 	PDEPQ   word116166816686880<>+0(SB), R8, R8
 	ORQ     R8, DI
 	CMPQ    CX, $+5
-	JE      deposited7
+	JE      deposited6
 	MOVQ    23(AX), R8
 	SHRQ    $0x23, R8
 	PDEPQ   word8000000000000000<>+0(SB), R8, R8
@@ -135,7 +133,7 @@ TEXT ·encodeShortAVX2(SB), $0-32
 	PDEPQ   word1668688068808000<>+0(SB), R8, R8
 	ORQ     R8, DI
 	CMPQ    CX, $+6
-	JE      deposited7
+	JE      deposited6
 	MOVQ    24(AX), R8
 	SHRQ    $0x37, R8
 	PDEPQ   word8000000000000000<>+0(SB), R8, R8
@@ -149,13 +147,13 @@ TEXT ·encodeShortAVX2(SB), $0-32
 	PDEPQ   word6880800080000000<>+0(SB), R8, R8
 	ORQ     R8, DI
 	CMPQ    CX, $+7
-	JE      deposited7
+	JE      deposited6
 	MOVQ    24(AX), AX
 	SHRQ    $0x3f, AX
 	PDEPQ   word8000000000000000<>+0(SB), AX, AX
 	ORQ     AX, DI
 
-deposited7:
+deposited6:
 	VMOVQ       DX, X0
 	VPINSRQ     $0x01, BX, X0, X0
 	VMOVQ       SI, X1
@@ -194,7 +192,7 @@ case1:
 	PDEPQ   word1<>+0(SB), SI, SI
 	ORQ     SI, DX
 	CMPQ    CX, $+0
-	JE      deposited8
+	JE      deposited7
 	MOVBLZX (AX), SI
 	SHRQ    $0x01, SI
 	PDEPQ   word100010116<>+0(SB), SI, SI
@@ -204,7 +202,7 @@ case1:
 	PDEPQ   word1<>+0(SB), SI, SI
 	ORQ     SI, BX
 	CMPQ    CX, $+1
-	JE      deposited8
+	JE      deposited7
 	MOVL    (AX), SI
 	SHRQ    $0x08, SI
 	PDEPQ   word1011601161668<>+0(SB), SI, SI
@@ -214,7 +212,7 @@ case1:
 	PDEPQ   word100010116<>+0(SB), SI, SI
 	ORQ     SI, BX
 	CMPQ    CX, $+2
-	JE      deposited8
+	JE      deposited7
 	MOVQ    (AX), SI
 	SHRQ    $0x1d, SI
 	PDEPQ   word116166816686880<>+0(SB), SI, SI
@@ -224,7 +222,7 @@ case1:
 	PDEPQ   word1011601161668<>+0(SB), SI, SI
 	ORQ     SI, BX
 	CMPQ    CX, $+3
-	JE      deposited8
+	JE      deposited7
 	MOVQ    5(AX), SI
 	SHRQ    $0x18, SI
 	PDEPQ   word1668688068808000<>+0(SB), SI, SI
@@ -234,7 +232,7 @@ case1:
 	PDEPQ   word116166816686880<>+0(SB), SI, SI
 	ORQ     SI, BX
 	CMPQ    CX, $+4
-	JE      deposited8
+	JE      deposited7
 	MOVQ    7(AX), SI
 	SHRQ    $0x2b, SI
 	PDEPQ   word6880800080000000<>+0(SB), SI, SI
@@ -244,7 +242,7 @@ case1:
 	PDEPQ   word1668688068808000<>+0(SB), SI, SI
 	ORQ     SI, BX
 	CMPQ    CX, $+5
-	JE      deposited8
+	JE      deposited7
 	MOVQ    8(AX), SI
 	SHRQ    $0x38, SI
 	PDEPQ   word8000000000000000<>+0(SB), SI, SI
@@ -254,13 +252,13 @@ case1:
 	PDEPQ   word6880800080000000<>+0(SB), SI, SI
 	ORQ     SI, BX
 	CMPQ    CX, $+6
-	JE      deposited8
+	JE      deposited7
 	MOVQ    8(AX), AX
 	SHRQ    $0x3f, AX
 	PDEPQ   word8000000000000000<>+0(SB), AX, AX
 	ORQ     AX, BX
 
-deposited8:
+deposited7:
 	VMOVQ   DX, X0
 	VPINSRQ $0x01, BX, X0, X0
 	VPAND   every5555555555555555<>+0(SB), X0, X1
@@ -292,13 +290,13 @@ case2:
 	PDEPQ   word1<>+0(SB), BX, BX
 	ORQ     BX, DX
 	CMPQ    CX, $+0
-	JE      deposited9
+	JE      deposited8
 	MOVBLZX (AX), BX
 	SHRQ    $0x01, BX
 	PDEPQ   word100010116<>+0(SB), BX, BX
 	ORQ     BX, DX
 	CMPQ    CX, $+1
-	JE      deposited9
+	JE      deposited8
 	MOVWLZX (AX), BX
 	SHRQ    $0x07, BX
 	PDEPQ   word161668<>+0(SB), BX, BX
@@ -308,31 +306,31 @@ case2:
 	PDEPQ   word1011601000000<>+0(SB), BX, BX
 	ORQ     BX, DX
 	CMPQ    CX, $+2
-	JE      deposited9
+	JE      deposited8
 	MOVL    2(AX), BX
 	SHRQ    $0x06, BX
 	PDEPQ   word116166816686880<>+0(SB), BX, BX
 	ORQ     BX, DX
 	CMPQ    CX, $+3
-	JE      deposited9
+	JE      deposited8
 	MOVQ    (AX), BX
 	SHRQ    $0x2a, BX
 	PDEPQ   word1668688068808000<>+0(SB), BX, BX
 	ORQ     BX, DX
 	CMPQ    CX, $+4
-	JE      deposited9
+	JE      deposited8
 	MOVQ    (AX), BX
 	SHRQ    $0x39, BX
 	PDEPQ   word6880800080000000<>+0(SB), BX, BX
 	ORQ     BX, DX
 	CMPQ    CX, $+5
-	JE      deposited9
+	JE      deposited8
 	MOVQ    (AX), AX
 	SHRQ    $0x3f, AX
 	PDEPQ   word8000000000000000<>+0(SB), AX, AX
 	ORQ     AX, DX
 
-deposited9:
+deposited8:
 	VMOVQ  DX, X0
 	VPAND  every5555555555555555<>+0(SB), X0, X1
 	VPSLLW $0x01, X1, X1
@@ -362,37 +360,37 @@ case3:
 	PDEPQ   word1<>+0(SB), BX, BX
 	ORQ     BX, DX
 	CMPQ    CX, $+0
-	JE      deposited10
+	JE      deposited9
 	MOVBLZX (AX), BX
 	SHRQ    $0x01, BX
 	PDEPQ   word10116<>+0(SB), BX, BX
 	ORQ     BX, DX
 	CMPQ    CX, $+1
-	JE      deposited10
+	JE      deposited9
 	MOVWLZX (AX), BX
 	SHRQ    $0x06, BX
 	PDEPQ   word1161668<>+0(SB), BX, BX
 	ORQ     BX, DX
 	CMPQ    CX, $+2
-	JE      deposited10
+	JE      deposited9
 	MOVL    (AX), BX
 	SHRQ    $0x10, BX
 	PDEPQ   word16686880<>+0(SB), BX, BX
 	ORQ     BX, DX
 	CMPQ    CX, $+3
-	JE      deposited10
+	JE      deposited9
 	MOVL    (AX), BX
 	SHRQ    $0x1a, BX
 	PDEPQ   word68808000<>+0(SB), BX, BX
 	ORQ     BX, DX
 	CMPQ    CX, $+4
-	JE      deposited10
+	JE      deposited9
 	MOVL    (AX), AX
 	SHRQ    $0x1f, AX
 	PDEPQ   word80000000<>+0(SB), AX, AX
 	ORQ     AX, DX
 
-deposited10:
+deposited9:
 	VMOVQ  DX, X0
 	VPAND  every5555555555555555<>+0(SB), X0, X1
 	VPSLLW $0x01, X1, X1
@@ -420,31 +418,31 @@ case4:
 	PDEPQ   word1<>+0(SB), BX, BX
 	ORQ     BX, DX
 	CMPQ    CX, $+0
-	JE      deposited11
+	JE      deposited10
 	MOVBLZX (AX), BX
 	SHRQ    $0x01, BX
 	PDEPQ   word116<>+0(SB), BX, BX
 	ORQ     BX, DX
 	CMPQ    CX, $+1
-	JE      deposited11
+	JE      deposited10
 	MOVWLZX (AX), BX
 	SHRQ    $0x05, BX
 	PDEPQ   word1668<>+0(SB), BX, BX
 	ORQ     BX, DX
 	CMPQ    CX, $+2
-	JE      deposited11
+	JE      deposited10
 	MOVWLZX (AX), BX
 	SHRQ    $0x0b, BX
 	PDEPQ   word6880<>+0(SB), BX, BX
 	ORQ     BX, DX
 	CMPQ    CX, $+3
-	JE      deposited11
+	JE      deposited10
 	MOVWLZX (AX), AX
 	SHRQ    $0x0f, AX
 	PDEPQ   word8000<>+0(SB), AX, AX
 	ORQ     AX, DX
 
-deposited11:
+deposited10:
 	VMOVQ  DX, X0
 	VPAND  every5555555555555555<>+0(SB), X0, X1
 	VPSLLW $0x01, X1, X1
@@ -462,49 +460,7 @@ deposited11:
 	MOVW   DX, (AX)
 	RET
 
-case5:
-	MOVQ    msg+8(FP), AX
-	MOVQ    r+16(FP), CX
-	XORL    DX, DX
-	MOVBLZX (AX), BX
-	PDEPQ   word1<>+0(SB), BX, BX
-	ORQ     BX, DX
-	CMPQ    CX, $+0
-	JE      deposited12
-	MOVBLZX (AX), BX
-	SHRQ    $0x01, BX
-	PDEPQ   word16<>+0(SB), BX, BX
-	ORQ     BX, DX
-	CMPQ    CX, $+1
-	JE      deposited12
-	MOVBLZX (AX), BX
-	SHRQ    $0x04, BX
-	PDEPQ   word68<>+0(SB), BX, BX
-	ORQ     BX, DX
-	CMPQ    CX, $+2
-	JE      deposited12
-	MOVBLZX (AX), AX
-	SHRQ    $0x07, AX
-	PDEPQ   word80<>+0(SB), AX, AX
-	ORQ     AX, DX
-
-deposited12:
-	VMOVQ  DX, X0
-	VPAND  every5555555555555555<>+0(SB), X0, X1
-	VPSLLW $0x01, X1, X1
-	VPXOR  X1, X0, X0
-	VPAND  every3333333333333333<>+0(SB), X0, X1
-	VPSLLW $0x02, X1, X1
-	VPXOR  X1, X0, X0
-	VPAND  everyf0f0f0f0f0f0f0f<>+0(SB), X0, X1
-	VPSLLW $0x04, X1, X1
-	VPXOR  X1, X0, X0
-	MOVQ   word+0(FP), AX
-	VMOVQ  X0, DX
-	MOVB   DL, (AX)
-	RET
-
-unknown6:
+unknown5:
 	UD2
 	RET
 
@@ -592,64 +548,72 @@ GLOBL word6880<>(SB), RODATA|NOPTR, $8
 DATA word8000<>+0(SB)/8, $0x0000000000008000
 GLOBL word8000<>(SB), RODATA|NOPTR, $8
 
-DATA word16<>+0(SB)/8, $0x0000000000000016
-GLOBL word16<>(SB), RODATA|NOPTR, $8
-
-DATA word68<>+0(SB)/8, $0x0000000000000068
-GLOBL word68<>(SB), RODATA|NOPTR, $8
-
-DATA word80<>+0(SB)/8, $0x0000000000000080
-GLOBL word80<>(SB), RODATA|NOPTR, $8
-
-// func readCleanAVX2(msg *byte, word *byte, r int, m int) bool
+// func decodeNearShortAVX2(msg *byte, word *byte, r int, m int) int
 // Requires: AVX, AVX2, BMI2
-TEXT ·readCleanAVX2(SB), $0-33
-	// readCleanAVX2 undoes encodeShortAVX2 if word is a codeword, and otherwise writes nothing.
-	MOVQ       m+24(FP), AX
-	CMPQ       AX, $+7
-	JE         case13
-	CMPQ       AX, $+6
-	JE         case14
-	CMPQ       AX, $+5
-	JE         case15
-	CMPQ       AX, $+4
-	JE         case16
-	CMPQ       AX, $+3
-	JE         case17
-	CMPQ       AX, $+8
-	JNE        unknown18
-	MOVQ       word+8(FP), AX
-	MOVQ       r+16(FP), CX
-	VMOVDQU    (AX), Y0
-	VPAND      every5555555555555555<>+0(SB), Y0, Y1
-	VPSLLW     $0x01, Y1, Y1
-	VPXOR      Y1, Y0, Y0
-	VPAND      every3333333333333333<>+0(SB), Y0, Y1
-	VPSLLW     $0x02, Y1, Y1
-	VPXOR      Y1, Y0, Y0
-	VPAND      everyf0f0f0f0f0f0f0f<>+0(SB), Y0, Y1
-	VPSLLW     $0x04, Y1, Y1
-	VPXOR      Y1, Y0, Y0
-	VPSLLW     $0x08, Y0, Y1
-	VPXOR      Y1, Y0, Y0
-	VPSLLD     $0x10, Y0, Y1
-	VPXOR      Y1, Y0, Y0
-	VPSLLQ     $0x20, Y0, Y1
-	VPXOR      Y1, Y0, Y0
-	VPSLLDQ    $0x08, Y0, Y1
-	VPXOR      Y1, Y0, Y0
-	VPERM2I128 $0x08, Y0, Y0, Y1
-	VPXOR      Y1, Y0, Y0
-	MOVQ       CX, AX
-	SHLQ       $0x05, AX
-	LEAQ       aboveDegree<>+0(SB), DX
-	VPTEST     (DX)(AX*1), Y0
-	SETEQ      ret+32(FP)
-	JE         clean19
+TEXT ·decodeNearShortAVX2(SB), $0-40
+	// decodeNearShortAVX2 undoes encodeShortAVX2 if word has at most one error, and returns how many it has.
+	// Otherwise it writes nothing, and returns 2.
+	MOVQ         m+24(FP), AX
+	CMPQ         AX, $+7
+	JE           case11
+	CMPQ         AX, $+6
+	JE           case12
+	CMPQ         AX, $+5
+	JE           case13
+	CMPQ         AX, $+4
+	JE           case14
+	CMPQ         AX, $+8
+	JNE          unknown15
+	MOVQ         word+8(FP), AX
+	MOVQ         r+16(FP), CX
+	VMOVDQU      (AX), Y0
+	VPAND        every5555555555555555<>+0(SB), Y0, Y1
+	VPSLLW       $0x01, Y1, Y1
+	VPXOR        Y1, Y0, Y0
+	VPAND        every3333333333333333<>+0(SB), Y0, Y1
+	VPSLLW       $0x02, Y1, Y1
+	VPXOR        Y1, Y0, Y0
+	VPAND        everyf0f0f0f0f0f0f0f<>+0(SB), Y0, Y1
+	VPSLLW       $0x04, Y1, Y1
+	VPXOR        Y1, Y0, Y0
+	VPSLLW       $0x08, Y0, Y1
+	VPXOR        Y1, Y0, Y0
+	VPSLLD       $0x10, Y0, Y1
+	VPXOR        Y1, Y0, Y0
+	VPSLLQ       $0x20, Y0, Y1
+	VPXOR        Y1, Y0, Y0
+	VPSLLDQ      $0x08, Y0, Y1
+	VPXOR        Y1, Y0, Y0
+	VPERM2I128   $0x08, Y0, Y0, Y1
+	VPXOR        Y1, Y0, Y0
+	MOVQ         CX, AX
+	SHLQ         $0x05, AX
+	LEAQ         aboveDegree<>+256(SB), DX
+	MOVQ         $0x00000000, ret+32(FP)
+	VPTEST       (DX)(AX*1), Y0
+	JE           extract16
+	CMPQ         CX, $+6
+	JG           far17
+	VEXTRACTI128 $0x01, Y0, X1
+	VPEXTRQ      $0x01, X1, BX
+	PEXTQ        word6880800080000000<>+0(SB), BX, BX
+	LEAQ         lonePatterns6<>+0(SB), SI
+	VPBROADCASTQ (SI)(BX*8), Y1
+	VMOVMSKPD    Y0, BX
+	SHLQ         $0x05, BX
+	LEAQ         loneWords8<>+0(SB), SI
+	VPAND        (SI)(BX*1), Y1, Y1
+	VPXOR        Y1, Y0, Y0
+	MOVQ         $0x00000001, ret+32(FP)
+	VPTEST       (DX)(AX*1), Y0
+	JE           extract16
+
+far17:
+	MOVQ $0x00000002, ret+32(FP)
 	VZEROUPPER
 	RET
 
-clean19:
+extract16:
 	VPEXTRQ      $0x00, X0, AX
 	VPEXTRQ      $0x01, X0, DX
 	VEXTRACTI128 $0x01, Y0, X0
@@ -662,13 +626,13 @@ clean19:
 	PEXTQ        word1<>+0(SB), AX, R11
 	ORQ          R11, DI
 	CMPQ         CX, $+0
-	JNE          higher20
+	JNE          higher18
 	MOVQ         msg+0(FP), AX
 	MOVB         DI, (AX)
 	VZEROUPPER
 	RET
 
-higher20:
+higher18:
 	PEXTQ word100010116<>+0(SB), AX, R11
 	SHLQ  $0x01, R11
 	ORQ   R11, DI
@@ -679,13 +643,13 @@ higher20:
 	SHLQ  $0x08, R11
 	ORQ   R11, DI
 	CMPQ  CX, $+1
-	JNE   higher21
+	JNE   higher19
 	MOVQ  msg+0(FP), AX
 	MOVW  DI, (AX)
 	VZEROUPPER
 	RET
 
-higher21:
+higher19:
 	PEXTQ word1011601161668<>+0(SB), AX, R11
 	SHLQ  $0x09, R11
 	ORQ   R11, DI
@@ -699,7 +663,7 @@ higher21:
 	SHLQ  $0x24, R11
 	ORQ   R11, DI
 	CMPQ  CX, $+2
-	JNE   higher22
+	JNE   higher20
 	MOVQ  msg+0(FP), AX
 	MOVL  DI, (AX)
 	SHRQ  $0x20, DI
@@ -707,7 +671,7 @@ higher21:
 	VZEROUPPER
 	RET
 
-higher22:
+higher20:
 	PEXTQ word116166816686880<>+0(SB), AX, R11
 	SHLQ  $0x25, R11
 	ORQ   R11, DI
@@ -724,14 +688,14 @@ higher22:
 	SHLQ  $0x17, R11
 	ORQ   R11, R8
 	CMPQ  CX, $+3
-	JNE   higher23
+	JNE   higher21
 	MOVQ  msg+0(FP), AX
 	MOVQ  DI, (AX)
 	MOVL  R8, 8(AX)
 	VZEROUPPER
 	RET
 
-higher23:
+higher21:
 	PEXTQ word1668688068808000<>+0(SB), AX, R11
 	SHLQ  $0x1d, R11
 	ORQ   R11, R8
@@ -744,7 +708,7 @@ higher23:
 	SHLQ  $0x14, R11
 	ORQ   R11, R9
 	CMPQ  CX, $+4
-	JNE   higher24
+	JNE   higher22
 	MOVQ  msg+0(FP), AX
 	MOVQ  DI, (AX)
 	MOVQ  R8, 8(AX)
@@ -754,7 +718,7 @@ higher23:
 	VZEROUPPER
 	RET
 
-higher24:
+higher22:
 	PEXTQ word6880800080000000<>+0(SB), AX, R11
 	SHLQ  $0x23, R11
 	ORQ   R11, R9
@@ -771,7 +735,7 @@ higher24:
 	SHLQ  $0x07, R11
 	ORQ   R11, R10
 	CMPQ  CX, $+5
-	JNE   higher25
+	JNE   higher23
 	MOVQ  msg+0(FP), AX
 	MOVQ  DI, (AX)
 	MOVQ  R8, 8(AX)
@@ -780,7 +744,7 @@ higher24:
 	VZEROUPPER
 	RET
 
-higher25:
+higher23:
 	PEXTQ word8000000000000000<>+0(SB), AX, AX
 	SHLQ  $0x1b, AX
 	ORQ   AX, R10
@@ -794,7 +758,7 @@ higher25:
 	SHLQ  $0x28, AX
 	ORQ   AX, R10
 	CMPQ  CX, $+6
-	JNE   higher26
+	JNE   higher24
 	MOVQ  msg+0(FP), AX
 	MOVQ  DI, (AX)
 	MOVQ  R8, 8(AX)
@@ -807,7 +771,7 @@ higher25:
 	VZEROUPPER
 	RET
 
-higher26:
+higher24:
 	PEXTQ word8000000000000000<>+0(SB), DX, AX
 	SHLQ  $0x37, AX
 	ORQ   AX, R10
@@ -818,7 +782,7 @@ higher26:
 	SHLQ  $0x39, AX
 	ORQ   AX, R10
 	CMPQ  CX, $+7
-	JNE   higher27
+	JNE   higher25
 	MOVQ  msg+0(FP), AX
 	MOVQ  DI, (AX)
 	MOVQ  R8, 8(AX)
@@ -827,7 +791,7 @@ higher26:
 	VZEROUPPER
 	RET
 
-higher27:
+higher25:
 	PEXTQ word8000000000000000<>+0(SB), SI, AX
 	SHLQ  $0x3f, AX
 	ORQ   AX, R10
@@ -839,10 +803,165 @@ higher27:
 	VZEROUPPER
 	RET
 
-case13:
+case11:
+	MOVQ         word+8(FP), AX
+	MOVQ         r+16(FP), CX
+	VMOVDQU      (AX), X0
+	VPAND        every5555555555555555<>+0(SB), X0, X1
+	VPSLLW       $0x01, X1, X1
+	VPXOR        X1, X0, X0
+	VPAND        every3333333333333333<>+0(SB), X0, X1
+	VPSLLW       $0x02, X1, X1
+	VPXOR        X1, X0, X0
+	VPAND        everyf0f0f0f0f0f0f0f<>+0(SB), X0, X1
+	VPSLLW       $0x04, X1, X1
+	VPXOR        X1, X0, X0
+	VPSLLW       $0x08, X0, X1
+	VPXOR        X1, X0, X0
+	VPSLLD       $0x10, X0, X1
+	VPXOR        X1, X0, X0
+	VPSLLQ       $0x20, X0, X1
+	VPXOR        X1, X0, X0
+	VPSLLDQ      $0x08, X0, X1
+	VPXOR        X1, X0, X0
+	MOVQ         CX, AX
+	SHLQ         $0x05, AX
+	LEAQ         aboveDegree<>+256(SB), DX
+	MOVQ         $0x00000000, ret+32(FP)
+	VPTEST       (DX)(AX*1), X0
+	JE           extract27
+	CMPQ         CX, $+5
+	JG           far28
+	VPEXTRQ      $0x01, X0, BX
+	PEXTQ        word6880800080000000<>+0(SB), BX, BX
+	LEAQ         lonePatterns6<>+0(SB), SI
+	VPBROADCASTQ (SI)(BX*8), X1
+	VMOVMSKPD    X0, BX
+	SHLQ         $0x05, BX
+	LEAQ         loneWords7<>+0(SB), SI
+	VPAND        (SI)(BX*1), X1, X1
+	VPXOR        X1, X0, X0
+	MOVQ         $0x00000001, ret+32(FP)
+	VPTEST       (DX)(AX*1), X0
+	JE           extract27
+
+far28:
+	MOVQ $0x00000002, ret+32(FP)
+	RET
+
+extract27:
+	VPEXTRQ $0x00, X0, AX
+	VPEXTRQ $0x01, X0, DX
+	XORL    BX, BX
+	XORL    SI, SI
+	PEXTQ   word1<>+0(SB), AX, DI
+	ORQ     DI, BX
+	CMPQ    CX, $+0
+	JNE     higher29
+	MOVQ    msg+0(FP), AX
+	MOVB    BL, (AX)
+	RET
+
+higher29:
+	PEXTQ word100010116<>+0(SB), AX, DI
+	SHLQ  $0x01, DI
+	ORQ   DI, BX
+	PEXTQ word1<>+0(SB), DX, DI
+	SHLQ  $0x07, DI
+	ORQ   DI, BX
+	CMPQ  CX, $+1
+	JNE   higher30
+	MOVQ  msg+0(FP), AX
+	MOVB  BL, (AX)
+	RET
+
+higher30:
+	PEXTQ word1011601161668<>+0(SB), AX, DI
+	SHLQ  $0x08, DI
+	ORQ   DI, BX
+	PEXTQ word100010116<>+0(SB), DX, DI
+	SHLQ  $0x17, DI
+	ORQ   DI, BX
+	CMPQ  CX, $+2
+	JNE   higher31
+	MOVQ  msg+0(FP), AX
+	MOVL  BX, (AX)
+	RET
+
+higher31:
+	PEXTQ word116166816686880<>+0(SB), AX, DI
+	SHLQ  $0x1d, DI
+	ORQ   DI, BX
+	PEXTQ word1011601161668<>+0(SB), DX, DI
+	SHLQ  $0x31, DI
+	ORQ   DI, BX
+	CMPQ  CX, $+3
+	JNE   higher32
+	MOVQ  msg+0(FP), AX
+	MOVQ  BX, (AX)
+	RET
+
+higher32:
+	PEXTQ word1668688068808000<>+0(SB), AX, DI
+	ORQ   DI, SI
+	PEXTQ word116166816686880<>+0(SB), DX, DI
+	SHLQ  $0x0f, DI
+	ORQ   DI, SI
+	CMPQ  CX, $+4
+	JNE   higher33
+	MOVQ  msg+0(FP), AX
+	MOVQ  BX, (AX)
+	MOVL  SI, 8(AX)
+	SHRQ  $0x20, SI
+	MOVB  SI, 12(AX)
+	RET
+
+higher33:
+	PEXTQ word6880800080000000<>+0(SB), AX, DI
+	SHLQ  $0x23, DI
+	ORQ   DI, SI
+	PEXTQ word1668688068808000<>+0(SB), DX, DI
+	SHLQ  $0x29, DI
+	ORQ   DI, SI
+	CMPQ  CX, $+5
+	JNE   higher34
+	MOVQ  msg+0(FP), AX
+	MOVQ  BX, (AX)
+	MOVL  SI, 8(AX)
+	SHRQ  $0x20, SI
+	MOVW  SI, 12(AX)
+	SHRQ  $0x10, SI
+	MOVB  SI, 14(AX)
+	RET
+
+higher34:
+	PEXTQ word8000000000000000<>+0(SB), AX, AX
+	SHLQ  $0x38, AX
+	ORQ   AX, SI
+	PEXTQ word6880800080000000<>+0(SB), DX, AX
+	SHLQ  $0x39, AX
+	ORQ   AX, SI
+	CMPQ  CX, $+6
+	JNE   higher35
+	MOVQ  msg+0(FP), AX
+	MOVQ  BX, (AX)
+	MOVQ  SI, 8(AX)
+	RET
+
+higher35:
+	PEXTQ word8000000000000000<>+0(SB), DX, AX
+	SHLQ  $0x3f, AX
+	ORQ   AX, SI
+	MOVQ  msg+0(FP), AX
+	MOVQ  BX, (AX)
+	MOVQ  SI, 8(AX)
+	RET
+
+case12:
 	MOVQ    word+8(FP), AX
 	MOVQ    r+16(FP), CX
-	VMOVDQU (AX), X0
+	MOVQ    (AX), AX
+	VMOVQ   AX, X0
 	VPAND   every5555555555555555<>+0(SB), X0, X1
 	VPSLLW  $0x01, X1, X1
 	VPXOR   X1, X0, X0
@@ -858,153 +977,28 @@ case13:
 	VPXOR   X1, X0, X0
 	VPSLLQ  $0x20, X0, X1
 	VPXOR   X1, X0, X0
-	VPSLLDQ $0x08, X0, X1
-	VPXOR   X1, X0, X0
 	MOVQ    CX, AX
 	SHLQ    $0x05, AX
-	LEAQ    aboveDegree<>+0(SB), DX
+	LEAQ    aboveDegree<>+256(SB), DX
+	MOVQ    $0x00000000, ret+32(FP)
 	VPTEST  (DX)(AX*1), X0
-	SETEQ   ret+32(FP)
-	JE      clean29
+	JE      extract37
+	CMPQ    CX, $+4
+	JG      far38
+	VPEXTRQ $0x00, X0, BX
+	PEXTQ   word6880800080000000<>+0(SB), BX, BX
+	LEAQ    lonePatterns6<>+0(SB), SI
+	VMOVQ   (SI)(BX*8), X1
+	VPXOR   X1, X0, X0
+	MOVQ    $0x00000001, ret+32(FP)
+	VPTEST  (DX)(AX*1), X0
+	JE      extract37
+
+far38:
+	MOVQ $0x00000002, ret+32(FP)
 	RET
 
-clean29:
-	VPEXTRQ $0x00, X0, AX
-	VPEXTRQ $0x01, X0, DX
-	XORL    BX, BX
-	XORL    SI, SI
-	PEXTQ   word1<>+0(SB), AX, DI
-	ORQ     DI, BX
-	CMPQ    CX, $+0
-	JNE     higher30
-	MOVQ    msg+0(FP), AX
-	MOVB    BL, (AX)
-	RET
-
-higher30:
-	PEXTQ word100010116<>+0(SB), AX, DI
-	SHLQ  $0x01, DI
-	ORQ   DI, BX
-	PEXTQ word1<>+0(SB), DX, DI
-	SHLQ  $0x07, DI
-	ORQ   DI, BX
-	CMPQ  CX, $+1
-	JNE   higher31
-	MOVQ  msg+0(FP), AX
-	MOVB  BL, (AX)
-	RET
-
-higher31:
-	PEXTQ word1011601161668<>+0(SB), AX, DI
-	SHLQ  $0x08, DI
-	ORQ   DI, BX
-	PEXTQ word100010116<>+0(SB), DX, DI
-	SHLQ  $0x17, DI
-	ORQ   DI, BX
-	CMPQ  CX, $+2
-	JNE   higher32
-	MOVQ  msg+0(FP), AX
-	MOVL  BX, (AX)
-	RET
-
-higher32:
-	PEXTQ word116166816686880<>+0(SB), AX, DI
-	SHLQ  $0x1d, DI
-	ORQ   DI, BX
-	PEXTQ word1011601161668<>+0(SB), DX, DI
-	SHLQ  $0x31, DI
-	ORQ   DI, BX
-	CMPQ  CX, $+3
-	JNE   higher33
-	MOVQ  msg+0(FP), AX
-	MOVQ  BX, (AX)
-	RET
-
-higher33:
-	PEXTQ word1668688068808000<>+0(SB), AX, DI
-	ORQ   DI, SI
-	PEXTQ word116166816686880<>+0(SB), DX, DI
-	SHLQ  $0x0f, DI
-	ORQ   DI, SI
-	CMPQ  CX, $+4
-	JNE   higher34
-	MOVQ  msg+0(FP), AX
-	MOVQ  BX, (AX)
-	MOVL  SI, 8(AX)
-	SHRQ  $0x20, SI
-	MOVB  SI, 12(AX)
-	RET
-
-higher34:
-	PEXTQ word6880800080000000<>+0(SB), AX, DI
-	SHLQ  $0x23, DI
-	ORQ   DI, SI
-	PEXTQ word1668688068808000<>+0(SB), DX, DI
-	SHLQ  $0x29, DI
-	ORQ   DI, SI
-	CMPQ  CX, $+5
-	JNE   higher35
-	MOVQ  msg+0(FP), AX
-	MOVQ  BX, (AX)
-	MOVL  SI, 8(AX)
-	SHRQ  $0x20, SI
-	MOVW  SI, 12(AX)
-	SHRQ  $0x10, SI
-	MOVB  SI, 14(AX)
-	RET
-
-higher35:
-	PEXTQ word8000000000000000<>+0(SB), AX, AX
-	SHLQ  $0x38, AX
-	ORQ   AX, SI
-	PEXTQ word6880800080000000<>+0(SB), DX, AX
-	SHLQ  $0x39, AX
-	ORQ   AX, SI
-	CMPQ  CX, $+6
-	JNE   higher36
-	MOVQ  msg+0(FP), AX
-	MOVQ  BX, (AX)
-	MOVQ  SI, 8(AX)
-	RET
-
-higher36:
-	PEXTQ word8000000000000000<>+0(SB), DX, AX
-	SHLQ  $0x3f, AX
-	ORQ   AX, SI
-	MOVQ  msg+0(FP), AX
-	MOVQ  BX, (AX)
-	MOVQ  SI, 8(AX)
-	RET
-
-case14:
-	MOVQ   word+8(FP), AX
-	MOVQ   r+16(FP), CX
-	MOVQ   (AX), AX
-	VMOVQ  AX, X0
-	VPAND  every5555555555555555<>+0(SB), X0, X1
-	VPSLLW $0x01, X1, X1
-	VPXOR  X1, X0, X0
-	VPAND  every3333333333333333<>+0(SB), X0, X1
-	VPSLLW $0x02, X1, X1
-	VPXOR  X1, X0, X0
-	VPAND  everyf0f0f0f0f0f0f0f<>+0(SB), X0, X1
-	VPSLLW $0x04, X1, X1
-	VPXOR  X1, X0, X0
-	VPSLLW $0x08, X0, X1
-	VPXOR  X1, X0, X0
-	VPSLLD $0x10, X0, X1
-	VPXOR  X1, X0, X0
-	VPSLLQ $0x20, X0, X1
-	VPXOR  X1, X0, X0
-	MOVQ   CX, AX
-	SHLQ   $0x05, AX
-	LEAQ   aboveDegree<>+0(SB), DX
-	VPTEST (DX)(AX*1), X0
-	SETEQ  ret+32(FP)
-	JE     clean38
-	RET
-
-clean38:
+extract37:
 	VPEXTRQ $0x00, X0, AX
 	XORL    DX, DX
 	PEXTQ   word1<>+0(SB), AX, BX
@@ -1077,84 +1071,97 @@ higher44:
 	MOVQ  DX, (AX)
 	RET
 
-case15:
-	MOVQ   word+8(FP), AX
-	MOVQ   r+16(FP), CX
-	MOVL   (AX), AX
-	VMOVQ  AX, X0
-	VPAND  every5555555555555555<>+0(SB), X0, X1
-	VPSLLW $0x01, X1, X1
-	VPXOR  X1, X0, X0
-	VPAND  every3333333333333333<>+0(SB), X0, X1
-	VPSLLW $0x02, X1, X1
-	VPXOR  X1, X0, X0
-	VPAND  everyf0f0f0f0f0f0f0f<>+0(SB), X0, X1
-	VPSLLW $0x04, X1, X1
-	VPXOR  X1, X0, X0
-	VPSLLW $0x08, X0, X1
-	VPXOR  X1, X0, X0
-	VPSLLD $0x10, X0, X1
-	VPXOR  X1, X0, X0
-	MOVQ   CX, AX
-	SHLQ   $0x05, AX
-	LEAQ   aboveDegree<>+0(SB), DX
-	VPTEST (DX)(AX*1), X0
-	SETEQ  ret+32(FP)
-	JE     clean46
+case13:
+	MOVQ    word+8(FP), AX
+	MOVQ    r+16(FP), CX
+	MOVL    (AX), AX
+	VMOVQ   AX, X0
+	VPAND   every5555555555555555<>+0(SB), X0, X1
+	VPSLLW  $0x01, X1, X1
+	VPXOR   X1, X0, X0
+	VPAND   every3333333333333333<>+0(SB), X0, X1
+	VPSLLW  $0x02, X1, X1
+	VPXOR   X1, X0, X0
+	VPAND   everyf0f0f0f0f0f0f0f<>+0(SB), X0, X1
+	VPSLLW  $0x04, X1, X1
+	VPXOR   X1, X0, X0
+	VPSLLW  $0x08, X0, X1
+	VPXOR   X1, X0, X0
+	VPSLLD  $0x10, X0, X1
+	VPXOR   X1, X0, X0
+	MOVQ    CX, AX
+	SHLQ    $0x05, AX
+	LEAQ    aboveDegree<>+256(SB), DX
+	MOVQ    $0x00000000, ret+32(FP)
+	VPTEST  (DX)(AX*1), X0
+	JE      extract46
+	CMPQ    CX, $+3
+	JG      far47
+	VPEXTRQ $0x00, X0, BX
+	PEXTQ   word68808000<>+0(SB), BX, BX
+	LEAQ    lonePatterns5<>+0(SB), SI
+	VMOVQ   (SI)(BX*8), X1
+	VPXOR   X1, X0, X0
+	MOVQ    $0x00000001, ret+32(FP)
+	VPTEST  (DX)(AX*1), X0
+	JE      extract46
+
+far47:
+	MOVQ $0x00000002, ret+32(FP)
 	RET
 
-clean46:
+extract46:
 	VPEXTRQ $0x00, X0, AX
 	XORL    DX, DX
 	PEXTQ   word1<>+0(SB), AX, BX
 	ORQ     BX, DX
 	CMPQ    CX, $+0
-	JNE     higher47
+	JNE     higher48
 	MOVQ    msg+0(FP), AX
 	MOVB    DL, (AX)
 	RET
 
-higher47:
+higher48:
 	PEXTQ word10116<>+0(SB), AX, BX
 	SHLQ  $0x01, BX
 	ORQ   BX, DX
 	CMPQ  CX, $+1
-	JNE   higher48
+	JNE   higher49
 	MOVQ  msg+0(FP), AX
 	MOVB  DL, (AX)
 	RET
 
-higher48:
+higher49:
 	PEXTQ word1161668<>+0(SB), AX, BX
 	SHLQ  $0x06, BX
 	ORQ   BX, DX
 	CMPQ  CX, $+2
-	JNE   higher49
+	JNE   higher50
 	MOVQ  msg+0(FP), AX
 	MOVW  DX, (AX)
 	RET
 
-higher49:
+higher50:
 	PEXTQ word16686880<>+0(SB), AX, BX
 	SHLQ  $0x10, BX
 	ORQ   BX, DX
 	CMPQ  CX, $+3
-	JNE   higher50
-	MOVQ  msg+0(FP), AX
-	MOVL  DX, (AX)
-	RET
-
-higher50:
-	PEXTQ word68808000<>+0(SB), AX, BX
-	SHLQ  $0x1a, BX
-	ORQ   BX, DX
-	CMPQ  CX, $+4
 	JNE   higher51
 	MOVQ  msg+0(FP), AX
 	MOVL  DX, (AX)
 	RET
 
 higher51:
+	PEXTQ word68808000<>+0(SB), AX, BX
+	SHLQ  $0x1a, BX
+	ORQ   BX, DX
+	CMPQ  CX, $+4
+	JNE   higher52
+	MOVQ  msg+0(FP), AX
+	MOVL  DX, (AX)
+	RET
+
+higher52:
 	PEXTQ word80000000<>+0(SB), AX, AX
 	SHLQ  $0x1f, AX
 	ORQ   AX, DX
@@ -1162,7 +1169,7 @@ higher51:
 	MOVL  DX, (AX)
 	RET
 
-case16:
+case14:
 	MOVQ    word+8(FP), AX
 	MOVQ    r+16(FP), CX
 	MOVWLZX (AX), AX
@@ -1180,54 +1187,67 @@ case16:
 	VPXOR   X1, X0, X0
 	MOVQ    CX, AX
 	SHLQ    $0x05, AX
-	LEAQ    aboveDegree<>+0(SB), DX
+	LEAQ    aboveDegree<>+256(SB), DX
+	MOVQ    $0x00000000, ret+32(FP)
 	VPTEST  (DX)(AX*1), X0
-	SETEQ   ret+32(FP)
-	JE      clean53
+	JE      extract54
+	CMPQ    CX, $+2
+	JG      far55
+	VPEXTRQ $0x00, X0, BX
+	PEXTQ   word6880<>+0(SB), BX, BX
+	LEAQ    lonePatterns4<>+0(SB), SI
+	VMOVQ   (SI)(BX*8), X1
+	VPXOR   X1, X0, X0
+	MOVQ    $0x00000001, ret+32(FP)
+	VPTEST  (DX)(AX*1), X0
+	JE      extract54
+
+far55:
+	MOVQ $0x00000002, ret+32(FP)
 	RET
 
-clean53:
+extract54:
 	VPEXTRQ $0x00, X0, AX
 	XORL    DX, DX
 	PEXTQ   word1<>+0(SB), AX, BX
 	ORQ     BX, DX
 	CMPQ    CX, $+0
-	JNE     higher54
+	JNE     higher56
 	MOVQ    msg+0(FP), AX
 	MOVB    DL, (AX)
 	RET
 
-higher54:
+higher56:
 	PEXTQ word116<>+0(SB), AX, BX
 	SHLQ  $0x01, BX
 	ORQ   BX, DX
 	CMPQ  CX, $+1
-	JNE   higher55
+	JNE   higher57
 	MOVQ  msg+0(FP), AX
 	MOVB  DL, (AX)
 	RET
 
-higher55:
+higher57:
 	PEXTQ word1668<>+0(SB), AX, BX
 	SHLQ  $0x05, BX
 	ORQ   BX, DX
 	CMPQ  CX, $+2
-	JNE   higher56
+	JNE   higher58
 	MOVQ  msg+0(FP), AX
 	MOVW  DX, (AX)
 	RET
 
-higher56:
+higher58:
 	PEXTQ word6880<>+0(SB), AX, BX
 	SHLQ  $0x0b, BX
 	ORQ   BX, DX
 	CMPQ  CX, $+3
-	JNE   higher57
+	JNE   higher59
 	MOVQ  msg+0(FP), AX
 	MOVW  DX, (AX)
 	RET
 
-higher57:
+higher59:
 	PEXTQ word8000<>+0(SB), AX, AX
 	SHLQ  $0x0f, AX
 	ORQ   AX, DX
@@ -1235,105 +1255,310 @@ higher57:
 	MOVW  DX, (AX)
 	RET
 
-case17:
-	MOVQ    word+8(FP), AX
-	MOVQ    r+16(FP), CX
-	MOVBLZX (AX), AX
-	VMOVQ   AX, X0
-	VPAND   every5555555555555555<>+0(SB), X0, X1
-	VPSLLW  $0x01, X1, X1
-	VPXOR   X1, X0, X0
-	VPAND   every3333333333333333<>+0(SB), X0, X1
-	VPSLLW  $0x02, X1, X1
-	VPXOR   X1, X0, X0
-	VPAND   everyf0f0f0f0f0f0f0f<>+0(SB), X0, X1
-	VPSLLW  $0x04, X1, X1
-	VPXOR   X1, X0, X0
-	MOVQ    CX, AX
-	SHLQ    $0x05, AX
-	LEAQ    aboveDegree<>+0(SB), DX
-	VPTEST  (DX)(AX*1), X0
-	SETEQ   ret+32(FP)
-	JE      clean59
-	RET
-
-clean59:
-	VPEXTRQ $0x00, X0, AX
-	XORL    DX, DX
-	PEXTQ   word1<>+0(SB), AX, BX
-	ORQ     BX, DX
-	CMPQ    CX, $+0
-	JNE     higher60
-	MOVQ    msg+0(FP), AX
-	MOVB    DL, (AX)
-	RET
-
-higher60:
-	PEXTQ word16<>+0(SB), AX, BX
-	SHLQ  $0x01, BX
-	ORQ   BX, DX
-	CMPQ  CX, $+1
-	JNE   higher61
-	MOVQ  msg+0(FP), AX
-	MOVB  DL, (AX)
-	RET
-
-higher61:
-	PEXTQ word68<>+0(SB), AX, BX
-	SHLQ  $0x04, BX
-	ORQ   BX, DX
-	CMPQ  CX, $+2
-	JNE   higher62
-	MOVQ  msg+0(FP), AX
-	MOVB  DL, (AX)
-	RET
-
-higher62:
-	PEXTQ word80<>+0(SB), AX, AX
-	SHLQ  $0x07, AX
-	ORQ   AX, DX
-	MOVQ  msg+0(FP), AX
-	MOVB  DL, (AX)
-	RET
-
-unknown18:
+unknown15:
 	UD2
 	RET
 
-DATA aboveDegree<>+0(SB)/8, $0xfffffffffffffffe
+DATA aboveDegree<>+0(SB)/8, $0xffffffffffffffff
 DATA aboveDegree<>+8(SB)/8, $0xffffffffffffffff
 DATA aboveDegree<>+16(SB)/8, $0xffffffffffffffff
 DATA aboveDegree<>+24(SB)/8, $0xffffffffffffffff
-DATA aboveDegree<>+32(SB)/8, $0xfffffffefffefee8
-DATA aboveDegree<>+40(SB)/8, $0xfffffffffffffffe
-DATA aboveDegree<>+48(SB)/8, $0xfffffffffffffffe
+DATA aboveDegree<>+32(SB)/8, $0xffffffffffffffff
+DATA aboveDegree<>+40(SB)/8, $0xffffffffffffffff
+DATA aboveDegree<>+48(SB)/8, $0xffffffffffffffff
 DATA aboveDegree<>+56(SB)/8, $0xffffffffffffffff
-DATA aboveDegree<>+64(SB)/8, $0xfffefee8fee8e880
-DATA aboveDegree<>+72(SB)/8, $0xfffffffefffefee8
-DATA aboveDegree<>+80(SB)/8, $0xfffffffefffefee8
-DATA aboveDegree<>+88(SB)/8, $0xfffffffffffffffe
-DATA aboveDegree<>+96(SB)/8, $0xfee8e880e8808000
-DATA aboveDegree<>+104(SB)/8, $0xfffefee8fee8e880
-DATA aboveDegree<>+112(SB)/8, $0xfffefee8fee8e880
-DATA aboveDegree<>+120(SB)/8, $0xfffffffefffefee8
-DATA aboveDegree<>+128(SB)/8, $0xe880800080000000
-DATA aboveDegree<>+136(SB)/8, $0xfee8e880e8808000
-DATA aboveDegree<>+144(SB)/8, $0xfee8e880e8808000
-DATA aboveDegree<>+152(SB)/8, $0xfffefee8fee8e880
-DATA aboveDegree<>+160(SB)/8, $0x8000000000000000
-DATA aboveDegree<>+168(SB)/8, $0xe880800080000000
-DATA aboveDegree<>+176(SB)/8, $0xe880800080000000
-DATA aboveDegree<>+184(SB)/8, $0xfee8e880e8808000
-DATA aboveDegree<>+192(SB)/8, $0x0000000000000000
-DATA aboveDegree<>+200(SB)/8, $0x8000000000000000
-DATA aboveDegree<>+208(SB)/8, $0x8000000000000000
-DATA aboveDegree<>+216(SB)/8, $0xe880800080000000
-DATA aboveDegree<>+224(SB)/8, $0x0000000000000000
-DATA aboveDegree<>+232(SB)/8, $0x0000000000000000
-DATA aboveDegree<>+240(SB)/8, $0x0000000000000000
-DATA aboveDegree<>+248(SB)/8, $0x8000000000000000
-DATA aboveDegree<>+256(SB)/8, $0x0000000000000000
-DATA aboveDegree<>+264(SB)/8, $0x0000000000000000
-DATA aboveDegree<>+272(SB)/8, $0x0000000000000000
-DATA aboveDegree<>+280(SB)/8, $0x0000000000000000
-GLOBL aboveDegree<>(SB), RODATA|NOPTR, $288
+DATA aboveDegree<>+64(SB)/8, $0xffffffffffffffff
+DATA aboveDegree<>+72(SB)/8, $0xffffffffffffffff
+DATA aboveDegree<>+80(SB)/8, $0xffffffffffffffff
+DATA aboveDegree<>+88(SB)/8, $0xffffffffffffffff
+DATA aboveDegree<>+96(SB)/8, $0xffffffffffffffff
+DATA aboveDegree<>+104(SB)/8, $0xffffffffffffffff
+DATA aboveDegree<>+112(SB)/8, $0xffffffffffffffff
+DATA aboveDegree<>+120(SB)/8, $0xffffffffffffffff
+DATA aboveDegree<>+128(SB)/8, $0xffffffffffffffff
+DATA aboveDegree<>+136(SB)/8, $0xffffffffffffffff
+DATA aboveDegree<>+144(SB)/8, $0xffffffffffffffff
+DATA aboveDegree<>+152(SB)/8, $0xffffffffffffffff
+DATA aboveDegree<>+160(SB)/8, $0xffffffffffffffff
+DATA aboveDegree<>+168(SB)/8, $0xffffffffffffffff
+DATA aboveDegree<>+176(SB)/8, $0xffffffffffffffff
+DATA aboveDegree<>+184(SB)/8, $0xffffffffffffffff
+DATA aboveDegree<>+192(SB)/8, $0xffffffffffffffff
+DATA aboveDegree<>+200(SB)/8, $0xffffffffffffffff
+DATA aboveDegree<>+208(SB)/8, $0xffffffffffffffff
+DATA aboveDegree<>+216(SB)/8, $0xffffffffffffffff
+DATA aboveDegree<>+224(SB)/8, $0xffffffffffffffff
+DATA aboveDegree<>+232(SB)/8, $0xffffffffffffffff
+DATA aboveDegree<>+240(SB)/8, $0xffffffffffffffff
+DATA aboveDegree<>+248(SB)/8, $0xffffffffffffffff
+DATA aboveDegree<>+256(SB)/8, $0xfffffffffffffffe
+DATA aboveDegree<>+264(SB)/8, $0xffffffffffffffff
+DATA aboveDegree<>+272(SB)/8, $0xffffffffffffffff
+DATA aboveDegree<>+280(SB)/8, $0xffffffffffffffff
+DATA aboveDegree<>+288(SB)/8, $0xfffffffefffefee8
+DATA aboveDegree<>+296(SB)/8, $0xfffffffffffffffe
+DATA aboveDegree<>+304(SB)/8, $0xfffffffffffffffe
+DATA aboveDegree<>+312(SB)/8, $0xffffffffffffffff
+DATA aboveDegree<>+320(SB)/8, $0xfffefee8fee8e880
+DATA aboveDegree<>+328(SB)/8, $0xfffffffefffefee8
+DATA aboveDegree<>+336(SB)/8, $0xfffffffefffefee8
+DATA aboveDegree<>+344(SB)/8, $0xfffffffffffffffe
+DATA aboveDegree<>+352(SB)/8, $0xfee8e880e8808000
+DATA aboveDegree<>+360(SB)/8, $0xfffefee8fee8e880
+DATA aboveDegree<>+368(SB)/8, $0xfffefee8fee8e880
+DATA aboveDegree<>+376(SB)/8, $0xfffffffefffefee8
+DATA aboveDegree<>+384(SB)/8, $0xe880800080000000
+DATA aboveDegree<>+392(SB)/8, $0xfee8e880e8808000
+DATA aboveDegree<>+400(SB)/8, $0xfee8e880e8808000
+DATA aboveDegree<>+408(SB)/8, $0xfffefee8fee8e880
+DATA aboveDegree<>+416(SB)/8, $0x8000000000000000
+DATA aboveDegree<>+424(SB)/8, $0xe880800080000000
+DATA aboveDegree<>+432(SB)/8, $0xe880800080000000
+DATA aboveDegree<>+440(SB)/8, $0xfee8e880e8808000
+DATA aboveDegree<>+448(SB)/8, $0x0000000000000000
+DATA aboveDegree<>+456(SB)/8, $0x8000000000000000
+DATA aboveDegree<>+464(SB)/8, $0x8000000000000000
+DATA aboveDegree<>+472(SB)/8, $0xe880800080000000
+DATA aboveDegree<>+480(SB)/8, $0x0000000000000000
+DATA aboveDegree<>+488(SB)/8, $0x0000000000000000
+DATA aboveDegree<>+496(SB)/8, $0x0000000000000000
+DATA aboveDegree<>+504(SB)/8, $0x8000000000000000
+DATA aboveDegree<>+512(SB)/8, $0x0000000000000000
+DATA aboveDegree<>+520(SB)/8, $0x0000000000000000
+DATA aboveDegree<>+528(SB)/8, $0x0000000000000000
+DATA aboveDegree<>+536(SB)/8, $0x0000000000000000
+DATA aboveDegree<>+544(SB)/8, $0x0000000000000000
+DATA aboveDegree<>+552(SB)/8, $0x0000000000000000
+DATA aboveDegree<>+560(SB)/8, $0x0000000000000000
+DATA aboveDegree<>+568(SB)/8, $0x0000000000000000
+DATA aboveDegree<>+576(SB)/8, $0x0000000000000000
+DATA aboveDegree<>+584(SB)/8, $0x0000000000000000
+DATA aboveDegree<>+592(SB)/8, $0x0000000000000000
+DATA aboveDegree<>+600(SB)/8, $0x0000000000000000
+DATA aboveDegree<>+608(SB)/8, $0x0000000000000000
+DATA aboveDegree<>+616(SB)/8, $0x0000000000000000
+DATA aboveDegree<>+624(SB)/8, $0x0000000000000000
+DATA aboveDegree<>+632(SB)/8, $0x0000000000000000
+DATA aboveDegree<>+640(SB)/8, $0x0000000000000000
+DATA aboveDegree<>+648(SB)/8, $0x0000000000000000
+DATA aboveDegree<>+656(SB)/8, $0x0000000000000000
+DATA aboveDegree<>+664(SB)/8, $0x0000000000000000
+DATA aboveDegree<>+672(SB)/8, $0x0000000000000000
+DATA aboveDegree<>+680(SB)/8, $0x0000000000000000
+DATA aboveDegree<>+688(SB)/8, $0x0000000000000000
+DATA aboveDegree<>+696(SB)/8, $0x0000000000000000
+DATA aboveDegree<>+704(SB)/8, $0x0000000000000000
+DATA aboveDegree<>+712(SB)/8, $0x0000000000000000
+DATA aboveDegree<>+720(SB)/8, $0x0000000000000000
+DATA aboveDegree<>+728(SB)/8, $0x0000000000000000
+DATA aboveDegree<>+736(SB)/8, $0x0000000000000000
+DATA aboveDegree<>+744(SB)/8, $0x0000000000000000
+DATA aboveDegree<>+752(SB)/8, $0x0000000000000000
+DATA aboveDegree<>+760(SB)/8, $0x0000000000000000
+DATA aboveDegree<>+768(SB)/8, $0x0000000000000000
+DATA aboveDegree<>+776(SB)/8, $0x0000000000000000
+DATA aboveDegree<>+784(SB)/8, $0x0000000000000000
+DATA aboveDegree<>+792(SB)/8, $0x0000000000000000
+GLOBL aboveDegree<>(SB), RODATA|NOPTR, $800
+
+DATA lonePatterns6<>+0(SB)/8, $0x8000000000000000
+DATA lonePatterns6<>+8(SB)/8, $0x8000000080000000
+DATA lonePatterns6<>+16(SB)/8, $0x8000800000000000
+DATA lonePatterns6<>+24(SB)/8, $0x8000800080008000
+DATA lonePatterns6<>+32(SB)/8, $0x8080000000000000
+DATA lonePatterns6<>+40(SB)/8, $0x8080000080800000
+DATA lonePatterns6<>+48(SB)/8, $0x8080808000000000
+DATA lonePatterns6<>+56(SB)/8, $0x8080808080808080
+DATA lonePatterns6<>+64(SB)/8, $0x8800000000000000
+DATA lonePatterns6<>+72(SB)/8, $0x8800000088000000
+DATA lonePatterns6<>+80(SB)/8, $0x8800880000000000
+DATA lonePatterns6<>+88(SB)/8, $0x8800880088008800
+DATA lonePatterns6<>+96(SB)/8, $0x8888000000000000
+DATA lonePatterns6<>+104(SB)/8, $0x8888000088880000
+DATA lonePatterns6<>+112(SB)/8, $0x8888888800000000
+DATA lonePatterns6<>+120(SB)/8, $0x8888888888888888
+DATA lonePatterns6<>+128(SB)/8, $0xa000000000000000
+DATA lonePatterns6<>+136(SB)/8, $0xa0000000a0000000
+DATA lonePatterns6<>+144(SB)/8, $0xa000a00000000000
+DATA lonePatterns6<>+152(SB)/8, $0xa000a000a000a000
+DATA lonePatterns6<>+160(SB)/8, $0xa0a0000000000000
+DATA lonePatterns6<>+168(SB)/8, $0xa0a00000a0a00000
+DATA lonePatterns6<>+176(SB)/8, $0xa0a0a0a000000000
+DATA lonePatterns6<>+184(SB)/8, $0xa0a0a0a0a0a0a0a0
+DATA lonePatterns6<>+192(SB)/8, $0xaa00000000000000
+DATA lonePatterns6<>+200(SB)/8, $0xaa000000aa000000
+DATA lonePatterns6<>+208(SB)/8, $0xaa00aa0000000000
+DATA lonePatterns6<>+216(SB)/8, $0xaa00aa00aa00aa00
+DATA lonePatterns6<>+224(SB)/8, $0xaaaa000000000000
+DATA lonePatterns6<>+232(SB)/8, $0xaaaa0000aaaa0000
+DATA lonePatterns6<>+240(SB)/8, $0xaaaaaaaa00000000
+DATA lonePatterns6<>+248(SB)/8, $0xaaaaaaaaaaaaaaaa
+DATA lonePatterns6<>+256(SB)/8, $0xc000000000000000
+DATA lonePatterns6<>+264(SB)/8, $0xc0000000c0000000
+DATA lonePatterns6<>+272(SB)/8, $0xc000c00000000000
+DATA lonePatterns6<>+280(SB)/8, $0xc000c000c000c000
+DATA lonePatterns6<>+288(SB)/8, $0xc0c0000000000000
+DATA lonePatterns6<>+296(SB)/8, $0xc0c00000c0c00000
+DATA lonePatterns6<>+304(SB)/8, $0xc0c0c0c000000000
+DATA lonePatterns6<>+312(SB)/8, $0xc0c0c0c0c0c0c0c0
+DATA lonePatterns6<>+320(SB)/8, $0xcc00000000000000
+DATA lonePatterns6<>+328(SB)/8, $0xcc000000cc000000
+DATA lonePatterns6<>+336(SB)/8, $0xcc00cc0000000000
+DATA lonePatterns6<>+344(SB)/8, $0xcc00cc00cc00cc00
+DATA lonePatterns6<>+352(SB)/8, $0xcccc000000000000
+DATA lonePatterns6<>+360(SB)/8, $0xcccc0000cccc0000
+DATA lonePatterns6<>+368(SB)/8, $0xcccccccc00000000
+DATA lonePatterns6<>+376(SB)/8, $0xcccccccccccccccc
+DATA lonePatterns6<>+384(SB)/8, $0xf000000000000000
+DATA lonePatterns6<>+392(SB)/8, $0xf0000000f0000000
+DATA lonePatterns6<>+400(SB)/8, $0xf000f00000000000
+DATA lonePatterns6<>+408(SB)/8, $0xf000f000f000f000
+DATA lonePatterns6<>+416(SB)/8, $0xf0f0000000000000
+DATA lonePatterns6<>+424(SB)/8, $0xf0f00000f0f00000
+DATA lonePatterns6<>+432(SB)/8, $0xf0f0f0f000000000
+DATA lonePatterns6<>+440(SB)/8, $0xf0f0f0f0f0f0f0f0
+DATA lonePatterns6<>+448(SB)/8, $0xff00000000000000
+DATA lonePatterns6<>+456(SB)/8, $0xff000000ff000000
+DATA lonePatterns6<>+464(SB)/8, $0xff00ff0000000000
+DATA lonePatterns6<>+472(SB)/8, $0xff00ff00ff00ff00
+DATA lonePatterns6<>+480(SB)/8, $0xffff000000000000
+DATA lonePatterns6<>+488(SB)/8, $0xffff0000ffff0000
+DATA lonePatterns6<>+496(SB)/8, $0xffffffff00000000
+DATA lonePatterns6<>+504(SB)/8, $0xffffffffffffffff
+GLOBL lonePatterns6<>(SB), RODATA|NOPTR, $512
+
+DATA loneWords8<>+0(SB)/8, $0x0000000000000000
+DATA loneWords8<>+8(SB)/8, $0x0000000000000000
+DATA loneWords8<>+16(SB)/8, $0x0000000000000000
+DATA loneWords8<>+24(SB)/8, $0x0000000000000000
+DATA loneWords8<>+32(SB)/8, $0x0000000000000000
+DATA loneWords8<>+40(SB)/8, $0x0000000000000000
+DATA loneWords8<>+48(SB)/8, $0x0000000000000000
+DATA loneWords8<>+56(SB)/8, $0x0000000000000000
+DATA loneWords8<>+64(SB)/8, $0x0000000000000000
+DATA loneWords8<>+72(SB)/8, $0x0000000000000000
+DATA loneWords8<>+80(SB)/8, $0x0000000000000000
+DATA loneWords8<>+88(SB)/8, $0x0000000000000000
+DATA loneWords8<>+96(SB)/8, $0x0000000000000000
+DATA loneWords8<>+104(SB)/8, $0x0000000000000000
+DATA loneWords8<>+112(SB)/8, $0x0000000000000000
+DATA loneWords8<>+120(SB)/8, $0x0000000000000000
+DATA loneWords8<>+128(SB)/8, $0x0000000000000000
+DATA loneWords8<>+136(SB)/8, $0x0000000000000000
+DATA loneWords8<>+144(SB)/8, $0x0000000000000000
+DATA loneWords8<>+152(SB)/8, $0x0000000000000000
+DATA loneWords8<>+160(SB)/8, $0x0000000000000000
+DATA loneWords8<>+168(SB)/8, $0x0000000000000000
+DATA loneWords8<>+176(SB)/8, $0x0000000000000000
+DATA loneWords8<>+184(SB)/8, $0x0000000000000000
+DATA loneWords8<>+192(SB)/8, $0x0000000000000000
+DATA loneWords8<>+200(SB)/8, $0x0000000000000000
+DATA loneWords8<>+208(SB)/8, $0x0000000000000000
+DATA loneWords8<>+216(SB)/8, $0x0000000000000000
+DATA loneWords8<>+224(SB)/8, $0x0000000000000000
+DATA loneWords8<>+232(SB)/8, $0x0000000000000000
+DATA loneWords8<>+240(SB)/8, $0x0000000000000000
+DATA loneWords8<>+248(SB)/8, $0x0000000000000000
+DATA loneWords8<>+256(SB)/8, $0x0000000000000000
+DATA loneWords8<>+264(SB)/8, $0x0000000000000000
+DATA loneWords8<>+272(SB)/8, $0x0000000000000000
+DATA loneWords8<>+280(SB)/8, $0xffffffffffffffff
+DATA loneWords8<>+288(SB)/8, $0x0000000000000000
+DATA loneWords8<>+296(SB)/8, $0x0000000000000000
+DATA loneWords8<>+304(SB)/8, $0x0000000000000000
+DATA loneWords8<>+312(SB)/8, $0xffffffffffffffff
+DATA loneWords8<>+320(SB)/8, $0x0000000000000000
+DATA loneWords8<>+328(SB)/8, $0xffffffffffffffff
+DATA loneWords8<>+336(SB)/8, $0x0000000000000000
+DATA loneWords8<>+344(SB)/8, $0xffffffffffffffff
+DATA loneWords8<>+352(SB)/8, $0x0000000000000000
+DATA loneWords8<>+360(SB)/8, $0xffffffffffffffff
+DATA loneWords8<>+368(SB)/8, $0x0000000000000000
+DATA loneWords8<>+376(SB)/8, $0xffffffffffffffff
+DATA loneWords8<>+384(SB)/8, $0x0000000000000000
+DATA loneWords8<>+392(SB)/8, $0x0000000000000000
+DATA loneWords8<>+400(SB)/8, $0xffffffffffffffff
+DATA loneWords8<>+408(SB)/8, $0xffffffffffffffff
+DATA loneWords8<>+416(SB)/8, $0x0000000000000000
+DATA loneWords8<>+424(SB)/8, $0x0000000000000000
+DATA loneWords8<>+432(SB)/8, $0xffffffffffffffff
+DATA loneWords8<>+440(SB)/8, $0xffffffffffffffff
+DATA loneWords8<>+448(SB)/8, $0xffffffffffffffff
+DATA loneWords8<>+456(SB)/8, $0xffffffffffffffff
+DATA loneWords8<>+464(SB)/8, $0xffffffffffffffff
+DATA loneWords8<>+472(SB)/8, $0xffffffffffffffff
+DATA loneWords8<>+480(SB)/8, $0xffffffffffffffff
+DATA loneWords8<>+488(SB)/8, $0xffffffffffffffff
+DATA loneWords8<>+496(SB)/8, $0xffffffffffffffff
+DATA loneWords8<>+504(SB)/8, $0xffffffffffffffff
+GLOBL loneWords8<>(SB), RODATA|NOPTR, $512
+
+DATA loneWords7<>+0(SB)/8, $0x0000000000000000
+DATA loneWords7<>+8(SB)/8, $0x0000000000000000
+DATA loneWords7<>+16(SB)/8, $0x0000000000000000
+DATA loneWords7<>+24(SB)/8, $0x0000000000000000
+DATA loneWords7<>+32(SB)/8, $0x0000000000000000
+DATA loneWords7<>+40(SB)/8, $0x0000000000000000
+DATA loneWords7<>+48(SB)/8, $0x0000000000000000
+DATA loneWords7<>+56(SB)/8, $0x0000000000000000
+DATA loneWords7<>+64(SB)/8, $0x0000000000000000
+DATA loneWords7<>+72(SB)/8, $0xffffffffffffffff
+DATA loneWords7<>+80(SB)/8, $0x0000000000000000
+DATA loneWords7<>+88(SB)/8, $0x0000000000000000
+DATA loneWords7<>+96(SB)/8, $0xffffffffffffffff
+DATA loneWords7<>+104(SB)/8, $0xffffffffffffffff
+DATA loneWords7<>+112(SB)/8, $0x0000000000000000
+DATA loneWords7<>+120(SB)/8, $0x0000000000000000
+GLOBL loneWords7<>(SB), RODATA|NOPTR, $128
+
+DATA lonePatterns5<>+0(SB)/8, $0x0000000080000000
+DATA lonePatterns5<>+8(SB)/8, $0x0000000080008000
+DATA lonePatterns5<>+16(SB)/8, $0x0000000080800000
+DATA lonePatterns5<>+24(SB)/8, $0x0000000080808080
+DATA lonePatterns5<>+32(SB)/8, $0x0000000088000000
+DATA lonePatterns5<>+40(SB)/8, $0x0000000088008800
+DATA lonePatterns5<>+48(SB)/8, $0x0000000088880000
+DATA lonePatterns5<>+56(SB)/8, $0x0000000088888888
+DATA lonePatterns5<>+64(SB)/8, $0x00000000a0000000
+DATA lonePatterns5<>+72(SB)/8, $0x00000000a000a000
+DATA lonePatterns5<>+80(SB)/8, $0x00000000a0a00000
+DATA lonePatterns5<>+88(SB)/8, $0x00000000a0a0a0a0
+DATA lonePatterns5<>+96(SB)/8, $0x00000000aa000000
+DATA lonePatterns5<>+104(SB)/8, $0x00000000aa00aa00
+DATA lonePatterns5<>+112(SB)/8, $0x00000000aaaa0000
+DATA lonePatterns5<>+120(SB)/8, $0x00000000aaaaaaaa
+DATA lonePatterns5<>+128(SB)/8, $0x00000000c0000000
+DATA lonePatterns5<>+136(SB)/8, $0x00000000c000c000
+DATA lonePatterns5<>+144(SB)/8, $0x00000000c0c00000
+DATA lonePatterns5<>+152(SB)/8, $0x00000000c0c0c0c0
+DATA lonePatterns5<>+160(SB)/8, $0x00000000cc000000
+DATA lonePatterns5<>+168(SB)/8, $0x00000000cc00cc00
+DATA lonePatterns5<>+176(SB)/8, $0x00000000cccc0000
+DATA lonePatterns5<>+184(SB)/8, $0x00000000cccccccc
+DATA lonePatterns5<>+192(SB)/8, $0x00000000f0000000
+DATA lonePatterns5<>+200(SB)/8, $0x00000000f000f000
+DATA lonePatterns5<>+208(SB)/8, $0x00000000f0f00000
+DATA lonePatterns5<>+216(SB)/8, $0x00000000f0f0f0f0
+DATA lonePatterns5<>+224(SB)/8, $0x00000000ff000000
+DATA lonePatterns5<>+232(SB)/8, $0x00000000ff00ff00
+DATA lonePatterns5<>+240(SB)/8, $0x00000000ffff0000
+DATA lonePatterns5<>+248(SB)/8, $0x00000000ffffffff
+GLOBL lonePatterns5<>(SB), RODATA|NOPTR, $256
+
+DATA lonePatterns4<>+0(SB)/8, $0x0000000000008000
+DATA lonePatterns4<>+8(SB)/8, $0x0000000000008080
+DATA lonePatterns4<>+16(SB)/8, $0x0000000000008800
+DATA lonePatterns4<>+24(SB)/8, $0x0000000000008888
+DATA lonePatterns4<>+32(SB)/8, $0x000000000000a000
+DATA lonePatterns4<>+40(SB)/8, $0x000000000000a0a0
+DATA lonePatterns4<>+48(SB)/8, $0x000000000000aa00
+DATA lonePatterns4<>+56(SB)/8, $0x000000000000aaaa
+DATA lonePatterns4<>+64(SB)/8, $0x000000000000c000
+DATA lonePatterns4<>+72(SB)/8, $0x000000000000c0c0
+DATA lonePatterns4<>+80(SB)/8, $0x000000000000cc00
+DATA lonePatterns4<>+88(SB)/8, $0x000000000000cccc
+DATA lonePatterns4<>+96(SB)/8, $0x000000000000f000
+DATA lonePatterns4<>+104(SB)/8, $0x000000000000f0f0
+DATA lonePatterns4<>+112(SB)/8, $0x000000000000ff00
+DATA lonePatterns4<>+120(SB)/8, $0x000000000000ffff
+GLOBL lonePatterns4<>(SB), RODATA|NOPTR, $128

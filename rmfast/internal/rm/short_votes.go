@@ -4,11 +4,9 @@ package rm
 
 import "math/bits"
 
-// voteShort is all of majority logic for a short code with r <= m-2. It returns the distance.
+// voteShort is all of majority logic for a short code with r <= m-3. It returns the distance.
 func voteShort(msg, word *shortWord, r, m int) int {
 	switch m {
-	case 3:
-		return voteShort3(msg, word, r)
 	case 4:
 		return voteShort4(msg, word, r)
 	case 5:
@@ -23,63 +21,13 @@ func voteShort(msg, word *shortWord, r, m int) int {
 	panic("rmfast: the code is not short")
 }
 
-func voteShort3(msg, x *shortWord, r int) int {
-	if r >= 1 {
-		findDegree1Of3(msg, x)
-	}
-	ones := bits.OnesCount64(x[0] & 0xff)
-	msg[0] |= uint64(4-ones) >> 63
-	return min(ones, 8-ones)
-}
-
-func findDegree1Of3(msg, x *shortWord) {
-	{
-		var found uint64
-		a := x[0]
-		found |= uint64(2-bits.OnesCount64((a^a>>1)&0x55)) >> 63 << 0
-		found |= uint64(2-bits.OnesCount64((a^a>>2)&0x33)) >> 63 << 1
-		found |= uint64(2-bits.OnesCount64((a^a>>4)&0xf)) >> 63 << 2
-		msg[0] |= found << 1
-		value := fieldValues[1][0][byte(found>>0)]
-		x[0] ^= value
-	}
-}
-
 func voteShort4(msg, x *shortWord, r int) int {
-	if r >= 2 {
-		findDegree2Of4(msg, x)
-	}
 	if r >= 1 {
 		findDegree1Of4(msg, x)
 	}
 	ones := bits.OnesCount64(x[0] & 0xffff)
 	msg[0] |= uint64(8-ones) >> 63
 	return min(ones, 16-ones)
-}
-
-func findDegree2Of4(msg, x *shortWord) {
-	{
-		var found uint64
-		a := x[0]
-		{
-			a := a ^ a>>2
-			found |= uint64(2-bits.OnesCount64((a^a>>1)&0x1111)) >> 63 << 0
-		}
-		{
-			a := a ^ a>>4
-			found |= uint64(2-bits.OnesCount64((a^a>>1)&0x505)) >> 63 << 1
-			found |= uint64(2-bits.OnesCount64((a^a>>2)&0x303)) >> 63 << 2
-		}
-		{
-			a := a ^ a>>8
-			found |= uint64(2-bits.OnesCount64((a^a>>1)&0x55)) >> 63 << 3
-			found |= uint64(2-bits.OnesCount64((a^a>>2)&0x33)) >> 63 << 4
-			found |= uint64(2-bits.OnesCount64((a^a>>4)&0xf)) >> 63 << 5
-		}
-		msg[0] |= found << 5
-		value := fieldValues[2][0][byte(found>>0)]
-		x[0] ^= value
-	}
 }
 
 func findDegree1Of4(msg, x *shortWord) {
@@ -97,9 +45,6 @@ func findDegree1Of4(msg, x *shortWord) {
 }
 
 func voteShort5(msg, x *shortWord, r int) int {
-	if r >= 3 {
-		findDegree3Of5(msg, x)
-	}
 	if r >= 2 {
 		findDegree2Of5(msg, x)
 	}
@@ -109,53 +54,6 @@ func voteShort5(msg, x *shortWord, r int) int {
 	ones := bits.OnesCount64(x[0] & 0xffffffff)
 	msg[0] |= uint64(16-ones) >> 63
 	return min(ones, 32-ones)
-}
-
-func findDegree3Of5(msg, x *shortWord) {
-	{
-		var found uint64
-		a := x[0]
-		{
-			a := a ^ a>>4
-			{
-				a := a ^ a>>2
-				found |= uint64(2-bits.OnesCount64((a^a>>1)&0x1010101)) >> 63 << 0
-			}
-		}
-		{
-			a := a ^ a>>8
-			{
-				a := a ^ a>>2
-				found |= uint64(2-bits.OnesCount64((a^a>>1)&0x110011)) >> 63 << 1
-			}
-			{
-				a := a ^ a>>4
-				found |= uint64(2-bits.OnesCount64((a^a>>1)&0x50005)) >> 63 << 2
-				found |= uint64(2-bits.OnesCount64((a^a>>2)&0x30003)) >> 63 << 3
-			}
-		}
-		{
-			a := a ^ a>>16
-			{
-				a := a ^ a>>2
-				found |= uint64(2-bits.OnesCount64((a^a>>1)&0x1111)) >> 63 << 4
-			}
-			{
-				a := a ^ a>>4
-				found |= uint64(2-bits.OnesCount64((a^a>>1)&0x505)) >> 63 << 5
-				found |= uint64(2-bits.OnesCount64((a^a>>2)&0x303)) >> 63 << 6
-			}
-			{
-				a := a ^ a>>8
-				found |= uint64(2-bits.OnesCount64((a^a>>1)&0x55)) >> 63 << 7
-				found |= uint64(2-bits.OnesCount64((a^a>>2)&0x33)) >> 63 << 8
-				found |= uint64(2-bits.OnesCount64((a^a>>4)&0xf)) >> 63 << 9
-			}
-		}
-		msg[0] |= found << 16
-		value := fieldValues[3][0][byte(found>>0)] ^ fieldValues[3][1][byte(found>>8)]
-		x[0] ^= value
-	}
 }
 
 func findDegree2Of5(msg, x *shortWord) {
@@ -206,9 +104,6 @@ func findDegree1Of5(msg, x *shortWord) {
 }
 
 func voteShort6(msg, x *shortWord, r int) int {
-	if r >= 4 {
-		findDegree4Of6(msg, x)
-	}
 	if r >= 3 {
 		findDegree3Of6(msg, x)
 	}
@@ -221,88 +116,6 @@ func voteShort6(msg, x *shortWord, r int) int {
 	ones := bits.OnesCount64(x[0] & 0xffffffffffffffff)
 	msg[0] |= uint64(32-ones) >> 63
 	return min(ones, 64-ones)
-}
-
-func findDegree4Of6(msg, x *shortWord) {
-	{
-		var found uint64
-		a := x[0]
-		{
-			a := a ^ a>>8
-			{
-				a := a ^ a>>4
-				{
-					a := a ^ a>>2
-					found |= uint64(2-bits.OnesCount64((a^a>>1)&0x1000100010001)) >> 63 << 0
-				}
-			}
-		}
-		{
-			a := a ^ a>>16
-			{
-				a := a ^ a>>4
-				{
-					a := a ^ a>>2
-					found |= uint64(2-bits.OnesCount64((a^a>>1)&0x10100000101)) >> 63 << 1
-				}
-			}
-			{
-				a := a ^ a>>8
-				{
-					a := a ^ a>>2
-					found |= uint64(2-bits.OnesCount64((a^a>>1)&0x1100000011)) >> 63 << 2
-				}
-				{
-					a := a ^ a>>4
-					found |= uint64(2-bits.OnesCount64((a^a>>1)&0x500000005)) >> 63 << 3
-					found |= uint64(2-bits.OnesCount64((a^a>>2)&0x300000003)) >> 63 << 4
-				}
-			}
-		}
-		{
-			a := a ^ a>>32
-			{
-				a := a ^ a>>4
-				{
-					a := a ^ a>>2
-					found |= uint64(2-bits.OnesCount64((a^a>>1)&0x1010101)) >> 63 << 5
-				}
-			}
-			{
-				a := a ^ a>>8
-				{
-					a := a ^ a>>2
-					found |= uint64(2-bits.OnesCount64((a^a>>1)&0x110011)) >> 63 << 6
-				}
-				{
-					a := a ^ a>>4
-					found |= uint64(2-bits.OnesCount64((a^a>>1)&0x50005)) >> 63 << 7
-					found |= uint64(2-bits.OnesCount64((a^a>>2)&0x30003)) >> 63 << 8
-				}
-			}
-			{
-				a := a ^ a>>16
-				{
-					a := a ^ a>>2
-					found |= uint64(2-bits.OnesCount64((a^a>>1)&0x1111)) >> 63 << 9
-				}
-				{
-					a := a ^ a>>4
-					found |= uint64(2-bits.OnesCount64((a^a>>1)&0x505)) >> 63 << 10
-					found |= uint64(2-bits.OnesCount64((a^a>>2)&0x303)) >> 63 << 11
-				}
-				{
-					a := a ^ a>>8
-					found |= uint64(2-bits.OnesCount64((a^a>>1)&0x55)) >> 63 << 12
-					found |= uint64(2-bits.OnesCount64((a^a>>2)&0x33)) >> 63 << 13
-					found |= uint64(2-bits.OnesCount64((a^a>>4)&0xf)) >> 63 << 14
-				}
-			}
-		}
-		msg[0] |= found << 42
-		value := fieldValues[4][0][byte(found>>0)] ^ fieldValues[4][1][byte(found>>8)]
-		x[0] ^= value
-	}
 }
 
 func findDegree3Of6(msg, x *shortWord) {
@@ -434,9 +247,6 @@ func findDegree1Of6(msg, x *shortWord) {
 }
 
 func voteShort7(msg, x *shortWord, r int) int {
-	if r >= 5 {
-		findDegree5Of7(msg, x)
-	}
 	if r >= 4 {
 		findDegree4Of7(msg, x)
 	}
@@ -452,144 +262,6 @@ func voteShort7(msg, x *shortWord, r int) int {
 	ones := bits.OnesCount64(x[0]&0xffffffffffffffff) + bits.OnesCount64(x[1]&0xffffffffffffffff)
 	msg[0] |= uint64(64-ones) >> 63
 	return min(ones, 128-ones)
-}
-
-func findDegree5Of7(msg, x *shortWord) {
-	{
-		var found uint64
-		a, b := x[0], x[1]
-		{
-			a, b := a^a>>16, b^b>>16
-			{
-				a, b := a^a>>8, b^b>>8
-				{
-					a, b := a^a>>4, b^b>>4
-					{
-						a, b := a^a>>2, b^b>>2
-						found |= uint64(2-bits.OnesCount64((a^a>>1)&0x100000001|((b^b>>1)&0x100000001)<<1)) >> 63 << 0
-					}
-				}
-			}
-		}
-		{
-			a, b := a^a>>32, b^b>>32
-			{
-				a, b := a^a>>8, b^b>>8
-				{
-					a, b := a^a>>4, b^b>>4
-					{
-						a, b := a^a>>2, b^b>>2
-						found |= uint64(2-bits.OnesCount64((a^a>>1)&0x10001|((b^b>>1)&0x10001)<<1)) >> 63 << 1
-					}
-				}
-			}
-			{
-				a, b := a^a>>16, b^b>>16
-				{
-					a, b := a^a>>4, b^b>>4
-					{
-						a, b := a^a>>2, b^b>>2
-						found |= uint64(2-bits.OnesCount64((a^a>>1)&0x101|((b^b>>1)&0x101)<<1)) >> 63 << 2
-					}
-				}
-				{
-					a, b := a^a>>8, b^b>>8
-					{
-						a, b := a^a>>2, b^b>>2
-						found |= uint64(2-bits.OnesCount64((a^a>>1)&0x11|((b^b>>1)&0x11)<<1)) >> 63 << 3
-					}
-					{
-						a, b := a^a>>4, b^b>>4
-						found |= uint64(2-bits.OnesCount64((a^a>>1)&0x5|((b^b>>1)&0x5)<<1)) >> 63 << 4
-						found |= uint64(2-bits.OnesCount64((a^a>>2)&0x3|((b^b>>2)&0x3)<<2)) >> 63 << 5
-					}
-				}
-			}
-		}
-		msg[1] |= found << 35
-		value := fieldValues[5][0][byte(found>>0)]
-		x[0] ^= value
-		x[1] ^= value
-	}
-	{
-		var found uint64
-		a := x[0] ^ x[1]
-		{
-			a := a ^ a>>8
-			{
-				a := a ^ a>>4
-				{
-					a := a ^ a>>2
-					found |= uint64(2-bits.OnesCount64((a^a>>1)&0x1000100010001)) >> 63 << 0
-				}
-			}
-		}
-		{
-			a := a ^ a>>16
-			{
-				a := a ^ a>>4
-				{
-					a := a ^ a>>2
-					found |= uint64(2-bits.OnesCount64((a^a>>1)&0x10100000101)) >> 63 << 1
-				}
-			}
-			{
-				a := a ^ a>>8
-				{
-					a := a ^ a>>2
-					found |= uint64(2-bits.OnesCount64((a^a>>1)&0x1100000011)) >> 63 << 2
-				}
-				{
-					a := a ^ a>>4
-					found |= uint64(2-bits.OnesCount64((a^a>>1)&0x500000005)) >> 63 << 3
-					found |= uint64(2-bits.OnesCount64((a^a>>2)&0x300000003)) >> 63 << 4
-				}
-			}
-		}
-		{
-			a := a ^ a>>32
-			{
-				a := a ^ a>>4
-				{
-					a := a ^ a>>2
-					found |= uint64(2-bits.OnesCount64((a^a>>1)&0x1010101)) >> 63 << 5
-				}
-			}
-			{
-				a := a ^ a>>8
-				{
-					a := a ^ a>>2
-					found |= uint64(2-bits.OnesCount64((a^a>>1)&0x110011)) >> 63 << 6
-				}
-				{
-					a := a ^ a>>4
-					found |= uint64(2-bits.OnesCount64((a^a>>1)&0x50005)) >> 63 << 7
-					found |= uint64(2-bits.OnesCount64((a^a>>2)&0x30003)) >> 63 << 8
-				}
-			}
-			{
-				a := a ^ a>>16
-				{
-					a := a ^ a>>2
-					found |= uint64(2-bits.OnesCount64((a^a>>1)&0x1111)) >> 63 << 9
-				}
-				{
-					a := a ^ a>>4
-					found |= uint64(2-bits.OnesCount64((a^a>>1)&0x505)) >> 63 << 10
-					found |= uint64(2-bits.OnesCount64((a^a>>2)&0x303)) >> 63 << 11
-				}
-				{
-					a := a ^ a>>8
-					found |= uint64(2-bits.OnesCount64((a^a>>1)&0x55)) >> 63 << 12
-					found |= uint64(2-bits.OnesCount64((a^a>>2)&0x33)) >> 63 << 13
-					found |= uint64(2-bits.OnesCount64((a^a>>4)&0xf)) >> 63 << 14
-				}
-			}
-		}
-		msg[1] |= found << 41
-		value := fieldValues[4][0][byte(found>>0)] ^ fieldValues[4][1][byte(found>>8)]
-		x[1] ^= value
-	}
 }
 
 func findDegree4Of7(msg, x *shortWord) {
@@ -934,9 +606,6 @@ func findDegree1Of7(msg, x *shortWord) {
 }
 
 func voteShort8(msg, x *shortWord, r int) int {
-	if r >= 6 {
-		findDegree6Of8(msg, x)
-	}
 	if r >= 5 {
 		findDegree5Of8(msg, x)
 	}
@@ -955,226 +624,6 @@ func voteShort8(msg, x *shortWord, r int) int {
 	ones := bits.OnesCount64(x[0]&0xffffffffffffffff) + bits.OnesCount64(x[1]&0xffffffffffffffff) + bits.OnesCount64(x[2]&0xffffffffffffffff) + bits.OnesCount64(x[3]&0xffffffffffffffff)
 	msg[0] |= uint64(128-ones) >> 63
 	return min(ones, 256-ones)
-}
-
-func findDegree6Of8(msg, x *shortWord) {
-	{
-		var found uint64
-		a, b, c, d := x[0], x[1], x[2], x[3]
-		{
-			a, b, c, d := a^a>>32, b^b>>32, c^c>>32, d^d>>32
-			{
-				a, b, c, d := a^a>>16, b^b>>16, c^c>>16, d^d>>16
-				{
-					a, b, c, d := a^a>>8, b^b>>8, c^c>>8, d^d>>8
-					{
-						a, b, c, d := a^a>>4, b^b>>4, c^c>>4, d^d>>4
-						{
-							a, b, c, d := a^a>>2, b^b>>2, c^c>>2, d^d>>2
-							found |= uint64(2-bits.OnesCount64((a^a>>1)&0x1|((b^b>>1)&0x1)<<1|((c^c>>1)&0x1|((d^d>>1)&0x1)<<1)<<2)) >> 63 << 0
-						}
-					}
-				}
-			}
-		}
-		msg[3] |= found << 27
-		value := fieldValues[6][0][byte(found>>0)]
-		x[0] ^= value
-		x[1] ^= value
-		x[2] ^= value
-		x[3] ^= value
-	}
-	{
-		var found uint64
-		a, b := x[0]^x[1], x[2]^x[3]
-		{
-			a, b := a^a>>16, b^b>>16
-			{
-				a, b := a^a>>8, b^b>>8
-				{
-					a, b := a^a>>4, b^b>>4
-					{
-						a, b := a^a>>2, b^b>>2
-						found |= uint64(2-bits.OnesCount64((a^a>>1)&0x100000001|((b^b>>1)&0x100000001)<<1)) >> 63 << 0
-					}
-				}
-			}
-		}
-		{
-			a, b := a^a>>32, b^b>>32
-			{
-				a, b := a^a>>8, b^b>>8
-				{
-					a, b := a^a>>4, b^b>>4
-					{
-						a, b := a^a>>2, b^b>>2
-						found |= uint64(2-bits.OnesCount64((a^a>>1)&0x10001|((b^b>>1)&0x10001)<<1)) >> 63 << 1
-					}
-				}
-			}
-			{
-				a, b := a^a>>16, b^b>>16
-				{
-					a, b := a^a>>4, b^b>>4
-					{
-						a, b := a^a>>2, b^b>>2
-						found |= uint64(2-bits.OnesCount64((a^a>>1)&0x101|((b^b>>1)&0x101)<<1)) >> 63 << 2
-					}
-				}
-				{
-					a, b := a^a>>8, b^b>>8
-					{
-						a, b := a^a>>2, b^b>>2
-						found |= uint64(2-bits.OnesCount64((a^a>>1)&0x11|((b^b>>1)&0x11)<<1)) >> 63 << 3
-					}
-					{
-						a, b := a^a>>4, b^b>>4
-						found |= uint64(2-bits.OnesCount64((a^a>>1)&0x5|((b^b>>1)&0x5)<<1)) >> 63 << 4
-						found |= uint64(2-bits.OnesCount64((a^a>>2)&0x3|((b^b>>2)&0x3)<<2)) >> 63 << 5
-					}
-				}
-			}
-		}
-		msg[3] |= found << 28
-		value := fieldValues[5][0][byte(found>>0)]
-		x[1] ^= value
-		x[3] ^= value
-	}
-	{
-		var found uint64
-		a, b := x[0]^x[2], x[1]^x[3]
-		{
-			a, b := a^a>>16, b^b>>16
-			{
-				a, b := a^a>>8, b^b>>8
-				{
-					a, b := a^a>>4, b^b>>4
-					{
-						a, b := a^a>>2, b^b>>2
-						found |= uint64(2-bits.OnesCount64((a^a>>1)&0x100000001|((b^b>>1)&0x100000001)<<1)) >> 63 << 0
-					}
-				}
-			}
-		}
-		{
-			a, b := a^a>>32, b^b>>32
-			{
-				a, b := a^a>>8, b^b>>8
-				{
-					a, b := a^a>>4, b^b>>4
-					{
-						a, b := a^a>>2, b^b>>2
-						found |= uint64(2-bits.OnesCount64((a^a>>1)&0x10001|((b^b>>1)&0x10001)<<1)) >> 63 << 1
-					}
-				}
-			}
-			{
-				a, b := a^a>>16, b^b>>16
-				{
-					a, b := a^a>>4, b^b>>4
-					{
-						a, b := a^a>>2, b^b>>2
-						found |= uint64(2-bits.OnesCount64((a^a>>1)&0x101|((b^b>>1)&0x101)<<1)) >> 63 << 2
-					}
-				}
-				{
-					a, b := a^a>>8, b^b>>8
-					{
-						a, b := a^a>>2, b^b>>2
-						found |= uint64(2-bits.OnesCount64((a^a>>1)&0x11|((b^b>>1)&0x11)<<1)) >> 63 << 3
-					}
-					{
-						a, b := a^a>>4, b^b>>4
-						found |= uint64(2-bits.OnesCount64((a^a>>1)&0x5|((b^b>>1)&0x5)<<1)) >> 63 << 4
-						found |= uint64(2-bits.OnesCount64((a^a>>2)&0x3|((b^b>>2)&0x3)<<2)) >> 63 << 5
-					}
-				}
-			}
-		}
-		msg[3] |= found << 34
-		value := fieldValues[5][0][byte(found>>0)]
-		x[2] ^= value
-		x[3] ^= value
-	}
-	{
-		var found uint64
-		a := x[0] ^ x[1] ^ x[2] ^ x[3]
-		{
-			a := a ^ a>>8
-			{
-				a := a ^ a>>4
-				{
-					a := a ^ a>>2
-					found |= uint64(2-bits.OnesCount64((a^a>>1)&0x1000100010001)) >> 63 << 0
-				}
-			}
-		}
-		{
-			a := a ^ a>>16
-			{
-				a := a ^ a>>4
-				{
-					a := a ^ a>>2
-					found |= uint64(2-bits.OnesCount64((a^a>>1)&0x10100000101)) >> 63 << 1
-				}
-			}
-			{
-				a := a ^ a>>8
-				{
-					a := a ^ a>>2
-					found |= uint64(2-bits.OnesCount64((a^a>>1)&0x1100000011)) >> 63 << 2
-				}
-				{
-					a := a ^ a>>4
-					found |= uint64(2-bits.OnesCount64((a^a>>1)&0x500000005)) >> 63 << 3
-					found |= uint64(2-bits.OnesCount64((a^a>>2)&0x300000003)) >> 63 << 4
-				}
-			}
-		}
-		{
-			a := a ^ a>>32
-			{
-				a := a ^ a>>4
-				{
-					a := a ^ a>>2
-					found |= uint64(2-bits.OnesCount64((a^a>>1)&0x1010101)) >> 63 << 5
-				}
-			}
-			{
-				a := a ^ a>>8
-				{
-					a := a ^ a>>2
-					found |= uint64(2-bits.OnesCount64((a^a>>1)&0x110011)) >> 63 << 6
-				}
-				{
-					a := a ^ a>>4
-					found |= uint64(2-bits.OnesCount64((a^a>>1)&0x50005)) >> 63 << 7
-					found |= uint64(2-bits.OnesCount64((a^a>>2)&0x30003)) >> 63 << 8
-				}
-			}
-			{
-				a := a ^ a>>16
-				{
-					a := a ^ a>>2
-					found |= uint64(2-bits.OnesCount64((a^a>>1)&0x1111)) >> 63 << 9
-				}
-				{
-					a := a ^ a>>4
-					found |= uint64(2-bits.OnesCount64((a^a>>1)&0x505)) >> 63 << 10
-					found |= uint64(2-bits.OnesCount64((a^a>>2)&0x303)) >> 63 << 11
-				}
-				{
-					a := a ^ a>>8
-					found |= uint64(2-bits.OnesCount64((a^a>>1)&0x55)) >> 63 << 12
-					found |= uint64(2-bits.OnesCount64((a^a>>2)&0x33)) >> 63 << 13
-					found |= uint64(2-bits.OnesCount64((a^a>>4)&0xf)) >> 63 << 14
-				}
-			}
-		}
-		msg[3] |= found << 40
-		value := fieldValues[4][0][byte(found>>0)] ^ fieldValues[4][1][byte(found>>8)]
-		x[3] ^= value
-	}
 }
 
 func findDegree5Of8(msg, x *shortWord) {

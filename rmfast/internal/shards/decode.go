@@ -2,7 +2,7 @@ package shards
 
 import (
 	"github.com/rmpir/rmpir/internal/bitvec"
-	"github.com/rmpir/rmpir/rmfast/internal/planes"
+	"github.com/rmpir/rmpir/kernel"
 	"github.com/rmpir/rmpir/rmfast/internal/rm"
 )
 
@@ -32,7 +32,7 @@ func (c *Code) DecodeShards(data, shards [][]byte) (corrupt []int, err error) {
 			work.recovery.run(&t)
 			t.banks[outputs] = rows{list: data}
 			c.interpolate(&t)
-			lane, found := planes.InconsistentLane(c.Code, c.matrix(&t))
+			lane, found := c.inconsistentLane(c.matrix(&t))
 			if !found {
 				break
 			}
@@ -67,6 +67,22 @@ func (w *workspace) markMissing(shards [][]byte, size int) (missing int) {
 		}
 	}
 	return missing
+}
+
+// inconsistentLane finds a column of coefficients whose degree is too high.
+func (c *Code) inconsistentLane(tile kernel.Matrix) (lane int, found bool) {
+	for x := range tile.Rows {
+		if weight(x) <= c.R {
+			continue
+		}
+		if row := tile.Row(x); string(row) != string(zeros[:len(row)]) {
+			for bitvec.Get(row, lane) == 0 {
+				lane++
+			}
+			return lane, true
+		}
+	}
+	return 0, false
 }
 
 // exposeCorrupt decodes one lane by majority logic, and marks the shards that are wrong in

@@ -34,7 +34,7 @@ race: ## the tests under the race detector
 purego: ## the tests without assembly
 	go test -tags purego -short ./...
 
-masks: ## the tests with each CPU feature hidden in turn
+masks: ## check which back end is chosen with each CPU feature hidden in turn
 	scripts/masks.sh
 
 cross: ## the tests as arm64, 32-bit arm, s390x and older x86, under qemu-user

@@ -36,6 +36,7 @@ func TestZeroValuesNameTheirConstructor(t *testing.T) {
 	}{
 		{new(Code), "rmfast.New"},
 		{new(SoftDecoder), "Code.NewSoftDecoder"},
+		{new(Systematic), "Code.NewSystematic"},
 		{new(ShardCoder), "Code.NewShardCoder"},
 		{new(Code).NewShardCoder(), "rmfast.New"},
 	} {

@@ -1,12 +1,26 @@
 package rmfast
 
-// These calls take a few nanoseconds, so one more frame would show. They are
-// small enough to be inlined, and leave the checks of their arguments to package rm.
+import (
+	"github.com/rmpir/rmpir/internal/race"
+	"github.com/rmpir/rmpir/rmfast/internal/rm"
+)
+
+// These calls take a few nanoseconds, so each frame shows. They leave the errors about their arguments to package rm.
 
 // Encode writes the codeword of msg to word. msg has (K+7)/8 bytes and word has
 // (N+7)/8. They may overlap.
 func (c *Code) Encode(word, msg []byte) error {
-	return c.rm.Encode(word, msg)
+	switch fits := c.rm.Fits(msg, word); {
+	case fits && c.rm.R == 1 && c.rm.M == 7:
+		*(*[16]byte)(word) = rm.FirstOrderWords[msg[0]]
+	case fits && c.rm.InRegisters():
+		race.Read(msg)
+		race.Write(word)
+		c.rm.EncodeInRegisters(word, msg)
+	default:
+		return c.rm.Encode(word, msg)
+	}
+	return nil
 }
 
 // Decode finds the codeword that differs from word in fewer than D/2 bits. It writes that

@@ -81,7 +81,8 @@ func (c *Code) Errorf(format string, args ...any) error {
 	return fmt.Errorf("rmfast: RM(%d,%d) %s", c.R, c.M, fmt.Sprintf(format, args...))
 }
 
-func (c *Code) fits(msg, word []byte) bool {
+// Fits reports whether a message and a word have the lengths of this code.
+func (c *Code) Fits(msg, word []byte) bool {
 	return len(msg) == c.MsgBytes && len(word) == c.WordBytes && !c.IsZero()
 }
 

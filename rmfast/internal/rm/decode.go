@@ -12,7 +12,7 @@ import (
 // Decode writes the message of the codeword that is less than D/2 from word, and returns that
 // distance. If there is no such codeword, it returns ErrUncorrectable. msg may overlap word.
 func (c *Code) Decode(msg, word []byte) (distance int, err error) {
-	if !c.fits(msg, word) {
+	if !c.Fits(msg, word) {
 		return 0, c.lengthError(len(msg), len(word))
 	}
 	race.Read(word)

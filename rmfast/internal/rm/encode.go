@@ -1,31 +1,21 @@
 package rm
 
 import (
-	"encoding/binary"
-
-	"github.com/rmpir/rmpir/internal/bitvec"
 	"github.com/rmpir/rmpir/internal/race"
 )
 
 // Encode writes the codeword of msg to word. They may overlap.
 func (c *Code) Encode(word, msg []byte) error {
-	if !c.fits(msg, word) {
+	if !c.Fits(msg, word) {
 		return c.lengthError(len(msg), len(word))
 	}
 	switch {
-	case c.R == 1 && len(word) >= 16: // such a codeword is less work than a call into assembly
-		first := uint64(msg[0])
-		pattern := fieldValues[1][0][first>>1&63] ^ bitvec.Spread(first)
-		if len(word) > 16 {
-			DoubleFirstOrder(word, pattern, bitvec.Load(msg)>>7)
-			break
-		}
-		binary.LittleEndian.PutUint64(word, pattern)
-		binary.LittleEndian.PutUint64(word[8:], pattern^bitvec.Spread(first>>7))
 	case c.InRegisters():
 		race.Read(msg)
 		race.Write(word)
-		c.encodeInRegisters(word, msg)
+		c.EncodeInRegisters(word, msg)
+	case c.R == 1 && len(word) >= 16:
+		encodeLongFirstOrder(word, msg)
 	case c.tiny != nil:
 		word[0] = c.tiny.codewords[msg[0]]
 	case c.byteTables != nil:

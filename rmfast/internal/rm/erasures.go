@@ -9,7 +9,7 @@ import (
 // DecodeErasures is Decode for a word whose bits are unknown where erased has a one. It
 // returns the number of wrong bits among the others. msg may overlap the other two.
 func (c *Code) DecodeErasures(msg, word, erased []byte) (wrong int, err error) {
-	if !c.fits(msg, word) {
+	if !c.Fits(msg, word) {
 		return 0, c.lengthError(len(msg), len(word))
 	}
 	if len(erased) != len(word) {

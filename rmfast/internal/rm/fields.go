@@ -28,6 +28,7 @@ type field struct {
 
 // splitIntoFields sets c.fields and c.degreeStarts from c.Monomials.
 func (c *Code) splitIntoFields() {
+	c.fields = make([]field, 0, min(c.K, 7*c.Words))
 	for offset := 0; offset < c.K; {
 		first := uint(c.Monomials[offset])
 		degree := bits.OnesCount(first % 64)

@@ -11,6 +11,12 @@ import (
 // A first-order codeword is one 64-bit pattern and its complement, over and over. Bit 0 of the
 // message is the constant, bits 1 to 6 choose the pattern, and the rest belong to z7 and up.
 
+func encodeLongFirstOrder(word, msg []byte) {
+	coefficients := bitvec.Load(msg)
+	pattern := binary.LittleEndian.Uint64(FirstOrderWords[byte(coefficients)][:])
+	DoubleFirstOrder(word, pattern, coefficients>>7)
+}
+
 // DoubleFirstOrder starts word with pattern. Each further variable doubles what
 // is done: with a copy if its coefficient is 0, and with the complement if it is 1.
 func DoubleFirstOrder(word []byte, pattern, coefficients uint64) {

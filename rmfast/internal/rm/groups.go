@@ -1,6 +1,10 @@
 package rm
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/rmpir/rmpir/internal/rounding"
+)
 
 // windowBytes is how much of a message the assembly loads or stores at once.
 const windowBytes = 8
@@ -26,6 +30,7 @@ type fieldGroup struct {
 func (c *Code) groupFieldsInThrees() {
 	lastStart := max(c.MsgBytes-windowBytes, 0)
 	previousStart := 0
+	c.groups = make([]fieldGroup, 0, rounding.CeilDiv(len(c.fields), groupFields))
 	for fields := range slices.Chunk(c.fields, groupFields) {
 		start := min(int(fields[0].offset)/8, lastStart)
 		group := fieldGroup{start: uint16(start), advance: uint8(8 * (start - previousStart))}

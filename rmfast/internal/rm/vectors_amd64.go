@@ -16,7 +16,8 @@ func hasDeposit() bool { return backend.Active().Includes(backend.AVX2) && backe
 // 16 to 256 bits in registers, and has the place of every field built in.
 func (c *Code) InRegisters() bool { return c.IsShort() && hasDeposit() }
 
-func (c *Code) encodeInRegisters(word, msg []byte) {
+// EncodeInRegisters needs InRegisters and Fits. It tells the race detector nothing, so that it can be inlined.
+func (c *Code) EncodeInRegisters(word, msg []byte) {
 	encodeShortAVX2(&word[0], &msg[0], c.R, c.M)
 }
 

@@ -11,7 +11,9 @@ func hasDeposit() bool { return false }
 // InRegisters reports whether the assembly for short codes applies.
 func (c *Code) InRegisters() bool { return false }
 
-func (c *Code) encodeInRegisters(word, msg []byte)                      { panic(noAssembly) }
+// EncodeInRegisters needs InRegisters.
+func (c *Code) EncodeInRegisters(word, msg []byte) { panic(noAssembly) }
+
 func (c *Code) decodeNearInRegisters(msg, word []byte) int              { panic(noAssembly) }
 func (c *Code) decodeInAVX2(msg, word []byte) int                       { panic(noAssembly) }
 func (c *Code) decodeInAVX512(msg, word []byte) int                     { panic(noAssembly) }

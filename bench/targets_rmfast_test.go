@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/rmpir/rmpir/internal/backend"
+	"github.com/rmpir/rmpir/internal/bitvec"
 	"github.com/rmpir/rmpir/internal/measuring/ratio"
 	"github.com/rmpir/rmpir/internal/measuring/roofline"
 	"github.com/rmpir/rmpir/internal/oracle/channel"
@@ -181,4 +182,51 @@ func BenchmarkTargetBytes(b *testing.B) {
 	batches := func() workload { return workload{run: func(n int) { batch.run(2 * n) }} }
 	against(b, "of-DecodeBatch", 1, on(kind, "errors=7", c.decodeBytes(64<<10, 7)), batches)
 	against(b, "of-DecodeBatch", 5, on(kind, "errors=0", c.decodeBytes(64<<10, 0)), batches)
+}
+
+// BenchmarkTargetSystematic times the (72,64) code and a sector of 512 bytes. Correct gets one error, in a new place each time.
+func BenchmarkTargetSystematic(b *testing.B) {
+	for _, record := range []struct {
+		code
+		bytes           int
+		encode, correct float64 // ceilings, on the vector back ends
+	}{{code{5, 7}, 8, 12, 25}, {code{11, 13}, 512, 150, 200}} {
+		c, rng := record.new(), newRand()
+		s := must(c.NewSystematic(8 * record.bytes))
+		data, parity := randomBytes(record.bytes, rng), make([]byte, bitvec.Bytes(c.N()-c.K()))
+		must(0, s.Encode(parity, data))
+		var places [turnWords]int
+		for i := range places {
+			places[i] = rng.IntN(8 * record.bytes)
+		}
+		encode := func(n int) {
+			for range n {
+				s.Encode(parity, data)
+			}
+		}
+		correct := func(n int) {
+			for i := range uint(n) {
+				bitvec.Xor(data, places[i%turnWords], 1)
+				s.Correct(parity, data)
+			}
+		}
+		for _, op := range []struct {
+			name    string
+			run     func(n int)
+			ceiling float64
+		}{{"Encode", encode, record.encode}, {"Correct", correct, record.correct}} {
+			prepare := func() (workload, error) {
+				before := slices.Concat(data, parity)
+				op.run(turnWords)
+				return workload{run: op.run}, check(slices.Equal(slices.Concat(data, parity), before))
+			}
+			for _, bm := range onEveryBackend(fmt.Sprintf("%v/op=%s", record.code, op.name), prepare) {
+				ceiling := op.ceiling
+				if bm.kind == backend.Generic {
+					ceiling = noTarget
+				}
+				atFixedClock(b, ceiling, bm)
+			}
+		}
+	}
 }

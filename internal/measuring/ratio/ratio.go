@@ -2,6 +2,7 @@
 package ratio
 
 import (
+	"math"
 	"slices"
 	"time"
 )
@@ -47,4 +48,21 @@ func Measure(ours, theirs func(n int), turns int) Result {
 func median(xs []float64) float64 {
 	slices.Sort(xs)
 	return xs[len(xs)/2]
+}
+
+// Quickest returns the seconds that one operation takes in the quickest of its turns, for each of several.
+// The turns alternate, and are so short that some escape the noise. It suits a sweep of many small operations.
+func Quickest(turns int, runs ...func(n int)) []float64 {
+	const shortTurn = 100 * time.Microsecond
+	counts, best := make([]int, len(runs)), make([]float64, len(runs))
+	for i, run := range runs {
+		run(1) // which may build a plan or a table
+		counts[i], best[i] = Calibrate(run, shortTurn), math.Inf(1)
+	}
+	for range turns {
+		for i, run := range runs {
+			best[i] = min(best[i], seconds(run, counts[i]))
+		}
+	}
+	return best
 }

@@ -94,7 +94,7 @@ func series[T any](amounts []T, trialFor func(T) trial) []contest {
 }
 
 func (c code) batchesAgainstLoops() (all []contest) {
-	for _, count := range []int{1, 16, 96, 200, 512, 600} {
+	for _, count := range []int{1, 5, 48, 96, 200, 512, 600} {
 		for _, damaged := range []float64{0, 0.01, 0.2, 0.6, 1} {
 			for _, errors := range slices.Compact([]int{1, min(2, max(c.radius(), 1)), max(c.radius(), 1)}) {
 				b := c.batch(count, damaged, errors)
@@ -121,7 +121,7 @@ func (c code) againstNeighbours() (all []contest) {
 		func(c code) trial { return c.softTrial(1) },
 	}
 	for _, other := range []code{{c.r + 1, c.m}, {c.r, c.m + 1}} {
-		if other.r > other.m || other.m > 16 {
+		if other.r > other.m || other.m > *sweepM {
 			continue
 		}
 		for _, call := range calls {

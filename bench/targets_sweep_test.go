@@ -4,6 +4,7 @@ package bench
 
 import (
 	"cmp"
+	"flag"
 	"fmt"
 	"math"
 	"slices"
@@ -16,6 +17,8 @@ import (
 
 // The sweep times rmfast on every code, and lists each place where a call is
 // slower than it should be beside a neighbouring call. Its rows are in targets_sweep_rows_test.go.
+
+var sweepM = flag.Int("sweep-m", 16, "sweep the codes with up to so many variables")
 
 // A trial is one thing to time.
 type trial struct {
@@ -41,7 +44,7 @@ type finding struct {
 }
 
 func everyCode() (all []code) {
-	for m := range 17 {
+	for m := range *sweepM + 1 {
 		for r := range m + 1 {
 			all = append(all, code{r, m})
 		}
@@ -49,7 +52,7 @@ func everyCode() (all []code) {
 	return all
 }
 
-// worst times a contest. While the result is above the ceiling it takes more turns, since noise only adds time.
+// worst times a contest. Unless the result is well below the ceiling it takes more turns, since noise only adds time.
 func (c contest) worst(ceiling float64) (found finding) {
 	var runs []func(int)
 	for _, t := range c {
@@ -68,7 +71,7 @@ func (c contest) worst(ceiling float64) (found finding) {
 				}
 			}
 		}
-		if found.ratio <= ceiling {
+		if found.ratio <= (1+ceiling)/2 {
 			break
 		}
 	}

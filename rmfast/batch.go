@@ -12,8 +12,9 @@ import (
 // Unless K is a multiple of 8, the top bits of each message's last byte are ignored.
 // To protect arbitrary bytes, use [Code.EncodeBytes].
 func (c *Code) EncodeBatch(words, msgs []byte) error {
-	if _, err := c.batchSize(msgs, words); err != nil {
-		return err
+	count := len(words) >> (max(c.rm.M-3, 0) & 31)
+	if !c.batchFits(msgs, words, count) {
+		return c.batchError(msgs, words, count)
 	}
 	planes.Encode(&c.rm, words, msgs)
 	return nil
@@ -24,28 +25,37 @@ func (c *Code) EncodeBatch(words, msgs []byte) error {
 // is, the error is [ErrUncorrectable], but all the others are still decoded.
 // It is an error if msgs and words overlap.
 func (c *Code) DecodeBatch(msgs, words []byte, corrected []int) error {
-	count, err := c.batchSize(msgs, words)
+	if !c.batchFits(msgs, words, len(corrected)) {
+		return c.batchError(msgs, words, len(corrected))
+	}
+	if len(corrected) != 1 {
+		return planes.Decode(&c.rm, msgs, words, corrected)
+	}
+	// One more frame would show beside a single word.
+	distance, err := c.rm.Decode(msgs, words)
 	if err != nil {
-		return err
+		distance = -1
 	}
-	if len(corrected) != count {
-		return c.rm.Errorf("needs an entry of corrected for each of %d words, not %d", count, len(corrected))
-	}
-	return planes.Decode(&c.rm, msgs, words, corrected)
+	corrected[0] = distance
+	return err
 }
 
-// batchSize checks the buffers of a batch, and returns how many words it has.
-func (c *Code) batchSize(msgs, words []byte) (int, error) {
+// batchFits reports whether msgs and words hold count items each, and are apart.
+func (c *Code) batchFits(msgs, words []byte, count int) bool {
+	return int64(len(msgs)) == int64(count)*int64(c.rm.MsgBytes) && int64(len(words)) == int64(count)*int64(c.rm.WordBytes) &&
+		!c.rm.IsZero() && !overlap.Any(msgs, words)
+}
+
+func (c *Code) batchError(msgs, words []byte, entries int) error {
 	if c.rm.IsZero() {
-		return 0, rm.ErrZeroCode
+		return rm.ErrZeroCode
 	}
-	count := len(words) / c.rm.WordBytes
-	if len(msgs) != count*c.rm.MsgBytes || len(words) != count*c.rm.WordBytes {
-		return 0, c.rm.Errorf("needs as many messages of %d bytes as words of %d, not %d and %d bytes in all",
+	switch count := len(words) / c.rm.WordBytes; {
+	case len(msgs) != count*c.rm.MsgBytes || len(words) != count*c.rm.WordBytes:
+		return c.rm.Errorf("needs as many messages of %d bytes as words of %d, not %d and %d bytes in all",
 			c.rm.MsgBytes, c.rm.WordBytes, len(msgs), len(words))
+	case entries != count:
+		return c.rm.Errorf("needs an entry of corrected for each of %d words, not %d", count, entries)
 	}
-	if overlap.Any(msgs, words) {
-		return 0, c.rm.Errorf("cannot work on a batch in place, and these messages overlap their words: give each its own buffer")
-	}
-	return count, nil
+	return c.rm.Errorf("cannot work on a batch in place, and these messages overlap their words: give each its own buffer")
 }

@@ -4,10 +4,10 @@ import "github.com/rmpir/rmpir/rmfast/internal/rm"
 
 // A group takes the same time however few of its lanes are in use, and however little damage they
 // have. So each step first compares it with single calls. These estimates are in the unit of rm.Costs,
-// and are a little high: where the two ways are close, single calls are the safer choice on an unknown processor.
+// and were fitted to the same processor. Where the choice is close, a wrong one costs little.
 
 // minLanes are too few for any group, and spare a small batch the estimates.
-const minLanes = 16
+const minLanes = 48
 
 // slowdowns returns how much longer than with AVX-512 the back end takes to transpose, and to vote.
 func slowdowns() (transposing, voting float32) {
@@ -15,28 +15,28 @@ func slowdowns() (transposing, voting float32) {
 	case 64:
 		return 1, 1
 	case 32:
-		return 1.4, 1.6
+		return 1.4, 1.7
 	case 16:
 		return 2.5, 3.5
 	}
-	return 4.5, 10
+	return 5, 16
 }
 
 // encodeCost is that of two transposes and a butterfly.
 func encodeCost(c *rm.Code) float32 {
 	transposing, _ := slowdowns()
-	perWord := 1.4 + (0.8*float32(c.N())+float32(c.K))/64
+	perWord := 1.5 + (0.62*float32(c.N())+0.85*float32(c.K))/64
 	if c.M > 12 { // the planes have outgrown L2
-		perWord *= 1 + 0.4*float32(c.M-12)
+		perWord *= 0.7 + 0.45*float32(c.M-12)
 	}
 	return Lanes * perWord * transposing
 }
 
+// transposeCost is that of taking a group's words to planes, and their messages back.
+func transposeCost(c *rm.Code) float32 { return 0.7 * encodeCost(c) }
+
 // cleanCost is that of decoding a group without voting.
-func cleanCost(c *rm.Code) float32 {
-	transposing, _ := slowdowns()
-	return encodeCost(c) + 5*float32(c.N()-c.K) + 200*transposing
-}
+func cleanCost(c *rm.Code) float32 { return encodeCost(c) + 1.5*float32(c.N()-c.K) }
 
 // voteCost is that of the majority logic alone.
 func voteCost(c *rm.Code) float32 {
@@ -45,13 +45,9 @@ func voteCost(c *rm.Code) float32 {
 		start, end := c.DegreeRange(degree)
 		voters += (end - start) << (c.M - degree)
 	}
-	perVoter := float32(0.7)
-	if c.M > 8 { // the planes have outgrown L1
-		perVoter = min(0.7*float32(c.M-7), 2.4)
+	_, perVoter := slowdowns()
+	if vectorBytes() > 0 { // portable code is too slow for the caches to matter
+		perVoter *= min(max(0.4*float32(c.M-7), 0.5), 1.7) // from m = 9, the planes outgrow L1
 	}
-	_, voting := slowdowns()
-	if vectorBytes() == 0 {
-		perVoter = 2 // which is too slow for the caches to matter
-	}
-	return 60*float32(c.K) + perVoter*voting*float32(voters)
+	return 400 + 70*float32(c.K) + perVoter*float32(voters)
 }

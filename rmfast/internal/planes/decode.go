@@ -8,15 +8,17 @@ import (
 	"github.com/rmpir/rmpir/rmfast/internal/rm"
 )
 
-// The work on a group follows its damage. Each step is taken only if it is quicker than single calls:
+// The work on a group follows its damage. A few sampled words choose the quickest of three ways:
 //
-//	1. If a few sampled words all have several errors, vote on the whole group.
-//	2. Read the clean words with one butterfly, which also marks the damaged ones.
-//	3. Decode the damaged words singly, unless they are so many that voting on the group is quicker.
+//	- Decode each word singly.
+//	- Read the clean words with one butterfly, which also marks the damaged ones, and decode those singly.
+//	- Vote on the whole group.
+//
+// If the first two meet more damage than the samples showed, they give up and vote.
 
 // Decode decodes words that lie back to back. corrected gets the number of errors in each, or -1.
 func Decode(c *rm.Code, msgs, words []byte, corrected []int) (err error) {
-	for len(corrected) > 0 {
+	for len(corrected) >= minLanes {
 		lanes := min(len(corrected), Lanes)
 		g := group{Code: c, msgs: msgs[:lanes*c.MsgBytes], words: words[:lanes*c.WordBytes], corrected: corrected[:lanes]}
 		g.decode()
@@ -25,7 +27,23 @@ func Decode(c *rm.Code, msgs, words []byte, corrected []int) (err error) {
 		}
 		msgs, words, corrected = msgs[len(g.msgs):], words[len(g.words):], corrected[lanes:]
 	}
+	if !decodeEach(c, msgs, words, corrected) {
+		return rm.ErrUncorrectable
+	}
 	return err
+}
+
+// decodeEach makes a single call for each word, and reports whether all succeeded.
+func decodeEach(c *rm.Code, msgs, words []byte, corrected []int) (ok bool) {
+	ok = true
+	for i := range corrected {
+		distance, err := c.Decode(msgs[i*c.MsgBytes:][:c.MsgBytes], words[i*c.WordBytes:][:c.WordBytes])
+		if err != nil {
+			distance, ok = -1, false
+		}
+		corrected[i] = distance
+	}
+	return ok
 }
 
 // A group is up to Lanes words, and where their results go.
@@ -39,17 +57,24 @@ type group struct {
 func (g *group) msg(lane int) []byte  { return g.msgs[lane*g.MsgBytes:][:g.MsgBytes] }
 func (g *group) word(lane int) []byte { return g.words[lane*g.WordBytes:][:g.WordBytes] }
 
+// A method is one of the three ways to decode a group.
+type method int
+
+const (
+	singly method = iota
+	cleanFirst
+	voting
+)
+
 func (g *group) decode() {
-	if len(g.corrected) < minLanes {
-		g.decodeAllSingly()
-		return
-	}
-	single, lanes := g.Costs(), float32(len(g.corrected))
-	clean, vote := cleanCost(g.Code), voteCost(g.Code)
-	wholeVote := encodeCost(g.Code) + vote
-	votesAtOnce := wholeVote < lanes*single.Far && (wholeVote < clean || g.samplesAreFar())
-	readsClean := !votesAtOnce && clean < lanes*single.Near
-	if !votesAtOnce && !readsClean {
+	single, vote := g.Costs(), voteCost(g.Code)
+	wholeVote := transposeCost(g.Code) + vote
+	chosen := g.choose(single, wholeVote)
+	if chosen == singly {
+		if !mayGiveUp(len(g.corrected), single, wholeVote) {
+			g.failed = !decodeEach(g.Code, g.msgs, g.words, g.corrected)
+			return
+		}
 		pending := firstLanes(len(g.corrected))
 		if g.decodeSingly(&pending, single, wholeVote) {
 			return
@@ -59,25 +84,48 @@ func (g *group) decode() {
 	buffer := planePool.Get()
 	d := NewDecoder(g.Code, buffer)
 	toPlanes(d.rest, g.words, g.N(), d.carries)
-	if !readsClean || !g.readClean(&d, single, vote) {
+	if chosen != cleanFirst || !g.readClean(&d, single, vote) {
 		g.vote(&d)
 	}
 	planePool.Put(buffer)
 }
 
-// samplesAreFar tries four words. They are spread out, and in different places
-// modulo four, so that neither a burst nor a regular pattern can mislead it.
-func (g *group) samplesAreFar() bool {
-	if g.D() <= 2*rm.Far {
-		return false // single calls never vote on such a code
+func (g *group) choose(single rm.Costs, wholeVote float32) method {
+	lanes, clean := float32(len(g.corrected)), cleanCost(g.Code)
+	switch {
+	case clean > lanes*single.Near && wholeVote > lanes*single.Far:
+		return singly
+	case wholeVote < min(1.2*clean, lanes*single.Near): // so the samples could save little
+		return voting
 	}
-	step := len(g.corrected)/4&^3 + 1
-	for lane := 0; lane < 4*step; lane += step {
-		if g.DecodeNear(g.msg(lane), g.word(lane)) != rm.Far {
-			return false
+
+	lone, far := g.sample()
+	damaged := lanes * (lone*single.Lone + far*single.Far)
+	undamaged := lanes * (1 - lone - far) * single.Near
+	switch {
+	// One or two samples may be chance, so they alone do not call for a vote that costs more than clean words.
+	case wholeVote < damaged+min(clean, undamaged) && (lone+far > 0.3 || wholeVote < lanes*single.Near):
+		return voting
+	case clean < undamaged:
+		return cleanFirst
+	}
+	return singly
+}
+
+// sample returns the fractions of eight words that have one error, and more. The words are spread
+// out, and in different places modulo eight, so that neither a burst nor a regular pattern can mislead it.
+func (g *group) sample() (lone, far float32) {
+	const samples = 8
+	step := (len(g.corrected)/samples - 1) | 1
+	for i := range samples {
+		switch g.DecodeNear(g.msg(i*step), g.word(i*step)) {
+		case 1:
+			lone += 1.0 / samples
+		case rm.Far:
+			far += 1.0 / samples
 		}
 	}
-	return true
+	return lone, far
 }
 
 // vote runs majority logic on every lane.
@@ -101,7 +149,7 @@ func (g *group) readClean(d *Decoder, single rm.Costs, limit float32) bool {
 	copy(d.layer, d.rest)
 	kernel.Butterfly(planesOf(d.layer, g.N()))
 	damaged := aboveDegree(d.layer, g.R)
-	if float32(damaged.Count())*single.Near > limit {
+	if float32(damaged.Count())*single.Lone > limit {
 		return false
 	}
 	for i, x := range g.Monomials {
@@ -124,37 +172,30 @@ func aboveDegree(coefficients []byte, r int) Plane {
 	return Plane{a, b, c, d, e, f, g, h}
 }
 
-// decodeSingly decodes the pending lanes one at a time. It gives up, and returns false,
-// as soon as it has found so many words with several errors that they would cost more than limit.
+// mayGiveUp reports whether so many words could cost more than limit, and a first look at each would cost little.
+func mayGiveUp(count int, single rm.Costs, limit float32) bool {
+	return float32(count)*single.Far > limit && single.Far > 4*single.Near
+}
+
+// decodeSingly decodes the pending lanes one at a time. It may give up, and return false, when
+// it has found so many words with several errors that they would cost more than limit.
 func (g *group) decodeSingly(pending *Plane, single rm.Costs, limit float32) bool {
-	maxFar := int(limit / single.Far)
-	if pending.Count() > maxFar && single.Far > 3*single.Near { // so a first look at each word costs little
-		far := 0
+	if mayGiveUp(pending.Count(), single, limit) {
 		for lane := range bitvec.Ones(pending.Bytes()) {
 			g.corrected[lane] = g.DecodeNear(g.msg(lane), g.word(lane))
 			if g.corrected[lane] != rm.Far {
 				bitvec.Xor(pending.Bytes(), lane, 1)
-			} else if far++; far > maxFar {
+			} else if limit -= single.Far; limit < 0 {
 				return false
 			}
 		}
 	}
 	for lane := range bitvec.Ones(pending.Bytes()) {
-		g.decodeOne(lane)
+		distance, err := g.Decode(g.msg(lane), g.word(lane))
+		if err != nil {
+			distance, g.failed = -1, true
+		}
+		g.corrected[lane] = distance
 	}
 	return true
-}
-
-func (g *group) decodeAllSingly() {
-	for lane := range g.corrected {
-		g.decodeOne(lane)
-	}
-}
-
-func (g *group) decodeOne(lane int) {
-	distance, err := g.Decode(g.msg(lane), g.word(lane))
-	if err != nil {
-		distance, g.failed = -1, true
-	}
-	g.corrected[lane] = distance
 }

@@ -7,16 +7,17 @@ import "github.com/rmpir/rmpir/internal/backend"
 type Costs struct {
 	Encode float32
 	Near   float32 // to decode a clean word
-	Far    float32 // to decode a word with two errors, which is the cheapest of those that are not near
+	Lone   float32 // to decode a word with one error
+	Far    float32 // to decode a word with a few errors
 }
 
 // Costs estimates them for the back end in use.
 func (c *Code) Costs() (t Costs) {
 	fields, words, k := float32(len(c.fields)), float32(c.Words), float32(c.K)
-	byHalves := 100 + 9*words + 60*float32(c.R)
+	byHalves := 20 + 11*words + 55*float32(c.R)
 	switch {
 	case c.tiny != nil:
-		return Costs{3, 4.5, 4.5}
+		return Costs{3, 4.5, 4.5, 4.5}
 	case c.InRegisters():
 		t = Costs{Encode: 4 + 0.35*fields, Near: 5 + 0.6*fields}
 		t.Far = t.Near + k*0.85
@@ -30,15 +31,26 @@ func (c *Code) Costs() (t Costs) {
 		}
 		t.Far = t.Near + 2*(k-1-float32(c.M))
 	case c.hasGroups():
-		t = Costs{20 + 0.45*fields + 0.75*words, 28 + 0.5*fields + 0.8*words, byHalves}
+		t = Costs{Encode: 20 + 0.45*fields + 0.75*words, Near: 28 + 0.5*fields + 0.8*words, Far: byHalves}
 	default:
-		t = Costs{25 + 3.6*fields + 2*words, 20 + 2*fields + 7*words, 2 * byHalves}
+		t = Costs{Encode: 25 + 3.6*fields + 2*words, Near: 20 + 2*fields + 7*words, Far: 2 * byHalves}
 	}
 	if c.R == 0 && !c.InRegisters() {
-		t.Near = 6 + 1.6*words
+		t.Near = 5 + words
 	}
-	if c.R == 0 || c.D() <= 2*Far {
-		t.Far = t.Near
+	t.Lone = t.Near + 0.2*t.Near
+	if !c.InRegisters() {
+		t.Lone = t.Near + 22
+	}
+	switch {
+	case c.R == 0:
+		t.Lone, t.Far = t.Near, t.Near
+	case c.R == 1 && c.IsShort(): // which votes on any damage
+		t.Lone = t.Far
+	case c.D() == 2*Far:
+		t.Far = t.Lone
+	case c.D() < 2*Far: // a failure writes no message
+		t.Lone, t.Far = t.Near/2, t.Near/2
 	}
 	return t
 }

@@ -65,7 +65,7 @@ func (d *SoftDecoder) DecodeBatch(msgs []byte, llrs []int8, costs []int) error {
 	if c == nil {
 		return errZeroSoftDecoder
 	}
-	count := len(llrs) / c.N()
+	count := len(llrs) >> c.rm.M
 	switch {
 	case len(llrs) != count*c.N() || len(msgs) != count*c.rm.MsgBytes:
 		return c.rm.Errorf("needs as many messages of %d bytes as words of %d likelihoods, not %d bytes and %d likelihoods in all",

@@ -53,7 +53,7 @@ func sameEverywhere(t *testing.T, d *SoftDecoder, llrs []int8) (want []byte, wan
 	for _, kind := range backend.Usable() {
 		defer backend.Use(kind)()
 		for _, size := range []int{count, 1, 7} {
-			msgs, costs := bytes.Repeat([]byte{0xff}, count*c.rm.MsgBytes), make([]int, count)
+			msgs, costs := bytes.Repeat([]byte{0xff}, count*c.rm.MsgBytes), slices.Repeat([]int{-1}, count)
 			for first := 0; first < count; first += size {
 				end := min(first+size, count)
 				if err := d.DecodeBatch(msgs[first*c.rm.MsgBytes:end*c.rm.MsgBytes], llrs[first*c.N():end*c.N()], costs[first:end]); err != nil {
@@ -71,6 +71,7 @@ func sameEverywhere(t *testing.T, d *SoftDecoder, llrs []int8) (want []byte, wan
 			}
 		}
 	}
+	checkCosts(t, c, want, llrs, wantCosts)
 	return want, wantCosts
 }
 
@@ -79,6 +80,18 @@ func naiveCost(word []byte, llr []int8) (cost int) {
 		cost += max(-int(x)*(1-2*int(word[p])), 0)
 	}
 	return cost
+}
+
+// checkCosts checks that each cost is that of its message.
+func checkCosts(t *testing.T, c *Code, msgs []byte, llrs []int8, costs []int) {
+	t.Helper()
+	word := make([]byte, c.rm.WordBytes)
+	for i, cost := range costs {
+		c.Encode(word, msgs[i*c.rm.MsgBytes:][:c.rm.MsgBytes])
+		if want := naiveCost(naive.Unpack(word, c.N()), llrs[i*c.N():][:c.N()]); cost != want {
+			t.Fatalf("word %d has the cost %d, want %d", i, cost, want)
+		}
+	}
 }
 
 func TestSoftBatchMatchesReference(t *testing.T) {
@@ -127,7 +140,7 @@ func TestSoftBatchOfLongCodes(t *testing.T) {
 	skipLongCodesIfShort(t)
 	for _, rm := range [][3]int{{1, 16, 1}, {15, 16, 1}, {0, 16, 1}, {2, 16, 2}, {8, 12, 7}} {
 		c := mustNew(t, rm[0], rm[1])
-		_, costs := sameEverywhere(t, mustSoft(t, c, rm[2]), byteWords(t, c, 9, backendtest.NewRand(1)))
+		_, costs := sameEverywhere(t, mustSoft(t, c, rm[2]), byteWords(t, c, 18, backendtest.NewRand(1)))
 		if costs[3] != 0 || costs[8] != 0 {
 			t.Errorf("%v: codewords at full strength cost %d and %d", rm, costs[3], costs[8])
 		}
@@ -183,12 +196,16 @@ func TestGuardedSoftBatches(t *testing.T) {
 	eachGuarded(t, 6, [][2]int{{1, 8}, {3, 8}, {2, 9}}, func(t *testing.T, c *Code, edge backendtest.Edge, rng backendtest.Rand) {
 		for _, count := range []int{1, 33} {
 			llrs := byteWords(t, c, count, rng)
-			want := make([]byte, count*c.rm.MsgBytes)
-			mustSoft(t, c, 9).DecodeBatch(want, llrs, nil)
-			msgs := backendtest.Against(t, edge, rng.Bytes(len(want)))
-			err := mustSoft(t, c, 9).DecodeBatch(msgs, backendtest.Against(t, edge, llrs), nil)
-			if err != nil || !bytes.Equal(msgs, want) {
-				t.Fatalf("%d words: %v", count, err)
+			for _, effort := range []int{1, 9} {
+				d, want := mustSoft(t, c, effort), make([]byte, count*c.rm.MsgBytes)
+				d.DecodeBatch(want, llrs, nil)
+				msgs := backendtest.Against(t, edge, rng.Bytes(len(want)))
+				costs := backendtest.Against(t, edge, slices.Repeat([]int{-1}, count))
+				err := d.DecodeBatch(msgs, backendtest.Against(t, edge, llrs), costs)
+				if err != nil || !bytes.Equal(msgs, want) {
+					t.Fatalf("%d words at effort %d: %v", count, effort, err)
+				}
+				checkCosts(t, c, msgs, llrs, costs)
 			}
 		}
 	})

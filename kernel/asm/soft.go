@@ -1,12 +1,19 @@
 package main
 
+const fitsInRegisters = "m >= minNodeM && (4<<m <= nodeVectors*$V || r == 1 && 4<<m <= peakVectors*$V)"
+
 var softGroup = group{
 	dir: "rmfast/internal/soft",
 	units: map[string]func(){
-		"node": bothWidths(softNode, softPeak),
-		"rows": func() { bothWidths(softRows)(); findPeak(avx2) },
+		"node":  bothWidths(softNode, integerNode, softPeak),
+		"rows":  func() { bothWidths(softRows)(); findPeak(avx2) },
+		"bytes": bothWidths(costOf, costsOfConstants, widen, hardDecisions),
 	},
-	neonUnits: map[string]func(){"node": forNEON(softNode, softPeak), "rows": forNEON(softRows)},
+	neonUnits: map[string]func(){
+		"node":  forNEON(softNode, integerNode, softPeak),
+		"rows":  forNEON(softRows),
+		"bytes": forNEON(costOf, costsOfConstants),
+	},
 	constants: []sharedConstant{
 		{"rowLanes", line / 4, "floats in a row, which fills one cache line"},
 		{"minNodeM", minNodeM, "the smallest m of a code that is decoded in registers"},
@@ -14,11 +21,18 @@ var softGroup = group{
 		{"peakVectors", peakVectors, "the most vectors that it may fill if it is of first order"},
 		{"loneSignMargin", loneSignMargin, "zeros on each side of the sign in loneSign"},
 	},
-	routes: []route{{
+	routes: append([]route{{
 		doc:         "decodeInRegisters is decodeNode for a single word. It returns false if the code does not fit in registers.",
 		declaration: "decodeInRegisters(signs, llr []float32, r, m int) bool",
 		kernel:      "softNode",
-		when:        "m >= minNodeM && (4<<m <= nodeVectors*$V || r == 1 && 4<<m <= peakVectors*$V)",
+		when:        fitsInRegisters,
+		call:        "$F(&signs[0], &llr[0], r, m)\nreturn true",
+		portable:    "return false",
+	}, {
+		doc:         "decodeIntegersInRegisters is the same for decodeIntegers.",
+		declaration: "decodeIntegersInRegisters(signs, llr []float32, r, m int) bool",
+		kernel:      "integerNode",
+		when:        fitsInRegisters,
 		call:        "$F(&signs[0], &llr[0], r, m)\nreturn true",
 		portable:    "return false",
 	}, {
@@ -63,6 +77,11 @@ var softGroup = group{
 		when:        "len(dst) >= rowLanes",
 		call:        "$F(&dst[0], &a[0], 4*len(dst))",
 		portable:    "signsOfGeneric(dst, a)",
+	}, {
+		declaration: "dropNegativeZeros(llr []float32)",
+		when:        "len(llr) >= rowLanes",
+		call:        "$F(&llr[0], &llr[0], 4*len(llr))",
+		portable:    "dropNegativeZerosGeneric(llr)",
 	}, {
 		doc:         "scansInVectors reports whether scanRows would beat a plain loop over x.",
 		declaration: "scansInVectors(x []float32) bool",
@@ -109,5 +128,5 @@ var softGroup = group{
 		when:        "4*len(llr) >= 2*$V",
 		call:        "return int($F(&llr[0], 4*len(llr), limit))",
 		portable:    "return countBelowGeneric(llr, limit)",
-	}},
+	}}, byteRoutes...),
 }

@@ -29,6 +29,7 @@ const (
 	opAddSignedPermuted
 	opPack
 	opKeepBest
+	opMagnitudes
 	operations
 )
 
@@ -38,6 +39,7 @@ const (
 	messageRow
 	bestScoreRow
 	agreementsRow
+	magnitudesRow
 	fixedRows
 )
 
@@ -103,12 +105,14 @@ var laneConstants = []sharedConstant{
 	{"opSingleParity", opSingleParity, "dst = the word of even parity nearest to src; sets scoreRow"},
 	{"opPack", opPack, "dst = the codeword in src as bits, with the permutation undone"},
 	{"opKeepBest", opKeepBest, "dst = src if scoreRow beats bestScoreRow; updates that and agreementsRow"},
+	{"opMagnitudes", opMagnitudes, "sets magnitudesRow from src"},
 	{"operations", operations, "the number of operations"},
 	{"scoreBias", scoreBias, "is subtracted from every score, so that the highest fits in a 16-bit lane"},
 	{"scoreRow", scoreRow, "the last leaf's correlation, minus scoreBias"},
 	{"messageRow", messageRow, "the last first-order leaf's message"},
 	{"bestScoreRow", bestScoreRow, "the best score so far"},
 	{"agreementsRow", agreementsRow, "how many passes have found the best codeword"},
+	{"magnitudesRow", magnitudesRow, "the sum of a word's magnitudes, minus scoreBias"},
 	{"fixedRows", fixedRows, "the number of rows that have a fixed place"},
 	{"blockRows", blockRows, "rows that one iteration of a loop takes"},
 }
@@ -156,6 +160,7 @@ func runSteps(v integers) {
 		opSingleParity:      s.singleParity,
 		opPack:              s.pack,
 		opKeepBest:          s.keepBest,
+		opMagnitudes:        s.magnitudes,
 	}
 	var ops []int
 	for op := range bodies {
@@ -298,6 +303,15 @@ func (s stepper) combine() {
 			s.move(s.times(s.row(src, i), s.load(s.row(dst, i))), s.row(dst, i))
 		}
 	}, dst, src)
+}
+
+// magnitudes finds the score that a codeword would have if it overruled nothing.
+func (s stepper) magnitudes() {
+	src, total := s.pointer(stepSrc), s.load(s.every(-scoreBias))
+	s.eachBlock(func() {
+		s.pick(VPADDW, VPADDD)(reduce(s.sizesOfBlock(src), s.sum), total, total)
+	}, src)
+	s.move(total, s.row(s.rows, magnitudesRow))
 }
 
 // pack sets bit i of a lane from the i-th row. It needs only a mask for that, because every

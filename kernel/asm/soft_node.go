@@ -31,9 +31,14 @@ func loadCode(v isa, m int) (isa, []VecVirtual) {
 	return v, v.loadAll(mem(param("llr"), 0), 1<<m/v.lanes())
 }
 
-func softNode(v isa) {
-	function("softNode"+v.name, "func(signs, llr *float32, r, m int)",
-		"softNode"+v.name+" is recursion.decode for one lane of a short code with 0 < r < m.")
+func softNode(v isa) { nodeFunction(v, "softNode", "decodeNode", false) }
+
+// integerNode is a function of its own, because its extra step at each leaf would lengthen the chain for floats.
+func integerNode(v isa) { nodeFunction(v, "integerNode", "decodeIntegers", true) }
+
+func nodeFunction(v isa, name, portable string, integers bool) {
+	function(name+v.name, "func(signs, llr *float32, r, m int)",
+		name+v.name+" is "+portable+" for one lane of a short code with 0 < r < m.")
 	v.alignConstants()
 	spill := alignedLocal(peakVectors * v.bytes)
 	cases(param("m"), downFrom(v.registerM()+1, minNodeM), func(m int) {
@@ -43,7 +48,7 @@ func softNode(v isa) {
 		}
 		cases(param("r"), orders, func(r int) {
 			v, llr := loadCode(v, m)
-			v.storeAll(decodeNode(v, r, m, llr, spill), mem(param("signs"), 0))
+			v.storeAll(decodeNode(v, r, m, llr, spill, integers), mem(param("signs"), 0))
 			leave()
 		})
 	})
@@ -61,8 +66,14 @@ func softPeak(v isa) {
 	})
 }
 
-// decodeNode returns the signs of the codeword that it finds, and keeps llr.
-func decodeNode(v isa, r, m int, llr []VecVirtual, spill Register) []VecVirtual {
+// decodeNode returns the signs of the codeword that it finds, and keeps the values of llr. With
+// integers it treats -0 as 0.
+func decodeNode(v isa, r, m int, llr []VecVirtual, spill Register, integers bool) []VecVirtual {
+	if isLeaf := r == 1 || r == m-1; isLeaf && integers {
+		for _, x := range llr {
+			v.dropNegativeZeros(x)
+		}
+	}
 	switch {
 	case r == 1:
 		return firstOrderSigns(v, likeliest(v, llr, spill), len(llr))
@@ -72,7 +83,7 @@ func decodeNode(v isa, r, m int, llr []VecVirtual, spill Register) []VecVirtual 
 		low, high, whole := YMM(), YMM(), ZMM()
 		VMOVAPS(llr[0].AsY(), low)
 		VEXTRACTF32X8(U8(1), llr[0], high)
-		signs := decodeNode(avx2, r, m, []VecVirtual{low, high}, spill)
+		signs := decodeNode(avx2, r, m, []VecVirtual{low, high}, spill, integers)
 		VMOVAPS(signs[0], whole.AsY())
 		VINSERTF32X8(U8(1), signs[1], whole, whole)
 		return []VecVirtual{whole}
@@ -82,11 +93,11 @@ func decodeNode(v isa, r, m int, llr []VecVirtual, spill Register) []VecVirtual 
 	for i := range inner {
 		inner[i] = v.minSum(llr[i], llr[half+i])
 	}
-	right := decodeNode(v, r-1, m-1, inner, spill)
+	right := decodeNode(v, r-1, m-1, inner, spill, integers)
 	for i := range inner {
 		inner[i] = v.addSigned(llr[i], llr[half+i], right[i])
 	}
-	left := decodeNode(v, r, m-1, inner, spill)
+	left := decodeNode(v, r, m-1, inner, spill, integers)
 	for i := range left {
 		v.add(right[i], left[i])
 	}

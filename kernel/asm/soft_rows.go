@@ -15,9 +15,16 @@ func softRows(v isa) {
 	elementwise(v, "addSigned", "a, b, signs", func(x []VecVirtual) VecVirtual { return v.addSigned(x[0], x[1], x[2]) })
 	elementwise(v, "xorSigns", "a, b", func(x []VecVirtual) VecVirtual { return v.xorOf(x[0], x[1]) })
 	elementwise(v, "signsOf", "a", func(x []VecVirtual) VecVirtual { return v.andOf(signBits(), x[0]) })
+	elementwise(v, "dropNegativeZeros", "a", func(x []VecVirtual) VecVirtual { return v.dropNegativeZeros(x[0]) })
 	for _, generate := range []func(isa){hadamardBlocks, hadamardStage, hadamardTwoStages, scanRows, expandRows, disagreement, permuteRows, packSigns, magnitudeRange, countBelow} {
 		generate(v)
 	}
+}
+
+// dropNegativeZeros works in place, and returns x.
+func (v isa) dropNegativeZeros(x VecVirtual) VecVirtual {
+	VADDPS(everyWord(0), x, x) // -0 + 0 is 0
+	return x
 }
 
 func rowFunction(v isa, name, signature string) {

@@ -18,6 +18,8 @@ import (
 //	lanes.go        a word in each lane, and one permutation at a time
 //	lanes_lone.go   one word, with a permutation in each lane
 //	batch_each.go   one word and one permutation, in floats, on any back end
+//
+// Repetition codes, codes with no parity, and the shortest first-order codes need none of them.
 
 // stoppingRule returns the number of passes in the first round, and the number that must agree
 // to settle a word. If the first round has fewer passes than that, it settles a word when they
@@ -33,31 +35,87 @@ func stoppingRule(c *rm.Code) (firstRound, enough int) {
 // DecodeBatch decodes words of 8-bit likelihoods that lie back to back. costs may be nil.
 func (d *Decoder) DecodeBatch(msgs []byte, llrs []int8, costs []int) {
 	c := d.code
-	count := len(llrs) >> c.M
 	race.Read(llrs)
-	b := &batch{Code: c, msgs: msgs, llrs: llrs}
+	if c.R == 0 {
+		decodeConstants(msgs, llrs, costs, c.N())
+		return
+	}
+	b := &batch{Code: c, count: len(llrs) >> c.M, msgs: msgs, llrs: llrs, costs: costs}
+	if c.R == 1 && c.M < minLaneM {
+		b.decodeTinyFirstOrder()
+		return
+	}
+	if c.R == c.M {
+		b.decodeSigns(d.word)
+		return
+	}
 	if lanes := d.laneDecoder(); lanes != nil {
 		lanes.decode(b)
-	} else {
-		for i := range count {
-			d.decodeOne(b.msg(i), b.llr(i))
-		}
+		return
 	}
-	for i := range costs {
-		c.Encode(d.word, b.msg(i))
-		costs[i] = costOf(d.word, b.llr(i))
+	for i := range b.count {
+		d.decodeOne(b, i)
 	}
 }
 
 // A batch holds the arguments of one call.
 type batch struct {
 	*rm.Code
-	msgs []byte
-	llrs []int8
+	count int
+	msgs  []byte
+	llrs  []int8
+	costs []int // nil if they are not wanted
 }
 
 func (b *batch) msg(i int) []byte { return b.msgs[i*b.MsgBytes:][:b.MsgBytes] }
 func (b *batch) llr(i int) []int8 { return b.llrs[i<<b.M:][:b.N()] }
+
+// settle writes the results for word i, given its codeword.
+func (b *batch) settle(i int, word []byte) {
+	b.Decode(b.msg(i), word)
+	if b.costs != nil {
+		b.costs[i] = costOf(word, b.llr(i))
+	}
+}
+
+// decodeTinyFirstOrder decodes a first-order code of up to eight points, with a Hadamard transform
+// in integers. Padding a shorter word with zeros only repeats its transform. It finds the largest of
+// these keys, which among equal magnitudes is that of the first place:
+//
+//	| magnitude | 15 - message: 4 bits |
+func (b *batch) decodeTinyFirstOrder() {
+	key := func(place, value int32) int32 { return max(16*value+15, -16*value+14) - 2*place }
+	var x [8]int32
+	n, llrs := b.N(), b.llrs
+	for i := range b.msgs {
+		var magnitudes int32
+		for p, value := range llrs[i*n:][:n] {
+			x[p&7] = int32(value)
+			magnitudes += max(x[p&7], -x[p&7])
+		}
+		a0, a1, a2, a3 := hadamardOfFour(x[0], x[1], x[2], x[3])
+		b0, b1, b2, b3 := hadamardOfFour(x[4], x[5], x[6], x[7])
+		best := max(key(0, a0+b0), key(1, a1+b1), key(2, a2+b2), key(3, a3+b3),
+			key(4, a0-b0), key(5, a1-b1), key(6, a2-b2), key(7, a3-b3))
+		b.msgs[i] = byte(15 - best&15)
+		if b.costs != nil {
+			b.costs[i] = costOfScore(int(best>>4), int(magnitudes))
+		}
+	}
+}
+
+// costOfScore takes the sum of a word's magnitudes too. A score is the sum of the magnitudes that a
+// codeword agrees with, minus those that it overrules. So it falls short of the total by twice the cost.
+func costOfScore(score, magnitudes int) int { return (magnitudes - score) >> 1 }
+
+// decodeSigns decodes a code in which every word is a codeword, so that nothing is overruled.
+func (b *batch) decodeSigns(word []byte) {
+	for i := range b.count {
+		hardDecisions(word, b.llr(i))
+		b.Decode(b.msg(i), word)
+	}
+	clear(b.costs)
+}
 
 // BytesOf views likelihoods as bytes.
 func BytesOf(llrs []int8) []byte {

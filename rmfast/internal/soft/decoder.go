@@ -39,6 +39,7 @@ func NewDecoder(c *rm.Code, effort int) *Decoder {
 		d.permutations, d.permuted = drawPermutations(c.M, effort), floats(n)
 	}
 	d.signs, d.spare = floats(n), floats(2*n)
+	clear(d.signs) // for likeliestConstant
 	return d
 }
 
@@ -52,12 +53,11 @@ func (d *Decoder) Decode(msg []byte, llr []float32) error {
 	}
 
 	switch {
+	case c.R == 0 && len(llr) <= maxRunningSum:
+		msg[0] = signBitOf(runningSum(llr))
+		return nil
 	case c.R == 0:
-		var sum float64
-		for _, x := range llr {
-			sum += float64(x)
-		}
-		msg[0] = byte(math.Float64bits(sum) >> 63)
+		msg[0] = d.likeliestConstant(llr, math.Float32frombits(maxBits))
 		return nil
 	case c.R == 1:
 		bitvec.Store(msg, uint64(likeliest(llr, d.spare, c.M)))

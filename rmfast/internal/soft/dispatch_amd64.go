@@ -20,6 +20,20 @@ func decodeInRegisters(signs, llr []float32, r, m int) bool {
 	}
 }
 
+// decodeIntegersInRegisters is the same for decodeIntegers.
+func decodeIntegersInRegisters(signs, llr []float32, r, m int) bool {
+	switch kind := backend.Active(); {
+	case kind.Includes(backend.AVX512) && m >= minNodeM && (4<<m <= nodeVectors*64 || r == 1 && 4<<m <= peakVectors*64):
+		integerNodeAVX512(&signs[0], &llr[0], r, m)
+		return true
+	case kind.Includes(backend.AVX2) && m >= minNodeM && (4<<m <= nodeVectors*32 || r == 1 && 4<<m <= peakVectors*32):
+		integerNodeAVX2(&signs[0], &llr[0], r, m)
+		return true
+	default:
+		return false
+	}
+}
+
 // likeliest returns the best message of RM(1, m).
 func likeliest(llr, spare []float32, m int) int {
 	switch kind := backend.Active(); {
@@ -108,6 +122,17 @@ func signsOf(dst, a []float32) {
 		signsOfAVX2(&dst[0], &a[0], 4*len(dst))
 	default:
 		signsOfGeneric(dst, a)
+	}
+}
+
+func dropNegativeZeros(llr []float32) {
+	switch kind := backend.Active(); {
+	case kind.Includes(backend.AVX512) && len(llr) >= rowLanes:
+		dropNegativeZerosAVX512(&llr[0], &llr[0], 4*len(llr))
+	case kind.Includes(backend.AVX2) && len(llr) >= rowLanes:
+		dropNegativeZerosAVX2(&llr[0], &llr[0], 4*len(llr))
+	default:
+		dropNegativeZerosGeneric(llr)
 	}
 }
 
@@ -211,11 +236,67 @@ func countBelow(llr []float32, limit uint32) int {
 	}
 }
 
+func costOf(word []byte, llr []int8) int {
+	switch kind := backend.Active(); {
+	case kind.Includes(backend.AVX512) && len(llr) >= max(64, 32):
+		return int(costOfAVX512(&word[0], &llr[0], len(llr)))
+	case kind.Includes(backend.AVX2) && len(llr) >= max(32, 32):
+		return int(costOfAVX2(&word[0], &llr[0], len(llr)))
+	default:
+		return costOfGeneric(word, llr)
+	}
+}
+
+func costsOfConstants(llr []int8) (zeros, ones uint32) {
+	switch kind := backend.Active(); {
+	case kind.Includes(backend.AVX512) && len(llr) >= 64:
+		return costsOfConstantsAVX512(&llr[0], len(llr))
+	case kind.Includes(backend.AVX2) && len(llr) >= 32:
+		return costsOfConstantsAVX2(&llr[0], len(llr))
+	default:
+		return costsOfConstantsGeneric(llr)
+	}
+}
+
+func widen(dst []float32, llr []int8) {
+	switch kind := backend.Active(); {
+	case kind.Includes(backend.AVX512) && 4*len(llr) >= 64:
+		widenAVX512(&dst[0], &llr[0], len(llr))
+	case kind.Includes(backend.AVX2) && 4*len(llr) >= 32:
+		widenAVX2(&dst[0], &llr[0], len(llr))
+	default:
+		widenGeneric(dst, llr)
+	}
+}
+
+func hardDecisions(word []byte, llr []int8) {
+	switch kind := backend.Active(); {
+	case kind.Includes(backend.AVX512) && len(llr) >= 64:
+		hardDecisionsAVX512(&word[0], &llr[0], len(llr))
+	case kind.Includes(backend.AVX2) && len(llr) >= 32:
+		hardDecisionsAVX2(&word[0], &llr[0], len(llr))
+	default:
+		hardDecisionsGeneric(word, llr)
+	}
+}
+
 //go:noescape
 func addSignedAVX2(dst *float32, a *float32, b *float32, signs *float32, n int)
 
 //go:noescape
 func addSignedAVX512(dst *float32, a *float32, b *float32, signs *float32, n int)
+
+//go:noescape
+func costOfAVX2(word *byte, llr *int8, n int) uint32
+
+//go:noescape
+func costOfAVX512(word *byte, llr *int8, n int) uint32
+
+//go:noescape
+func costsOfConstantsAVX2(llr *int8, n int) (zeros uint32, ones uint32)
+
+//go:noescape
+func costsOfConstantsAVX512(llr *int8, n int) (zeros uint32, ones uint32)
 
 //go:noescape
 func countBelowAVX2(llr *float32, n int, limit uint32) uint32
@@ -228,6 +309,12 @@ func disagreementAVX2(sums *float32, llr *float32, signs *float32, n int)
 
 //go:noescape
 func disagreementAVX512(sums *float32, llr *float32, signs *float32, n int)
+
+//go:noescape
+func dropNegativeZerosAVX2(dst *float32, a *float32, n int)
+
+//go:noescape
+func dropNegativeZerosAVX512(dst *float32, a *float32, n int)
 
 //go:noescape
 func expandRowsAVX2(signs *float32, n int, index *uint32)
@@ -255,6 +342,18 @@ func hadamardTwoStagesAVX2(x *float32, half int, n int)
 
 //go:noescape
 func hadamardTwoStagesAVX512(x *float32, half int, n int)
+
+//go:noescape
+func hardDecisionsAVX2(word *byte, llr *int8, n int)
+
+//go:noescape
+func hardDecisionsAVX512(word *byte, llr *int8, n int)
+
+//go:noescape
+func integerNodeAVX2(signs *float32, llr *float32, r int, m int)
+
+//go:noescape
+func integerNodeAVX512(signs *float32, llr *float32, r int, m int)
 
 //go:noescape
 func magnitudeRangeAVX2(llr *float32, n int) (belowMin uint32, maxBits uint32)
@@ -303,6 +402,12 @@ func softPeakAVX2(llr *float32, m int) int
 
 //go:noescape
 func softPeakAVX512(llr *float32, m int) int
+
+//go:noescape
+func widenAVX2(dst *float32, llr *int8, n int)
+
+//go:noescape
+func widenAVX512(dst *float32, llr *int8, n int)
 
 //go:noescape
 func xorSignsAVX2(dst *float32, a *float32, b *float32, n int)

@@ -17,6 +17,17 @@ func decodeInRegisters(signs, llr []float32, r, m int) bool {
 	}
 }
 
+// decodeIntegersInRegisters is the same for decodeIntegers.
+func decodeIntegersInRegisters(signs, llr []float32, r, m int) bool {
+	switch kind := backend.Active(); {
+	case kind.Includes(backend.NEON) && m >= minNodeM && (4<<m <= nodeVectors*16 || r == 1 && 4<<m <= peakVectors*16):
+		integerNodeNEON(&signs[0], &llr[0], r, m)
+		return true
+	default:
+		return false
+	}
+}
+
 // likeliest returns the best message of RM(1, m).
 func likeliest(llr, spare []float32, m int) int {
 	switch kind := backend.Active(); {
@@ -88,6 +99,15 @@ func signsOf(dst, a []float32) {
 		signsOfNEON(&dst[0], &a[0], 4*len(dst))
 	default:
 		signsOfGeneric(dst, a)
+	}
+}
+
+func dropNegativeZeros(llr []float32) {
+	switch kind := backend.Active(); {
+	case kind.Includes(backend.NEON) && len(llr) >= rowLanes:
+		dropNegativeZerosNEON(&llr[0], &llr[0], 4*len(llr))
+	default:
+		dropNegativeZerosGeneric(llr)
 	}
 }
 
@@ -170,14 +190,49 @@ func countBelow(llr []float32, limit uint32) int {
 	}
 }
 
+func costOf(word []byte, llr []int8) int {
+	switch kind := backend.Active(); {
+	case kind.Includes(backend.NEON) && len(llr) >= max(16, 32):
+		return int(costOfNEON(&word[0], &llr[0], len(llr)))
+	default:
+		return costOfGeneric(word, llr)
+	}
+}
+
+func costsOfConstants(llr []int8) (zeros, ones uint32) {
+	switch kind := backend.Active(); {
+	case kind.Includes(backend.NEON) && len(llr) >= 16:
+		return costsOfConstantsNEON(&llr[0], len(llr))
+	default:
+		return costsOfConstantsGeneric(llr)
+	}
+}
+
+func widen(dst []float32, llr []int8) {
+	widenGeneric(dst, llr)
+}
+
+func hardDecisions(word []byte, llr []int8) {
+	hardDecisionsGeneric(word, llr)
+}
+
 //go:noescape
 func addSignedNEON(dst *float32, a *float32, b *float32, signs *float32, n int)
+
+//go:noescape
+func costOfNEON(word *byte, llr *int8, n int) uint32
+
+//go:noescape
+func costsOfConstantsNEON(llr *int8, n int) (zeros uint32, ones uint32)
 
 //go:noescape
 func countBelowNEON(llr *float32, n int, limit uint32) uint32
 
 //go:noescape
 func disagreementNEON(sums *float32, llr *float32, signs *float32, n int)
+
+//go:noescape
+func dropNegativeZerosNEON(dst *float32, a *float32, n int)
 
 //go:noescape
 func expandRowsNEON(signs *float32, n int, index *uint32)
@@ -190,6 +245,9 @@ func hadamardStageNEON(x *float32, half int, n int)
 
 //go:noescape
 func hadamardTwoStagesNEON(x *float32, half int, n int)
+
+//go:noescape
+func integerNodeNEON(signs *float32, llr *float32, r int, m int)
 
 //go:noescape
 func magnitudeRangeNEON(llr *float32, n int) (belowMin uint32, maxBits uint32)

@@ -9,6 +9,11 @@ func decodeInRegisters(signs, llr []float32, r, m int) bool {
 	return false
 }
 
+// decodeIntegersInRegisters is the same for decodeIntegers.
+func decodeIntegersInRegisters(signs, llr []float32, r, m int) bool {
+	return false
+}
+
 // likeliest returns the best message of RM(1, m).
 func likeliest(llr, spare []float32, m int) int {
 	return likeliestGeneric(llr, spare)
@@ -40,6 +45,10 @@ func xorSigns(dst, a, b []float32) {
 
 func signsOf(dst, a []float32) {
 	signsOfGeneric(dst, a)
+}
+
+func dropNegativeZeros(llr []float32) {
+	dropNegativeZerosGeneric(llr)
 }
 
 // scansInVectors reports whether scanRows would beat a plain loop over x.
@@ -79,4 +88,20 @@ func magnitudeRange(llr []float32) (belowMin, maxBits uint32) {
 
 func countBelow(llr []float32, limit uint32) int {
 	return countBelowGeneric(llr, limit)
+}
+
+func costOf(word []byte, llr []int8) int {
+	return costOfGeneric(word, llr)
+}
+
+func costsOfConstants(llr []int8) (zeros, ones uint32) {
+	return costsOfConstantsGeneric(llr)
+}
+
+func widen(dst []float32, llr []int8) {
+	widenGeneric(dst, llr)
+}
+
+func hardDecisions(word []byte, llr []int8) {
+	hardDecisionsGeneric(word, llr)
 }

@@ -1,10 +1,6 @@
 package soft
 
-import (
-	"math"
-
-	"github.com/rmpir/rmpir/internal/bitvec"
-)
+import "math"
 
 // A laneDecoder decodes a group of words at a time, each in one lane of every row. After each
 // round of passes the settled words leave, and the rest are packed into fewer groups:
@@ -39,10 +35,10 @@ const (
 )
 
 // laneDecoder returns the decoder for batches, which it makes on first use. It returns nil if
-// the back end has no vectors, or if the code is too short or too simple to need one.
+// the back end has no vectors, or if the code is too short. It needs 0 < r < m.
 func (d *Decoder) laneDecoder() *laneDecoder {
 	c, rowBytes := d.code, laneRowBytes(math.MaxInt)
-	if rowBytes == 0 || c.M < minLaneM || c.R == 0 || c.R == c.M {
+	if rowBytes == 0 || c.M < minLaneM {
 		return nil
 	}
 	if d.lanes == nil || d.lanes.rowBytes != rowBytes { // tests change the back end
@@ -72,9 +68,8 @@ func (d *laneDecoder) bestOf(pending int) []byte {
 }
 
 func (d *laneDecoder) decode(b *batch) {
-	count := len(b.llrs) >> b.M
-	for first := 0; first < count; first += len(d.pending) {
-		left := min(count-first, len(d.pending))
+	for first := 0; first < b.count; first += len(d.pending) {
+		left := min(b.count-first, len(d.pending))
 		for i := range left {
 			d.pending[i] = pendingWord{first + i, tally{score: unscoredLane}}
 		}
@@ -104,22 +99,31 @@ func (d *laneDecoder) round(b *batch, count, pass int) (left int) {
 }
 
 // fewWords returns the largest number of words that are faster to decode one by one than as a
-// group. A group takes the same time however few words it has.
+// group. A group takes the same time however few words it has. The wider its rows and the longer
+// the code, the more of them fall out of the cache. The numbers are fitted to a Zen 5.
 func (d *laneDecoder) fewWords(pass int) int {
-	if d.code.R == 1 {
-		return 2
+	c := d.code
+	if d.lone == nil {
+		perLine := c.M // the answer for rows of 64 bytes
+		if c.R > 1 {
+			perLine -= 4
+		}
+		return min(max(perLine*d.rowBytes/64, 2), len(d.starts)-1)
 	}
-	return min(max((d.passes()-pass)/2, 1), 3) // a word alone takes about two passes' time
+	few := min((d.passes()-pass)/2, 3) // a word alone takes about two passes' time
+	if c.M > maxTabledM {              // and then permuting it takes longer than the passes, most of all for order 2
+		few = min(few, d.rowBytes/32+min(c.R-2, 1))
+	}
+	return max(few, 1)
 }
 
 func (d *laneDecoder) finishAlone(b *batch, word pendingWord, best []byte, pass int) {
-	msg, llr := b.msg(word.index), b.llr(word.index)
 	if d.lone == nil {
-		d.decodeOne(msg, llr)
+		d.decodeOne(b, word.index)
 		return
 	}
-	d.lone.finish(best, llr, word.tally, pass)
-	b.Decode(msg, best)
+	d.lone.finish(best, b.llr(word.index), word.tally, pass)
+	b.settle(word.index, best)
 }
 
 // runGroup runs one round on a group, which starts at d.pending[first]. It writes the messages
@@ -131,11 +135,20 @@ func runGroup[L lane](d *laneDecoder, b *batch, group []pendingWord, first, left
 		d.starts[i] = group[i].index << (b.M & 63)
 	}
 	d.load(b.llrs)
+	if b.costs != nil {
+		d.runSteps(d.sumMagnitudes, &d.orders[0])
+	}
 	if b.R == 1 {
 		d.run(&d.orders[0])
+		size := b.MsgBytes
+		msgs := b.msgs[group[0].index*size:] // with only one round, a group's words are neighbours
 		for i, message := range lanesOf[L](&d.laneRows, messageRow)[:len(group)] {
-			bitvec.Store(b.msg(group[i].index), uint64(message))
+			for j := range size {
+				msgs[i*size+j] = byte(message)
+				message >>= 8
+			}
 		}
+		writeCosts[L](d, b, group, scoreRow)
 		return left
 	}
 
@@ -152,6 +165,7 @@ func runGroup[L lane](d *laneDecoder, b *batch, group []pendingWord, first, left
 		d.run(&d.orders[pass])
 	}
 	getWords[L](&d.laneRows, words, d.best, 0)
+	writeCosts[L](d, b, group, bestScoreRow) // a later round overwrites those of unsettled words
 
 	enough := d.agreementsToStop(pass)
 	for i := range group {
@@ -166,4 +180,17 @@ func runGroup[L lane](d *laneDecoder, b *batch, group []pendingWord, first, left
 		left++
 	}
 	return left
+}
+
+// writeCosts converts a row of scores to costs, if those are wanted. scoreBias cancels out.
+func writeCosts[L lane](d *laneDecoder, b *batch, group []pendingWord, row int) {
+	costs := b.costs
+	if costs == nil {
+		return
+	}
+	scores := lanesOf[L](&d.laneRows, row)[:len(group)]
+	magnitudes := lanesOf[L](&d.laneRows, magnitudesRow)[:len(group)]
+	for i := range group {
+		costs[group[i].index] = costOfScore(int(scores[i]), int(magnitudes[i]))
+	}
 }

@@ -161,8 +161,10 @@ step2:
 	JE   case14
 	CMPQ BX, $+12
 	JE   case15
+	CMPQ BX, $+13
+	JE   case16
 	CMPQ BX, $+0
-	JNE  unknown16
+	JNE  unknown17
 	MOVQ 24(CX), BX
 	ADDQ AX, BX
 	MOVQ 24(CX), SI
@@ -172,7 +174,7 @@ step2:
 	ADDQ AX, DI
 	MOVQ 8(CX), R8
 
-block17:
+block18:
 	VMOVDQU (BX), Y2
 	VMOVDQU (SI), Y3
 	VPMINSW Y2, Y3, Y4
@@ -233,7 +235,7 @@ block17:
 	ADDQ    $+256, SI
 	ADDQ    $+256, DI
 	SUBQ    $+256, R8
-	JG      block17
+	JG      block18
 	JMP     next3
 
 case4:
@@ -248,7 +250,7 @@ case4:
 	ADDQ AX, R8
 	MOVQ 8(CX), R9
 
-block18:
+block19:
 	VMOVDQU (BX), Y2
 	VMOVDQU (SI), Y3
 	VPSIGNW (R8), Y3, Y3
@@ -294,7 +296,7 @@ block18:
 	ADDQ    $+256, DI
 	ADDQ    $+256, R8
 	SUBQ    $+256, R9
-	JG      block18
+	JG      block19
 	JMP     next3
 
 case5:
@@ -304,7 +306,7 @@ case5:
 	ADDQ AX, SI
 	MOVQ 8(CX), DI
 
-block19:
+block20:
 	VMOVDQU (BX), Y2
 	VPSIGNW (SI), Y2, Y2
 	VMOVDQU Y2, (BX)
@@ -332,7 +334,7 @@ block19:
 	ADDQ    $+256, BX
 	ADDQ    $+256, SI
 	SUBQ    $+256, DI
-	JG      block19
+	JG      block20
 	JMP     next3
 
 case6:
@@ -341,9 +343,9 @@ case6:
 	MOVQ 32(CX), SI
 	MOVQ 8(CX), DI
 	LEAQ (BX)(DI*1), DI
-	JMP  groupsTest21
+	JMP  groupsTest22
 
-groups20:
+groups21:
 	LEAQ (BX)(SI*1), R8
 	LEAQ (R8)(SI*1), R9
 	LEAQ (R9)(SI*1), R10
@@ -352,9 +354,9 @@ groups20:
 	LEAQ (R12)(SI*1), R13
 	LEAQ (R13)(SI*1), R14
 	XORL R15, R15
-	JMP  groupTest23
+	JMP  groupTest24
 
-group22:
+group23:
 	VMOVDQU (BX)(R15*1), Y2
 	VMOVDQU (R8)(R15*1), Y3
 	VMOVDQU (R9)(R15*1), Y4
@@ -397,14 +399,14 @@ group22:
 	VMOVDQU Y2, (R14)(R15*1)
 	ADDQ    $+32, R15
 
-groupTest23:
+groupTest24:
 	CMPQ R15, SI
-	JL   group22
+	JL   group23
 	LEAQ (R14)(SI*1), BX
 
-groupsTest21:
+groupsTest22:
 	CMPQ BX, DI
-	JL   groups20
+	JL   groups21
 	JMP  next3
 
 case7:
@@ -413,7 +415,7 @@ case7:
 	VMOVDQU Y0, Y2
 	MOVQ    8(CX), SI
 
-block24:
+block25:
 	VPABSW  (BX), Y3
 	VPABSW  32(BX), Y4
 	VPABSW  64(BX), Y5
@@ -432,7 +434,7 @@ block24:
 	VPMAXSW Y3, Y2, Y2
 	ADDQ    $+256, BX
 	SUBQ    $+256, SI
-	JG      block24
+	JG      block25
 	VPSUBW  every4000400040004000<>+0(SB), Y2, Y3
 	VMOVDQU Y3, (AX)
 	VMOVDQU every4000400040004000<>+0(SB), Y3
@@ -443,7 +445,7 @@ block24:
 	ADDQ    AX, BX
 	MOVQ    8(CX), SI
 
-block25:
+block26:
 	VMOVDQU   Y3, Y7
 	VMOVDQU   Y3, Y8
 	VMOVDQU   224(BX), Y9
@@ -493,7 +495,7 @@ block25:
 	VPADDW    every10001000100010<>+0(SB), Y6, Y6
 	ADDQ      $+256, BX
 	SUBQ      $+256, SI
-	JG        block25
+	JG        block26
 	VMOVDQU   Y5, 32(AX)
 	JMP       next3
 
@@ -530,9 +532,9 @@ case8:
 	VMOVDQU Y7, 224(BX)
 	MOVQ    $0x00000100, SI
 	MOVQ    8(CX), DI
-	JMP     doubleTest27
+	JMP     doubleTest28
 
-double26:
+double27:
 	VPSLLW  $0x0b, Y2, Y3
 	VPSRAW  $0x0f, Y3, Y3
 	VPOR    Y1, Y3, Y3
@@ -542,7 +544,7 @@ double26:
 	LEAQ    (BX)(SI*1), R9
 	MOVQ    SI, R10
 
-block28:
+block29:
 	VPSIGNW (R8), Y3, Y4
 	VMOVDQU Y4, (R9)
 	VPSIGNW 32(R8), Y3, Y4
@@ -562,12 +564,12 @@ block28:
 	ADDQ    $+256, R8
 	ADDQ    $+256, R9
 	SUBQ    $+256, R10
-	JG      block28
+	JG      block29
 	ADDQ    SI, SI
 
-doubleTest27:
+doubleTest28:
 	CMPQ SI, DI
-	JL   double26
+	JL   double27
 	JMP  next3
 
 case9:
@@ -578,7 +580,7 @@ case9:
 	VMOVDQU every7fff7fff7fff7fff<>+0(SB), Y4
 	MOVQ    8(CX), SI
 
-block29:
+block30:
 	VMOVDQU (BX), Y5
 	VMOVDQU 32(BX), Y6
 	VMOVDQU 64(BX), Y7
@@ -621,7 +623,7 @@ block29:
 	VPADDW  Y5, Y3, Y3
 	ADDQ    $+256, BX
 	SUBQ    $+256, SI
-	JG      block29
+	JG      block30
 	VPSRAW  $0x0f, Y2, Y5
 	VPADDW  Y4, Y4, Y6
 	VPAND   Y5, Y6, Y5
@@ -634,7 +636,7 @@ block29:
 	ADDQ    AX, SI
 	MOVQ    8(CX), DI
 
-block30:
+block31:
 	VMOVDQU (BX), Y4
 	VPABSW  Y4, Y5
 	VPSUBW  Y3, Y5, Y5
@@ -710,7 +712,7 @@ block30:
 	ADDQ    $+256, BX
 	ADDQ    $+256, SI
 	SUBQ    $+256, DI
-	JG      block30
+	JG      block31
 	JMP     next3
 
 case10:
@@ -719,14 +721,14 @@ case10:
 	MOVQ 32(CX), SI
 	MOVQ 8(CX), DI
 	LEAQ (BX)(DI*1), DI
-	JMP  groupsTest32
+	JMP  groupsTest33
 
-groups31:
+groups32:
 	LEAQ (BX)(SI*1), R8
 	XORL R9, R9
-	JMP  groupTest34
+	JMP  groupTest35
 
-group33:
+group34:
 	VMOVDQU (BX)(R9*1), Y2
 	VMOVDQU (R8)(R9*1), Y3
 	VPADDW  Y3, Y2, Y4
@@ -735,14 +737,14 @@ group33:
 	VMOVDQU Y2, (R8)(R9*1)
 	ADDQ    $+32, R9
 
-groupTest34:
+groupTest35:
 	CMPQ R9, SI
-	JL   group33
+	JL   group34
 	LEAQ (R8)(SI*1), BX
 
-groupsTest32:
+groupsTest33:
 	CMPQ BX, DI
-	JL   groups31
+	JL   groups32
 	JMP  next3
 
 case11:
@@ -751,16 +753,16 @@ case11:
 	MOVQ 32(CX), SI
 	MOVQ 8(CX), DI
 	LEAQ (BX)(DI*1), DI
-	JMP  groupsTest36
+	JMP  groupsTest37
 
-groups35:
+groups36:
 	LEAQ (BX)(SI*1), R8
 	LEAQ (R8)(SI*1), R9
 	LEAQ (R9)(SI*1), R10
 	XORL R11, R11
-	JMP  groupTest38
+	JMP  groupTest39
 
-group37:
+group38:
 	VMOVDQU (BX)(R11*1), Y2
 	VMOVDQU (R8)(R11*1), Y3
 	VMOVDQU (R9)(R11*1), Y4
@@ -779,14 +781,14 @@ group37:
 	VMOVDQU Y2, (R10)(R11*1)
 	ADDQ    $+32, R11
 
-groupTest38:
+groupTest39:
 	CMPQ R11, SI
-	JL   group37
+	JL   group38
 	LEAQ (R10)(SI*1), BX
 
-groupsTest36:
+groupsTest37:
 	CMPQ BX, DI
-	JL   groups35
+	JL   groups36
 	JMP  next3
 
 case12:
@@ -800,7 +802,7 @@ case12:
 	ADDQ AX, R10
 	MOVQ 8(CX), R11
 
-block39:
+block40:
 	MOVQ    (SI), R12
 	XORQ    DI, R12
 	VMOVDQU (BX)(R12*1), Y2
@@ -886,7 +888,7 @@ block39:
 	XORQ    72(SI)(R12*8), DI
 	ADDQ    $+256, R10
 	SUBQ    $+256, R11
-	JG      block39
+	JG      block40
 	JMP     next3
 
 case13:
@@ -902,7 +904,7 @@ case13:
 	ADDQ AX, R11
 	MOVQ 8(CX), R12
 
-block40:
+block41:
 	MOVQ    (SI), R13
 	XORQ    DI, R13
 	VMOVDQU (BX)(R13*1), Y2
@@ -973,7 +975,7 @@ block40:
 	ADDQ    $+256, R10
 	ADDQ    $+256, R11
 	SUBQ    $+256, R12
-	JG      block40
+	JG      block41
 	JMP     next3
 
 case14:
@@ -986,7 +988,7 @@ case14:
 	XORL R9, R9
 	MOVQ 8(CX), R10
 
-packed41:
+packed42:
 	MOVQ    (DI), R11
 	XORQ    R8, R11
 	VMOVDQU (SI)(R11*1), Y2
@@ -1076,7 +1078,7 @@ packed41:
 	VMOVDQU Y2, (BX)
 	ADDQ    $+32, BX
 	SUBQ    $+32, R10
-	JG      packed41
+	JG      packed42
 	JMP     next3
 
 case15:
@@ -1092,9 +1094,9 @@ case15:
 	VMOVDQU  Y0, Y2
 	XORL     DI, DI
 	MOVQ     8(CX), R8
-	JMP      packedTest43
+	JMP      packedTest44
 
-packed42:
+packed43:
 	VMOVDQU   (BX)(DI*1), Y3
 	VMOVDQU   (SI)(DI*1), Y5
 	VPXOR     Y3, Y5, Y6
@@ -1104,9 +1106,9 @@ packed42:
 	VMOVDQU   Y3, (BX)(DI*1)
 	ADDQ      $+32, DI
 
-packedTest43:
+packedTest44:
 	CMPQ      DI, R8
-	JL        packed42
+	JL        packed43
 	VMOVDQU   96(AX), Y3
 	VPCMPEQW  Y2, Y0, Y2
 	VPADDW    Y1, Y3, Y5
@@ -1115,7 +1117,36 @@ packedTest43:
 	VMOVDQU   Y3, 96(AX)
 	JMP       next3
 
-unknown16:
+case16:
+	MOVQ    24(CX), BX
+	ADDQ    AX, BX
+	VMOVDQU everyc000c000c000c000<>+0(SB), Y2
+	MOVQ    8(CX), SI
+
+block45:
+	VPABSW  (BX), Y3
+	VPABSW  32(BX), Y4
+	VPABSW  64(BX), Y5
+	VPABSW  96(BX), Y6
+	VPABSW  128(BX), Y7
+	VPABSW  160(BX), Y8
+	VPABSW  192(BX), Y9
+	VPABSW  224(BX), Y10
+	VPADDW  Y3, Y4, Y3
+	VPADDW  Y5, Y6, Y4
+	VPADDW  Y3, Y4, Y3
+	VPADDW  Y7, Y8, Y4
+	VPADDW  Y9, Y10, Y5
+	VPADDW  Y4, Y5, Y4
+	VPADDW  Y3, Y4, Y3
+	VPADDW  Y3, Y2, Y2
+	ADDQ    $+256, BX
+	SUBQ    $+256, SI
+	JG      block45
+	VMOVDQU Y2, 128(AX)
+	JMP     next3
+
+unknown17:
 	UD2
 	RET
 
@@ -1288,7 +1319,7 @@ TEXT ·loadLanes32AVX2(SB), $0-32
 	MOVQ starts+16(FP), DX
 	MOVQ n+24(FP), BX
 
-points44:
+points46:
 	MOVQ           (DX), SI
 	VBROADCASTI128 (CX)(SI*1), Y0
 	MOVQ           32(DX), SI
@@ -1372,7 +1403,7 @@ points44:
 	ADDQ           $+16, CX
 	ADDQ           $+512, AX
 	SUBQ           $+16, BX
-	JG             points44
+	JG             points46
 	VZEROUPPER
 	RET
 
@@ -1386,34 +1417,36 @@ TEXT ·runSteps32AVX2(SB), $0-40
 	VMOVDQU      every100000001<>+0(SB), Y1
 	MOVQ         count+16(FP), DX
 
-step45:
+step47:
 	MOVQ (CX), BX
 	CMPQ BX, $+1
-	JE   case47
-	CMPQ BX, $+2
-	JE   case48
-	CMPQ BX, $+3
 	JE   case49
-	CMPQ BX, $+4
+	CMPQ BX, $+2
 	JE   case50
-	CMPQ BX, $+5
+	CMPQ BX, $+3
 	JE   case51
-	CMPQ BX, $+6
+	CMPQ BX, $+4
 	JE   case52
-	CMPQ BX, $+7
+	CMPQ BX, $+5
 	JE   case53
-	CMPQ BX, $+8
+	CMPQ BX, $+6
 	JE   case54
-	CMPQ BX, $+9
+	CMPQ BX, $+7
 	JE   case55
-	CMPQ BX, $+10
+	CMPQ BX, $+8
 	JE   case56
-	CMPQ BX, $+11
+	CMPQ BX, $+9
 	JE   case57
-	CMPQ BX, $+12
+	CMPQ BX, $+10
 	JE   case58
+	CMPQ BX, $+11
+	JE   case59
+	CMPQ BX, $+12
+	JE   case60
+	CMPQ BX, $+13
+	JE   case61
 	CMPQ BX, $+0
-	JNE  unknown59
+	JNE  unknown62
 	MOVQ 24(CX), BX
 	ADDQ AX, BX
 	MOVQ 24(CX), SI
@@ -1423,7 +1456,7 @@ step45:
 	ADDQ AX, DI
 	MOVQ 8(CX), R8
 
-block60:
+block63:
 	VMOVDQU (BX), Y2
 	VMOVDQU (SI), Y3
 	VPMINSD Y2, Y3, Y4
@@ -1484,10 +1517,10 @@ block60:
 	ADDQ    $+256, SI
 	ADDQ    $+256, DI
 	SUBQ    $+256, R8
-	JG      block60
-	JMP     next46
+	JG      block63
+	JMP     next48
 
-case47:
+case49:
 	MOVQ 24(CX), BX
 	ADDQ AX, BX
 	MOVQ 24(CX), SI
@@ -1499,7 +1532,7 @@ case47:
 	ADDQ AX, R8
 	MOVQ 8(CX), R9
 
-block61:
+block64:
 	VMOVDQU (BX), Y2
 	VMOVDQU (SI), Y3
 	VPSIGND (R8), Y3, Y3
@@ -1545,17 +1578,17 @@ block61:
 	ADDQ    $+256, DI
 	ADDQ    $+256, R8
 	SUBQ    $+256, R9
-	JG      block61
-	JMP     next46
+	JG      block64
+	JMP     next48
 
-case48:
+case50:
 	MOVQ 16(CX), BX
 	ADDQ AX, BX
 	MOVQ 24(CX), SI
 	ADDQ AX, SI
 	MOVQ 8(CX), DI
 
-block62:
+block65:
 	VMOVDQU (BX), Y2
 	VPSIGND (SI), Y2, Y2
 	VMOVDQU Y2, (BX)
@@ -1583,18 +1616,18 @@ block62:
 	ADDQ    $+256, BX
 	ADDQ    $+256, SI
 	SUBQ    $+256, DI
-	JG      block62
-	JMP     next46
+	JG      block65
+	JMP     next48
 
-case49:
+case51:
 	MOVQ 16(CX), BX
 	ADDQ AX, BX
 	MOVQ 32(CX), SI
 	MOVQ 8(CX), DI
 	LEAQ (BX)(DI*1), DI
-	JMP  groupsTest64
+	JMP  groupsTest67
 
-groups63:
+groups66:
 	LEAQ (BX)(SI*1), R8
 	LEAQ (R8)(SI*1), R9
 	LEAQ (R9)(SI*1), R10
@@ -1603,9 +1636,9 @@ groups63:
 	LEAQ (R12)(SI*1), R13
 	LEAQ (R13)(SI*1), R14
 	XORL R15, R15
-	JMP  groupTest66
+	JMP  groupTest69
 
-group65:
+group68:
 	VMOVDQU (BX)(R15*1), Y2
 	VMOVDQU (R8)(R15*1), Y3
 	VMOVDQU (R9)(R15*1), Y4
@@ -1648,23 +1681,23 @@ group65:
 	VMOVDQU Y2, (R14)(R15*1)
 	ADDQ    $+32, R15
 
-groupTest66:
+groupTest69:
 	CMPQ R15, SI
-	JL   group65
+	JL   group68
 	LEAQ (R14)(SI*1), BX
 
-groupsTest64:
+groupsTest67:
 	CMPQ BX, DI
-	JL   groups63
-	JMP  next46
+	JL   groups66
+	JMP  next48
 
-case50:
+case52:
 	MOVQ    24(CX), BX
 	ADDQ    AX, BX
 	VMOVDQU Y0, Y2
 	MOVQ    8(CX), SI
 
-block67:
+block70:
 	VPABSD  (BX), Y3
 	VPABSD  32(BX), Y4
 	VPABSD  64(BX), Y5
@@ -1683,7 +1716,7 @@ block67:
 	VPMAXSD Y3, Y2, Y2
 	ADDQ    $+256, BX
 	SUBQ    $+256, SI
-	JG      block67
+	JG      block70
 	VPSUBD  every400000004000<>+0(SB), Y2, Y3
 	VMOVDQU Y3, (AX)
 	VMOVDQU every4000000040000000<>+0(SB), Y3
@@ -1694,7 +1727,7 @@ block67:
 	ADDQ    AX, BX
 	MOVQ    8(CX), SI
 
-block68:
+block71:
 	VMOVDQU   Y3, Y7
 	VMOVDQU   Y3, Y8
 	VMOVDQU   224(BX), Y9
@@ -1744,11 +1777,11 @@ block68:
 	VPADDD    every1000000010<>+0(SB), Y6, Y6
 	ADDQ      $+256, BX
 	SUBQ      $+256, SI
-	JG        block68
+	JG        block71
 	VMOVDQU   Y5, 32(AX)
-	JMP       next46
+	JMP       next48
 
-case51:
+case53:
 	MOVQ    16(CX), BX
 	ADDQ    AX, BX
 	VMOVDQU 32(AX), Y2
@@ -1781,9 +1814,9 @@ case51:
 	VMOVDQU Y7, 224(BX)
 	MOVQ    $0x00000100, SI
 	MOVQ    8(CX), DI
-	JMP     doubleTest70
+	JMP     doubleTest73
 
-double69:
+double72:
 	VPSLLD  $0x1b, Y2, Y3
 	VPSRAD  $0x1f, Y3, Y3
 	VPOR    Y1, Y3, Y3
@@ -1793,7 +1826,7 @@ double69:
 	LEAQ    (BX)(SI*1), R9
 	MOVQ    SI, R10
 
-block71:
+block74:
 	VPSIGND (R8), Y3, Y4
 	VMOVDQU Y4, (R9)
 	VPSIGND 32(R8), Y3, Y4
@@ -1813,15 +1846,15 @@ block71:
 	ADDQ    $+256, R8
 	ADDQ    $+256, R9
 	SUBQ    $+256, R10
-	JG      block71
+	JG      block74
 	ADDQ    SI, SI
 
-doubleTest70:
+doubleTest73:
 	CMPQ SI, DI
-	JL   double69
-	JMP  next46
+	JL   double72
+	JMP  next48
 
-case52:
+case54:
 	MOVQ    24(CX), BX
 	ADDQ    AX, BX
 	VMOVDQU Y0, Y2
@@ -1829,7 +1862,7 @@ case52:
 	VMOVDQU every7fffffff7fffffff<>+0(SB), Y4
 	MOVQ    8(CX), SI
 
-block72:
+block75:
 	VMOVDQU (BX), Y5
 	VMOVDQU 32(BX), Y6
 	VMOVDQU 64(BX), Y7
@@ -1872,7 +1905,7 @@ block72:
 	VPADDD  Y5, Y3, Y3
 	ADDQ    $+256, BX
 	SUBQ    $+256, SI
-	JG      block72
+	JG      block75
 	VPSRAD  $0x1f, Y2, Y5
 	VPADDD  Y4, Y4, Y6
 	VPAND   Y5, Y6, Y5
@@ -1885,7 +1918,7 @@ block72:
 	ADDQ    AX, SI
 	MOVQ    8(CX), DI
 
-block73:
+block76:
 	VMOVDQU (BX), Y4
 	VPABSD  Y4, Y5
 	VPSUBD  Y3, Y5, Y5
@@ -1961,23 +1994,23 @@ block73:
 	ADDQ    $+256, BX
 	ADDQ    $+256, SI
 	SUBQ    $+256, DI
-	JG      block73
-	JMP     next46
+	JG      block76
+	JMP     next48
 
-case53:
+case55:
 	MOVQ 16(CX), BX
 	ADDQ AX, BX
 	MOVQ 32(CX), SI
 	MOVQ 8(CX), DI
 	LEAQ (BX)(DI*1), DI
-	JMP  groupsTest75
+	JMP  groupsTest78
 
-groups74:
+groups77:
 	LEAQ (BX)(SI*1), R8
 	XORL R9, R9
-	JMP  groupTest77
+	JMP  groupTest80
 
-group76:
+group79:
 	VMOVDQU (BX)(R9*1), Y2
 	VMOVDQU (R8)(R9*1), Y3
 	VPADDD  Y3, Y2, Y4
@@ -1986,32 +2019,32 @@ group76:
 	VMOVDQU Y2, (R8)(R9*1)
 	ADDQ    $+32, R9
 
-groupTest77:
+groupTest80:
 	CMPQ R9, SI
-	JL   group76
+	JL   group79
 	LEAQ (R8)(SI*1), BX
 
-groupsTest75:
+groupsTest78:
 	CMPQ BX, DI
-	JL   groups74
-	JMP  next46
+	JL   groups77
+	JMP  next48
 
-case54:
+case56:
 	MOVQ 16(CX), BX
 	ADDQ AX, BX
 	MOVQ 32(CX), SI
 	MOVQ 8(CX), DI
 	LEAQ (BX)(DI*1), DI
-	JMP  groupsTest79
+	JMP  groupsTest82
 
-groups78:
+groups81:
 	LEAQ (BX)(SI*1), R8
 	LEAQ (R8)(SI*1), R9
 	LEAQ (R9)(SI*1), R10
 	XORL R11, R11
-	JMP  groupTest81
+	JMP  groupTest84
 
-group80:
+group83:
 	VMOVDQU (BX)(R11*1), Y2
 	VMOVDQU (R8)(R11*1), Y3
 	VMOVDQU (R9)(R11*1), Y4
@@ -2030,17 +2063,17 @@ group80:
 	VMOVDQU Y2, (R10)(R11*1)
 	ADDQ    $+32, R11
 
-groupTest81:
+groupTest84:
 	CMPQ R11, SI
-	JL   group80
+	JL   group83
 	LEAQ (R10)(SI*1), BX
 
-groupsTest79:
+groupsTest82:
 	CMPQ BX, DI
-	JL   groups78
-	JMP  next46
+	JL   groups81
+	JMP  next48
 
-case55:
+case57:
 	MOVQ 24(CX), BX
 	ADDQ AX, BX
 	MOVQ order+24(FP), SI
@@ -2051,7 +2084,7 @@ case55:
 	ADDQ AX, R10
 	MOVQ 8(CX), R11
 
-block82:
+block85:
 	MOVQ    (SI), R12
 	XORQ    DI, R12
 	VMOVDQU (BX)(R12*1), Y2
@@ -2137,10 +2170,10 @@ block82:
 	XORQ    72(SI)(R12*8), DI
 	ADDQ    $+256, R10
 	SUBQ    $+256, R11
-	JG      block82
-	JMP     next46
+	JG      block85
+	JMP     next48
 
-case56:
+case58:
 	MOVQ 24(CX), BX
 	ADDQ AX, BX
 	MOVQ order+24(FP), SI
@@ -2153,7 +2186,7 @@ case56:
 	ADDQ AX, R11
 	MOVQ 8(CX), R12
 
-block83:
+block86:
 	MOVQ    (SI), R13
 	XORQ    DI, R13
 	VMOVDQU (BX)(R13*1), Y2
@@ -2224,10 +2257,10 @@ block83:
 	ADDQ    $+256, R10
 	ADDQ    $+256, R11
 	SUBQ    $+256, R12
-	JG      block83
-	JMP     next46
+	JG      block86
+	JMP     next48
 
-case57:
+case59:
 	MOVQ 16(CX), BX
 	ADDQ AX, BX
 	MOVQ 24(CX), SI
@@ -2237,7 +2270,7 @@ case57:
 	XORL R9, R9
 	MOVQ 8(CX), R10
 
-packed84:
+packed87:
 	MOVQ    (DI), R11
 	XORQ    R8, R11
 	VMOVDQU (SI)(R11*1), Y2
@@ -2415,10 +2448,10 @@ packed84:
 	VMOVDQU Y2, (BX)
 	ADDQ    $+32, BX
 	SUBQ    $+32, R10
-	JG      packed84
-	JMP     next46
+	JG      packed87
+	JMP     next48
 
-case58:
+case60:
 	MOVQ     16(CX), BX
 	ADDQ     AX, BX
 	MOVQ     24(CX), SI
@@ -2431,9 +2464,9 @@ case58:
 	VMOVDQU  Y0, Y2
 	XORL     DI, DI
 	MOVQ     8(CX), R8
-	JMP      packedTest86
+	JMP      packedTest89
 
-packed85:
+packed88:
 	VMOVDQU   (BX)(DI*1), Y3
 	VMOVDQU   (SI)(DI*1), Y5
 	VPXOR     Y3, Y5, Y6
@@ -2443,25 +2476,54 @@ packed85:
 	VMOVDQU   Y3, (BX)(DI*1)
 	ADDQ      $+32, DI
 
-packedTest86:
+packedTest89:
 	CMPQ      DI, R8
-	JL        packed85
+	JL        packed88
 	VMOVDQU   96(AX), Y3
 	VPCMPEQD  Y2, Y0, Y2
 	VPADDD    Y1, Y3, Y5
 	VPBLENDVB Y2, Y5, Y3, Y3
 	VPBLENDVB Y4, Y1, Y3, Y3
 	VMOVDQU   Y3, 96(AX)
-	JMP       next46
+	JMP       next48
 
-unknown59:
+case61:
+	MOVQ    24(CX), BX
+	ADDQ    AX, BX
+	VMOVDQU everyffffc000ffffc000<>+0(SB), Y2
+	MOVQ    8(CX), SI
+
+block90:
+	VPABSD  (BX), Y3
+	VPABSD  32(BX), Y4
+	VPABSD  64(BX), Y5
+	VPABSD  96(BX), Y6
+	VPABSD  128(BX), Y7
+	VPABSD  160(BX), Y8
+	VPABSD  192(BX), Y9
+	VPABSD  224(BX), Y10
+	VPADDD  Y3, Y4, Y3
+	VPADDD  Y5, Y6, Y4
+	VPADDD  Y3, Y4, Y3
+	VPADDD  Y7, Y8, Y4
+	VPADDD  Y9, Y10, Y5
+	VPADDD  Y4, Y5, Y4
+	VPADDD  Y3, Y4, Y3
+	VPADDD  Y3, Y2, Y2
+	ADDQ    $+256, BX
+	SUBQ    $+256, SI
+	JG      block90
+	VMOVDQU Y2, 128(AX)
+	JMP     next48
+
+unknown62:
 	UD2
 	RET
 
-next46:
+next48:
 	ADDQ $+40, CX
 	SUBQ $+1, DX
-	JG   step45
+	JG   step47
 	VZEROUPPER
 	RET
 
@@ -2637,7 +2699,7 @@ TEXT ·gatherBytesAVX2(SB), $0-40
 	VPBROADCASTQ word7070707070707070<>+0(SB), Y1
 	MOVQ         count+16(FP), SI
 
-vectors87:
+vectors91:
 	VMOVDQU      (CX), Y2
 	VMOVDQU      32(CX), Y3
 	VMOVDQU      64(CX), Y4
@@ -2647,9 +2709,9 @@ vectors87:
 	VPBROADCASTQ word0<>+0(SB), Y8
 	VPBROADCASTQ word0<>+0(SB), Y9
 	XORL         DI, DI
-	JMP          sectorTest89
+	JMP          sectorTest93
 
-sector88:
+sector92:
 	VBROADCASTI128 (DX)(DI*1), Y10
 	VPADDUSB       Y1, Y2, Y11
 	VPSHUFB        Y11, Y10, Y11
@@ -2669,9 +2731,9 @@ sector88:
 	VPSUBB         Y0, Y5, Y5
 	ADDQ           $+16, DI
 
-sectorTest89:
+sectorTest93:
 	CMPQ    DI, BX
-	JL      sector88
+	JL      sector92
 	VMOVDQU Y6, (AX)
 	VMOVDQU Y7, 32(AX)
 	VMOVDQU Y8, 64(AX)
@@ -2679,7 +2741,7 @@ sectorTest89:
 	ADDQ    $+128, CX
 	ADDQ    $+128, AX
 	SUBQ    $+128, SI
-	JG      vectors87
+	JG      vectors91
 	VZEROUPPER
 	RET
 
@@ -2698,7 +2760,7 @@ TEXT ·loadLanes16AVX512(SB), $0-32
 	MOVQ starts+16(FP), DX
 	MOVQ n+24(FP), BX
 
-points90:
+points94:
 	MOVQ            (DX), SI
 	VBROADCASTI32X4 (CX)(SI*1), Z0
 	MOVQ            64(DX), SI
@@ -2838,7 +2900,7 @@ points90:
 	ADDQ            $+16, CX
 	ADDQ            $+1024, AX
 	SUBQ            $+16, BX
-	JG              points90
+	JG              points94
 	VZEROUPPER
 	RET
 
@@ -2864,34 +2926,36 @@ TEXT ·runSteps16AVX512(SB), $0-40
 	VMOVDQU64    every4000400040004000<>+0(SB), Z13
 	MOVQ         count+16(FP), DX
 
-step91:
+step95:
 	MOVQ (CX), BX
 	CMPQ BX, $+1
-	JE   case93
-	CMPQ BX, $+2
-	JE   case94
-	CMPQ BX, $+3
-	JE   case95
-	CMPQ BX, $+4
-	JE   case96
-	CMPQ BX, $+5
 	JE   case97
-	CMPQ BX, $+6
+	CMPQ BX, $+2
 	JE   case98
-	CMPQ BX, $+7
+	CMPQ BX, $+3
 	JE   case99
-	CMPQ BX, $+8
+	CMPQ BX, $+4
 	JE   case100
-	CMPQ BX, $+9
+	CMPQ BX, $+5
 	JE   case101
-	CMPQ BX, $+10
+	CMPQ BX, $+6
 	JE   case102
-	CMPQ BX, $+11
+	CMPQ BX, $+7
 	JE   case103
-	CMPQ BX, $+12
+	CMPQ BX, $+8
 	JE   case104
+	CMPQ BX, $+9
+	JE   case105
+	CMPQ BX, $+10
+	JE   case106
+	CMPQ BX, $+11
+	JE   case107
+	CMPQ BX, $+12
+	JE   case108
+	CMPQ BX, $+13
+	JE   case109
 	CMPQ BX, $+0
-	JNE  unknown105
+	JNE  unknown110
 	MOVQ 24(CX), BX
 	ADDQ AX, BX
 	MOVQ 24(CX), SI
@@ -2901,7 +2965,7 @@ step91:
 	ADDQ AX, DI
 	MOVQ 8(CX), R8
 
-block106:
+block111:
 	VMOVDQU64 (BX), Z14
 	VMOVDQU64 (SI), Z15
 	VPMINSW   Z14, Z15, Z16
@@ -2962,10 +3026,10 @@ block106:
 	ADDQ      $+512, SI
 	ADDQ      $+512, DI
 	SUBQ      $+512, R8
-	JG        block106
-	JMP       next92
+	JG        block111
+	JMP       next96
 
-case93:
+case97:
 	MOVQ 24(CX), BX
 	ADDQ AX, BX
 	MOVQ 24(CX), SI
@@ -2977,7 +3041,7 @@ case93:
 	ADDQ AX, R8
 	MOVQ 8(CX), R9
 
-block107:
+block112:
 	VMOVDQU64 (BX), Z14
 	VMOVDQU64 (SI), Z15
 	VPMULLW   (R8), Z15, Z15
@@ -3023,17 +3087,17 @@ block107:
 	ADDQ      $+512, DI
 	ADDQ      $+512, R8
 	SUBQ      $+512, R9
-	JG        block107
-	JMP       next92
+	JG        block112
+	JMP       next96
 
-case94:
+case98:
 	MOVQ 16(CX), BX
 	ADDQ AX, BX
 	MOVQ 24(CX), SI
 	ADDQ AX, SI
 	MOVQ 8(CX), DI
 
-block108:
+block113:
 	VMOVDQU64 (BX), Z14
 	VPMULLW   (SI), Z14, Z14
 	VMOVDQU64 Z14, (BX)
@@ -3061,18 +3125,18 @@ block108:
 	ADDQ      $+512, BX
 	ADDQ      $+512, SI
 	SUBQ      $+512, DI
-	JG        block108
-	JMP       next92
+	JG        block113
+	JMP       next96
 
-case95:
+case99:
 	MOVQ 16(CX), BX
 	ADDQ AX, BX
 	MOVQ 32(CX), SI
 	MOVQ 8(CX), DI
 	LEAQ (BX)(DI*1), DI
-	JMP  groupsTest110
+	JMP  groupsTest115
 
-groups109:
+groups114:
 	LEAQ (BX)(SI*1), R8
 	LEAQ (R8)(SI*1), R9
 	LEAQ (R9)(SI*1), R10
@@ -3081,9 +3145,9 @@ groups109:
 	LEAQ (R12)(SI*1), R13
 	LEAQ (R13)(SI*1), R14
 	XORL R15, R15
-	JMP  groupTest112
+	JMP  groupTest117
 
-group111:
+group116:
 	VMOVDQU64 (BX)(R15*1), Z14
 	VMOVDQU64 (R8)(R15*1), Z15
 	VMOVDQU64 (R9)(R15*1), Z16
@@ -3126,23 +3190,23 @@ group111:
 	VMOVDQU64 Z14, (R14)(R15*1)
 	ADDQ      $+64, R15
 
-groupTest112:
+groupTest117:
 	CMPQ R15, SI
-	JL   group111
+	JL   group116
 	LEAQ (R14)(SI*1), BX
 
-groupsTest110:
+groupsTest115:
 	CMPQ BX, DI
-	JL   groups109
-	JMP  next92
+	JL   groups114
+	JMP  next96
 
-case96:
+case100:
 	MOVQ      24(CX), BX
 	ADDQ      AX, BX
 	VMOVDQU64 Z0, Z14
 	MOVQ      8(CX), SI
 
-block113:
+block118:
 	VPABSW    (BX), Z15
 	VPABSW    64(BX), Z16
 	VPABSW    128(BX), Z17
@@ -3161,7 +3225,7 @@ block113:
 	VPMAXSW   Z15, Z14, Z14
 	ADDQ      $+512, BX
 	SUBQ      $+512, SI
-	JG        block113
+	JG        block118
 	VPSUBW    Z13, Z14, Z15
 	VMOVDQU64 Z15, (AX)
 	VMOVDQU64 every4000400040004000<>+0(SB), Z15
@@ -3172,7 +3236,7 @@ block113:
 	ADDQ      AX, BX
 	MOVQ      8(CX), SI
 
-block114:
+block119:
 	VMOVDQU64 Z15, Z19
 	VMOVDQU64 Z15, Z20
 	VMOVDQU64 448(BX), Z21
@@ -3222,11 +3286,11 @@ block114:
 	VPADDW    Z9, Z18, Z18
 	ADDQ      $+512, BX
 	SUBQ      $+512, SI
-	JG        block114
+	JG        block119
 	VMOVDQU64 Z17, 64(AX)
-	JMP       next92
+	JMP       next96
 
-case97:
+case101:
 	MOVQ      16(CX), BX
 	ADDQ      AX, BX
 	VMOVDQU64 64(AX), Z14
@@ -3259,9 +3323,9 @@ case97:
 	VMOVDQU64 Z19, 448(BX)
 	MOVQ      $0x00000200, SI
 	MOVQ      8(CX), DI
-	JMP       doubleTest116
+	JMP       doubleTest121
 
-double115:
+double120:
 	VPSLLW    $0x0b, Z14, Z15
 	VPSRAW    $0x0f, Z15, Z15
 	VPORQ     Z1, Z15, Z15
@@ -3271,7 +3335,7 @@ double115:
 	LEAQ      (BX)(SI*1), R9
 	MOVQ      SI, R10
 
-block117:
+block122:
 	VPMULLW   (R8), Z15, Z16
 	VMOVDQU64 Z16, (R9)
 	VPMULLW   64(R8), Z15, Z16
@@ -3291,15 +3355,15 @@ block117:
 	ADDQ      $+512, R8
 	ADDQ      $+512, R9
 	SUBQ      $+512, R10
-	JG        block117
+	JG        block122
 	ADDQ      SI, SI
 
-doubleTest116:
+doubleTest121:
 	CMPQ SI, DI
-	JL   double115
-	JMP  next92
+	JL   double120
+	JMP  next96
 
-case98:
+case102:
 	MOVQ      24(CX), BX
 	ADDQ      AX, BX
 	VMOVDQU64 Z0, Z14
@@ -3307,7 +3371,7 @@ case98:
 	VMOVDQU64 every7fff7fff7fff7fff<>+0(SB), Z16
 	MOVQ      8(CX), SI
 
-block118:
+block123:
 	VMOVDQU64  (BX), Z17
 	VMOVDQU64  64(BX), Z18
 	VMOVDQU64  128(BX), Z19
@@ -3346,7 +3410,7 @@ block118:
 	VPADDW     Z17, Z15, Z15
 	ADDQ       $+512, BX
 	SUBQ       $+512, SI
-	JG         block118
+	JG         block123
 	VPSRAW     $0x0f, Z14, Z17
 	VPADDW     Z16, Z16, Z18
 	VPANDQ     Z17, Z18, Z17
@@ -3359,7 +3423,7 @@ block118:
 	ADDQ       AX, SI
 	MOVQ       8(CX), DI
 
-block119:
+block124:
 	VMOVDQU64  (BX), Z16
 	VPABSW     Z16, Z17
 	VPSUBW     Z15, Z17, Z17
@@ -3427,23 +3491,23 @@ block119:
 	ADDQ       $+512, BX
 	ADDQ       $+512, SI
 	SUBQ       $+512, DI
-	JG         block119
-	JMP        next92
+	JG         block124
+	JMP        next96
 
-case99:
+case103:
 	MOVQ 16(CX), BX
 	ADDQ AX, BX
 	MOVQ 32(CX), SI
 	MOVQ 8(CX), DI
 	LEAQ (BX)(DI*1), DI
-	JMP  groupsTest121
+	JMP  groupsTest126
 
-groups120:
+groups125:
 	LEAQ (BX)(SI*1), R8
 	XORL R9, R9
-	JMP  groupTest123
+	JMP  groupTest128
 
-group122:
+group127:
 	VMOVDQU64 (BX)(R9*1), Z14
 	VMOVDQU64 (R8)(R9*1), Z15
 	VPADDW    Z15, Z14, Z16
@@ -3452,32 +3516,32 @@ group122:
 	VMOVDQU64 Z14, (R8)(R9*1)
 	ADDQ      $+64, R9
 
-groupTest123:
+groupTest128:
 	CMPQ R9, SI
-	JL   group122
+	JL   group127
 	LEAQ (R8)(SI*1), BX
 
-groupsTest121:
+groupsTest126:
 	CMPQ BX, DI
-	JL   groups120
-	JMP  next92
+	JL   groups125
+	JMP  next96
 
-case100:
+case104:
 	MOVQ 16(CX), BX
 	ADDQ AX, BX
 	MOVQ 32(CX), SI
 	MOVQ 8(CX), DI
 	LEAQ (BX)(DI*1), DI
-	JMP  groupsTest125
+	JMP  groupsTest130
 
-groups124:
+groups129:
 	LEAQ (BX)(SI*1), R8
 	LEAQ (R8)(SI*1), R9
 	LEAQ (R9)(SI*1), R10
 	XORL R11, R11
-	JMP  groupTest127
+	JMP  groupTest132
 
-group126:
+group131:
 	VMOVDQU64 (BX)(R11*1), Z14
 	VMOVDQU64 (R8)(R11*1), Z15
 	VMOVDQU64 (R9)(R11*1), Z16
@@ -3496,17 +3560,17 @@ group126:
 	VMOVDQU64 Z14, (R10)(R11*1)
 	ADDQ      $+64, R11
 
-groupTest127:
+groupTest132:
 	CMPQ R11, SI
-	JL   group126
+	JL   group131
 	LEAQ (R10)(SI*1), BX
 
-groupsTest125:
+groupsTest130:
 	CMPQ BX, DI
-	JL   groups124
-	JMP  next92
+	JL   groups129
+	JMP  next96
 
-case101:
+case105:
 	MOVQ 24(CX), BX
 	ADDQ AX, BX
 	MOVQ order+24(FP), SI
@@ -3517,7 +3581,7 @@ case101:
 	ADDQ AX, R10
 	MOVQ 8(CX), R11
 
-block128:
+block133:
 	MOVQ      (SI), R12
 	XORQ      DI, R12
 	VMOVDQU64 (BX)(R12*1), Z14
@@ -3603,10 +3667,10 @@ block128:
 	XORQ      72(SI)(R12*8), DI
 	ADDQ      $+512, R10
 	SUBQ      $+512, R11
-	JG        block128
-	JMP       next92
+	JG        block133
+	JMP       next96
 
-case102:
+case106:
 	MOVQ 24(CX), BX
 	ADDQ AX, BX
 	MOVQ order+24(FP), SI
@@ -3619,7 +3683,7 @@ case102:
 	ADDQ AX, R11
 	MOVQ 8(CX), R12
 
-block129:
+block134:
 	MOVQ      (SI), R13
 	XORQ      DI, R13
 	VMOVDQU64 (BX)(R13*1), Z14
@@ -3690,10 +3754,10 @@ block129:
 	ADDQ      $+512, R10
 	ADDQ      $+512, R11
 	SUBQ      $+512, R12
-	JG        block129
-	JMP       next92
+	JG        block134
+	JMP       next96
 
-case103:
+case107:
 	MOVQ 16(CX), BX
 	ADDQ AX, BX
 	MOVQ 24(CX), SI
@@ -3703,7 +3767,7 @@ case103:
 	XORL R9, R9
 	MOVQ 8(CX), R10
 
-packed130:
+packed135:
 	MOVQ       (DI), R11
 	XORQ       R8, R11
 	VMOVDQU64  (SI)(R11*1), Z14
@@ -3765,10 +3829,10 @@ packed130:
 	VMOVDQU64  Z14, (BX)
 	ADDQ       $+64, BX
 	SUBQ       $+64, R10
-	JG         packed130
-	JMP        next92
+	JG         packed135
+	JMP        next96
 
-case104:
+case108:
 	MOVQ      16(CX), BX
 	ADDQ      AX, BX
 	MOVQ      24(CX), SI
@@ -3781,9 +3845,9 @@ case104:
 	VMOVDQU64 Z0, Z14
 	XORL      DI, DI
 	MOVQ      8(CX), R8
-	JMP       packedTest132
+	JMP       packedTest137
 
-packed131:
+packed136:
 	VMOVDQU64 (BX)(DI*1), Z15
 	VMOVDQU64 (SI)(DI*1), Z16
 	VPXORQ    Z15, Z16, Z17
@@ -3793,25 +3857,54 @@ packed131:
 	VMOVDQU64 Z15, (BX)(DI*1)
 	ADDQ      $+64, DI
 
-packedTest132:
+packedTest137:
 	CMPQ      DI, R8
-	JL        packed131
+	JL        packed136
 	VMOVDQU64 192(AX), Z15
 	VPCMPEQW  Z14, Z0, K2
 	VPADDW    Z1, Z15, Z14
 	VMOVDQU16 Z14, K2, Z15
 	VMOVDQU16 Z1, K1, Z15
 	VMOVDQU64 Z15, 192(AX)
-	JMP       next92
+	JMP       next96
 
-unknown105:
+case109:
+	MOVQ      24(CX), BX
+	ADDQ      AX, BX
+	VMOVDQU64 everyc000c000c000c000<>+0(SB), Z14
+	MOVQ      8(CX), SI
+
+block138:
+	VPABSW    (BX), Z15
+	VPABSW    64(BX), Z16
+	VPABSW    128(BX), Z17
+	VPABSW    192(BX), Z18
+	VPABSW    256(BX), Z19
+	VPABSW    320(BX), Z20
+	VPABSW    384(BX), Z21
+	VPABSW    448(BX), Z22
+	VPADDW    Z15, Z16, Z15
+	VPADDW    Z17, Z18, Z16
+	VPADDW    Z15, Z16, Z15
+	VPADDW    Z19, Z20, Z16
+	VPADDW    Z21, Z22, Z17
+	VPADDW    Z16, Z17, Z16
+	VPADDW    Z15, Z16, Z15
+	VPADDW    Z15, Z14, Z14
+	ADDQ      $+512, BX
+	SUBQ      $+512, SI
+	JG        block138
+	VMOVDQU64 Z14, 256(AX)
+	JMP       next96
+
+unknown110:
 	UD2
 	RET
 
-next92:
+next96:
 	ADDQ $+40, CX
 	SUBQ $+1, DX
-	JG   step91
+	JG   step95
 	VZEROUPPER
 	RET
 
@@ -3824,7 +3917,7 @@ TEXT ·loadLanes32AVX512(SB), $0-32
 	MOVQ starts+16(FP), DX
 	MOVQ n+24(FP), BX
 
-points133:
+points139:
 	MOVQ            (DX), SI
 	VBROADCASTI32X4 (CX)(SI*1), Z0
 	MOVQ            32(DX), SI
@@ -3924,7 +4017,7 @@ points133:
 	ADDQ            $+16, CX
 	ADDQ            $+1024, AX
 	SUBQ            $+16, BX
-	JG              points133
+	JG              points139
 	VZEROUPPER
 	RET
 
@@ -3950,34 +4043,36 @@ TEXT ·runSteps32AVX512(SB), $0-40
 	VMOVDQU64    every400000004000<>+0(SB), Z13
 	MOVQ         count+16(FP), DX
 
-step134:
+step140:
 	MOVQ (CX), BX
 	CMPQ BX, $+1
-	JE   case136
-	CMPQ BX, $+2
-	JE   case137
-	CMPQ BX, $+3
-	JE   case138
-	CMPQ BX, $+4
-	JE   case139
-	CMPQ BX, $+5
-	JE   case140
-	CMPQ BX, $+6
-	JE   case141
-	CMPQ BX, $+7
 	JE   case142
-	CMPQ BX, $+8
+	CMPQ BX, $+2
 	JE   case143
-	CMPQ BX, $+9
+	CMPQ BX, $+3
 	JE   case144
-	CMPQ BX, $+10
+	CMPQ BX, $+4
 	JE   case145
-	CMPQ BX, $+11
+	CMPQ BX, $+5
 	JE   case146
-	CMPQ BX, $+12
+	CMPQ BX, $+6
 	JE   case147
+	CMPQ BX, $+7
+	JE   case148
+	CMPQ BX, $+8
+	JE   case149
+	CMPQ BX, $+9
+	JE   case150
+	CMPQ BX, $+10
+	JE   case151
+	CMPQ BX, $+11
+	JE   case152
+	CMPQ BX, $+12
+	JE   case153
+	CMPQ BX, $+13
+	JE   case154
 	CMPQ BX, $+0
-	JNE  unknown148
+	JNE  unknown155
 	MOVQ 24(CX), BX
 	ADDQ AX, BX
 	MOVQ 24(CX), SI
@@ -3987,7 +4082,7 @@ step134:
 	ADDQ AX, DI
 	MOVQ 8(CX), R8
 
-block149:
+block156:
 	VMOVDQU64 (BX), Z14
 	VMOVDQU64 (SI), Z15
 	VPMINSD   Z14, Z15, Z16
@@ -4048,10 +4143,10 @@ block149:
 	ADDQ      $+512, SI
 	ADDQ      $+512, DI
 	SUBQ      $+512, R8
-	JG        block149
-	JMP       next135
+	JG        block156
+	JMP       next141
 
-case136:
+case142:
 	MOVQ 24(CX), BX
 	ADDQ AX, BX
 	MOVQ 24(CX), SI
@@ -4063,7 +4158,7 @@ case136:
 	ADDQ AX, R8
 	MOVQ 8(CX), R9
 
-block150:
+block157:
 	VMOVDQU64 (BX), Z14
 	VMOVDQU64 (SI), Z15
 	VPMULLD   (R8), Z15, Z15
@@ -4109,17 +4204,17 @@ block150:
 	ADDQ      $+512, DI
 	ADDQ      $+512, R8
 	SUBQ      $+512, R9
-	JG        block150
-	JMP       next135
+	JG        block157
+	JMP       next141
 
-case137:
+case143:
 	MOVQ 16(CX), BX
 	ADDQ AX, BX
 	MOVQ 24(CX), SI
 	ADDQ AX, SI
 	MOVQ 8(CX), DI
 
-block151:
+block158:
 	VMOVDQU64 (BX), Z14
 	VPMULLD   (SI), Z14, Z14
 	VMOVDQU64 Z14, (BX)
@@ -4147,18 +4242,18 @@ block151:
 	ADDQ      $+512, BX
 	ADDQ      $+512, SI
 	SUBQ      $+512, DI
-	JG        block151
-	JMP       next135
+	JG        block158
+	JMP       next141
 
-case138:
+case144:
 	MOVQ 16(CX), BX
 	ADDQ AX, BX
 	MOVQ 32(CX), SI
 	MOVQ 8(CX), DI
 	LEAQ (BX)(DI*1), DI
-	JMP  groupsTest153
+	JMP  groupsTest160
 
-groups152:
+groups159:
 	LEAQ (BX)(SI*1), R8
 	LEAQ (R8)(SI*1), R9
 	LEAQ (R9)(SI*1), R10
@@ -4167,9 +4262,9 @@ groups152:
 	LEAQ (R12)(SI*1), R13
 	LEAQ (R13)(SI*1), R14
 	XORL R15, R15
-	JMP  groupTest155
+	JMP  groupTest162
 
-group154:
+group161:
 	VMOVDQU64 (BX)(R15*1), Z14
 	VMOVDQU64 (R8)(R15*1), Z15
 	VMOVDQU64 (R9)(R15*1), Z16
@@ -4212,23 +4307,23 @@ group154:
 	VMOVDQU64 Z14, (R14)(R15*1)
 	ADDQ      $+64, R15
 
-groupTest155:
+groupTest162:
 	CMPQ R15, SI
-	JL   group154
+	JL   group161
 	LEAQ (R14)(SI*1), BX
 
-groupsTest153:
+groupsTest160:
 	CMPQ BX, DI
-	JL   groups152
-	JMP  next135
+	JL   groups159
+	JMP  next141
 
-case139:
+case145:
 	MOVQ      24(CX), BX
 	ADDQ      AX, BX
 	VMOVDQU64 Z0, Z14
 	MOVQ      8(CX), SI
 
-block156:
+block163:
 	VPABSD    (BX), Z15
 	VPABSD    64(BX), Z16
 	VPABSD    128(BX), Z17
@@ -4247,7 +4342,7 @@ block156:
 	VPMAXSD   Z15, Z14, Z14
 	ADDQ      $+512, BX
 	SUBQ      $+512, SI
-	JG        block156
+	JG        block163
 	VPSUBD    Z13, Z14, Z15
 	VMOVDQU64 Z15, (AX)
 	VMOVDQU64 every4000000040000000<>+0(SB), Z15
@@ -4258,7 +4353,7 @@ block156:
 	ADDQ      AX, BX
 	MOVQ      8(CX), SI
 
-block157:
+block164:
 	VMOVDQU64 Z15, Z19
 	VMOVDQU64 Z15, Z20
 	VMOVDQU64 448(BX), Z21
@@ -4308,11 +4403,11 @@ block157:
 	VPADDD    Z9, Z18, Z18
 	ADDQ      $+512, BX
 	SUBQ      $+512, SI
-	JG        block157
+	JG        block164
 	VMOVDQU64 Z17, 64(AX)
-	JMP       next135
+	JMP       next141
 
-case140:
+case146:
 	MOVQ      16(CX), BX
 	ADDQ      AX, BX
 	VMOVDQU64 64(AX), Z14
@@ -4345,9 +4440,9 @@ case140:
 	VMOVDQU64 Z19, 448(BX)
 	MOVQ      $0x00000200, SI
 	MOVQ      8(CX), DI
-	JMP       doubleTest159
+	JMP       doubleTest166
 
-double158:
+double165:
 	VPSLLD    $0x1b, Z14, Z15
 	VPSRAD    $0x1f, Z15, Z15
 	VPORQ     Z1, Z15, Z15
@@ -4357,7 +4452,7 @@ double158:
 	LEAQ      (BX)(SI*1), R9
 	MOVQ      SI, R10
 
-block160:
+block167:
 	VPMULLD   (R8), Z15, Z16
 	VMOVDQU64 Z16, (R9)
 	VPMULLD   64(R8), Z15, Z16
@@ -4377,15 +4472,15 @@ block160:
 	ADDQ      $+512, R8
 	ADDQ      $+512, R9
 	SUBQ      $+512, R10
-	JG        block160
+	JG        block167
 	ADDQ      SI, SI
 
-doubleTest159:
+doubleTest166:
 	CMPQ SI, DI
-	JL   double158
-	JMP  next135
+	JL   double165
+	JMP  next141
 
-case141:
+case147:
 	MOVQ      24(CX), BX
 	ADDQ      AX, BX
 	VMOVDQU64 Z0, Z14
@@ -4393,7 +4488,7 @@ case141:
 	VMOVDQU64 every7fffffff7fffffff<>+0(SB), Z16
 	MOVQ      8(CX), SI
 
-block161:
+block168:
 	VMOVDQU64  (BX), Z17
 	VMOVDQU64  64(BX), Z18
 	VMOVDQU64  128(BX), Z19
@@ -4432,7 +4527,7 @@ block161:
 	VPADDD     Z17, Z15, Z15
 	ADDQ       $+512, BX
 	SUBQ       $+512, SI
-	JG         block161
+	JG         block168
 	VPSRAD     $0x1f, Z14, Z17
 	VPADDD     Z16, Z16, Z18
 	VPANDQ     Z17, Z18, Z17
@@ -4445,7 +4540,7 @@ block161:
 	ADDQ       AX, SI
 	MOVQ       8(CX), DI
 
-block162:
+block169:
 	VMOVDQU64  (BX), Z16
 	VPABSD     Z16, Z17
 	VPSUBD     Z15, Z17, Z17
@@ -4513,23 +4608,23 @@ block162:
 	ADDQ       $+512, BX
 	ADDQ       $+512, SI
 	SUBQ       $+512, DI
-	JG         block162
-	JMP        next135
+	JG         block169
+	JMP        next141
 
-case142:
+case148:
 	MOVQ 16(CX), BX
 	ADDQ AX, BX
 	MOVQ 32(CX), SI
 	MOVQ 8(CX), DI
 	LEAQ (BX)(DI*1), DI
-	JMP  groupsTest164
+	JMP  groupsTest171
 
-groups163:
+groups170:
 	LEAQ (BX)(SI*1), R8
 	XORL R9, R9
-	JMP  groupTest166
+	JMP  groupTest173
 
-group165:
+group172:
 	VMOVDQU64 (BX)(R9*1), Z14
 	VMOVDQU64 (R8)(R9*1), Z15
 	VPADDD    Z15, Z14, Z16
@@ -4538,32 +4633,32 @@ group165:
 	VMOVDQU64 Z14, (R8)(R9*1)
 	ADDQ      $+64, R9
 
-groupTest166:
+groupTest173:
 	CMPQ R9, SI
-	JL   group165
+	JL   group172
 	LEAQ (R8)(SI*1), BX
 
-groupsTest164:
+groupsTest171:
 	CMPQ BX, DI
-	JL   groups163
-	JMP  next135
+	JL   groups170
+	JMP  next141
 
-case143:
+case149:
 	MOVQ 16(CX), BX
 	ADDQ AX, BX
 	MOVQ 32(CX), SI
 	MOVQ 8(CX), DI
 	LEAQ (BX)(DI*1), DI
-	JMP  groupsTest168
+	JMP  groupsTest175
 
-groups167:
+groups174:
 	LEAQ (BX)(SI*1), R8
 	LEAQ (R8)(SI*1), R9
 	LEAQ (R9)(SI*1), R10
 	XORL R11, R11
-	JMP  groupTest170
+	JMP  groupTest177
 
-group169:
+group176:
 	VMOVDQU64 (BX)(R11*1), Z14
 	VMOVDQU64 (R8)(R11*1), Z15
 	VMOVDQU64 (R9)(R11*1), Z16
@@ -4582,17 +4677,17 @@ group169:
 	VMOVDQU64 Z14, (R10)(R11*1)
 	ADDQ      $+64, R11
 
-groupTest170:
+groupTest177:
 	CMPQ R11, SI
-	JL   group169
+	JL   group176
 	LEAQ (R10)(SI*1), BX
 
-groupsTest168:
+groupsTest175:
 	CMPQ BX, DI
-	JL   groups167
-	JMP  next135
+	JL   groups174
+	JMP  next141
 
-case144:
+case150:
 	MOVQ 24(CX), BX
 	ADDQ AX, BX
 	MOVQ order+24(FP), SI
@@ -4603,7 +4698,7 @@ case144:
 	ADDQ AX, R10
 	MOVQ 8(CX), R11
 
-block171:
+block178:
 	MOVQ      (SI), R12
 	XORQ      DI, R12
 	VMOVDQU64 (BX)(R12*1), Z14
@@ -4689,10 +4784,10 @@ block171:
 	XORQ      72(SI)(R12*8), DI
 	ADDQ      $+512, R10
 	SUBQ      $+512, R11
-	JG        block171
-	JMP       next135
+	JG        block178
+	JMP       next141
 
-case145:
+case151:
 	MOVQ 24(CX), BX
 	ADDQ AX, BX
 	MOVQ order+24(FP), SI
@@ -4705,7 +4800,7 @@ case145:
 	ADDQ AX, R11
 	MOVQ 8(CX), R12
 
-block172:
+block179:
 	MOVQ      (SI), R13
 	XORQ      DI, R13
 	VMOVDQU64 (BX)(R13*1), Z14
@@ -4776,10 +4871,10 @@ block172:
 	ADDQ      $+512, R10
 	ADDQ      $+512, R11
 	SUBQ      $+512, R12
-	JG        block172
-	JMP       next135
+	JG        block179
+	JMP       next141
 
-case146:
+case152:
 	MOVQ 16(CX), BX
 	ADDQ AX, BX
 	MOVQ 24(CX), SI
@@ -4789,7 +4884,7 @@ case146:
 	XORL R9, R9
 	MOVQ 8(CX), R10
 
-packed173:
+packed180:
 	MOVQ       (DI), R11
 	XORQ       R8, R11
 	VMOVDQU64  (SI)(R11*1), Z14
@@ -4911,10 +5006,10 @@ packed173:
 	VMOVDQU64  Z14, (BX)
 	ADDQ       $+64, BX
 	SUBQ       $+64, R10
-	JG         packed173
-	JMP        next135
+	JG         packed180
+	JMP        next141
 
-case147:
+case153:
 	MOVQ      16(CX), BX
 	ADDQ      AX, BX
 	MOVQ      24(CX), SI
@@ -4927,9 +5022,9 @@ case147:
 	VMOVDQU64 Z0, Z14
 	XORL      DI, DI
 	MOVQ      8(CX), R8
-	JMP       packedTest175
+	JMP       packedTest182
 
-packed174:
+packed181:
 	VMOVDQU64 (BX)(DI*1), Z15
 	VMOVDQU64 (SI)(DI*1), Z16
 	VPXORQ    Z15, Z16, Z17
@@ -4939,25 +5034,54 @@ packed174:
 	VMOVDQU64 Z15, (BX)(DI*1)
 	ADDQ      $+64, DI
 
-packedTest175:
+packedTest182:
 	CMPQ      DI, R8
-	JL        packed174
+	JL        packed181
 	VMOVDQU64 192(AX), Z15
 	VPCMPEQD  Z14, Z0, K2
 	VPADDD    Z1, Z15, Z14
 	VMOVDQU32 Z14, K2, Z15
 	VMOVDQU32 Z1, K1, Z15
 	VMOVDQU64 Z15, 192(AX)
-	JMP       next135
+	JMP       next141
 
-unknown148:
+case154:
+	MOVQ      24(CX), BX
+	ADDQ      AX, BX
+	VMOVDQU64 everyffffc000ffffc000<>+0(SB), Z14
+	MOVQ      8(CX), SI
+
+block183:
+	VPABSD    (BX), Z15
+	VPABSD    64(BX), Z16
+	VPABSD    128(BX), Z17
+	VPABSD    192(BX), Z18
+	VPABSD    256(BX), Z19
+	VPABSD    320(BX), Z20
+	VPABSD    384(BX), Z21
+	VPABSD    448(BX), Z22
+	VPADDD    Z15, Z16, Z15
+	VPADDD    Z17, Z18, Z16
+	VPADDD    Z15, Z16, Z15
+	VPADDD    Z19, Z20, Z16
+	VPADDD    Z21, Z22, Z17
+	VPADDD    Z16, Z17, Z16
+	VPADDD    Z15, Z16, Z15
+	VPADDD    Z15, Z14, Z14
+	ADDQ      $+512, BX
+	SUBQ      $+512, SI
+	JG        block183
+	VMOVDQU64 Z14, 256(AX)
+	JMP       next141
+
+unknown155:
 	UD2
 	RET
 
-next135:
+next141:
 	ADDQ $+40, CX
 	SUBQ $+1, DX
-	JG   step134
+	JG   step140
 	VZEROUPPER
 	RET
 
@@ -4973,7 +5097,7 @@ TEXT ·gatherBytesAVX512(SB), $0-40
 	VPBROADCASTQ word7070707070707070<>+0(SB), Z1
 	MOVQ         count+16(FP), SI
 
-vectors176:
+vectors184:
 	VMOVDQU64    (CX), Z2
 	VMOVDQU64    64(CX), Z3
 	VMOVDQU64    128(CX), Z4
@@ -4983,9 +5107,9 @@ vectors176:
 	VPBROADCASTQ word0<>+0(SB), Z8
 	VPBROADCASTQ word0<>+0(SB), Z9
 	XORL         DI, DI
-	JMP          sectorTest178
+	JMP          sectorTest186
 
-sector177:
+sector185:
 	VBROADCASTI32X4 (DX)(DI*1), Z10
 	VPADDUSB        Z1, Z2, Z11
 	VPSHUFB         Z11, Z10, Z11
@@ -5005,9 +5129,9 @@ sector177:
 	VPSUBB          Z0, Z5, Z5
 	ADDQ            $+16, DI
 
-sectorTest178:
+sectorTest186:
 	CMPQ      DI, BX
-	JL        sector177
+	JL        sector185
 	VMOVDQU64 Z6, (AX)
 	VMOVDQU64 Z7, 64(AX)
 	VMOVDQU64 Z8, 128(AX)
@@ -5015,6 +5139,6 @@ sectorTest178:
 	ADDQ      $+256, CX
 	ADDQ      $+256, AX
 	SUBQ      $+256, SI
-	JG        vectors176
+	JG        vectors184
 	VZEROUPPER
 	RET

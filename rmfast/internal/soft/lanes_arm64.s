@@ -155,8 +155,10 @@ step2:
 	BEQ case14
 	CMP $12, R3
 	BEQ case15
+	CMP $13, R3
+	BEQ case16
 	CMP $0, R3
-	BNE unknown16
+	BNE unknown17
 	MOVD 24(R1), R3
 	ADD R0, R3
 	MOVD 24(R1), R6
@@ -167,7 +169,7 @@ step2:
 	ADD R0, R7
 	MOVD 8(R1), R8
 
-block17:
+block18:
 	FMOVQ 0(R3), F14
 	FMOVQ 0(R6), F15
 	WORD $0x4e6e6df0 // smin v16.8h, v15.8h, v14.8h
@@ -228,7 +230,7 @@ block17:
 	ADD $128, R6
 	ADD $128, R7
 	SUBS $128, R8
-	BGT block17
+	BGT block18
 	B next3
 
 case4:
@@ -244,7 +246,7 @@ case4:
 	ADD R0, R8
 	MOVD 8(R1), R9
 
-block18:
+block19:
 	FMOVQ 0(R3), F14
 	FMOVQ 0(R6), F15
 	FMOVQ 0(R8), F30
@@ -298,7 +300,7 @@ block18:
 	ADD $128, R7
 	ADD $128, R8
 	SUBS $128, R9
-	BGT block18
+	BGT block19
 	B next3
 
 case5:
@@ -308,7 +310,7 @@ case5:
 	ADD R0, R6
 	MOVD 8(R1), R7
 
-block19:
+block20:
 	FMOVQ 0(R3), F14
 	FMOVQ 0(R6), F30
 	WORD $0x4e7e9dce // mul v14.8h, v14.8h, v30.8h
@@ -344,7 +346,7 @@ block19:
 	ADD $128, R3
 	ADD $128, R6
 	SUBS $128, R7
-	BGT block19
+	BGT block20
 	B next3
 
 case6:
@@ -353,9 +355,9 @@ case6:
 	MOVD 32(R1), R6
 	MOVD 8(R1), R7
 	ADD R7, R3, R7
-	B groupsTest21
+	B groupsTest22
 
-groups20:
+groups21:
 	ADD R6, R3, R8
 	ADD R6, R8, R9
 	ADD R6, R9, R10
@@ -364,9 +366,9 @@ groups20:
 	ADD R6, R12, R13
 	ADD R6, R13, R14
 	EORW R15, R15
-	B groupTest23
+	B groupTest24
 
-group22:
+group23:
 	WORD $0x3cef686e // ldr q14, [x3, x15]
 	WORD $0x3cef690f // ldr q15, [x8, x15]
 	WORD $0x3cef6930 // ldr q16, [x9, x15]
@@ -409,14 +411,14 @@ group22:
 	WORD $0x3caf69ce // str q14, [x14, x15]
 	ADD $16, R15
 
-groupTest23:
+groupTest24:
 	CMP R6, R15
-	BLT group22
+	BLT group23
 	ADD R6, R14, R3
 
-groupsTest21:
+groupsTest22:
 	CMP R7, R3
-	BLT groups20
+	BLT groups21
 	B next3
 
 case7:
@@ -425,7 +427,7 @@ case7:
 	WORD $0x4ea01c0e // orr v14.16b, v0.16b, v0.16b
 	MOVD 8(R1), R6
 
-block24:
+block25:
 	FMOVQ 0(R3), F30
 	WORD $0x4e60bbcf // abs v15.8h, v30.8h
 	FMOVQ 16(R3), F30
@@ -452,7 +454,7 @@ block24:
 	WORD $0x4e6f65ce // smax v14.8h, v14.8h, v15.8h
 	ADD $128, R3
 	SUBS $128, R6
-	BGT block24
+	BGT block25
 	WORD $0x6e6d85cf // sub v15.8h, v14.8h, v13.8h
 	FMOVQ F15, 0(R0)
 	FMOVQ 768(R21), F15
@@ -463,7 +465,7 @@ block24:
 	ADD R0, R3
 	MOVD 8(R1), R6
 
-block25:
+block26:
 	WORD $0x4eaf1df3 // orr v19.16b, v15.16b, v15.16b
 	WORD $0x4eaf1df4 // orr v20.16b, v15.16b, v15.16b
 	FMOVQ 112(R3), F21
@@ -513,7 +515,7 @@ block25:
 	WORD $0x4e698652 // add v18.8h, v18.8h, v9.8h
 	ADD $128, R3
 	SUBS $128, R6
-	BGT block25
+	BGT block26
 	FMOVQ F17, 16(R0)
 	B next3
 
@@ -550,9 +552,9 @@ case8:
 	FMOVQ F19, 112(R3)
 	MOVD $128, R6
 	MOVD 8(R1), R7
-	B doubleTest27
+	B doubleTest28
 
-double26:
+double27:
 	WORD $0x4f1b55cf // shl v15.8h, v14.8h, #11
 	WORD $0x4f1105ef // sshr v15.8h, v15.8h, #15
 	WORD $0x4ea11def // orr v15.16b, v15.16b, v1.16b
@@ -561,7 +563,7 @@ double26:
 	ADD R6, R3, R9
 	MOVD R6, R10
 
-block28:
+block29:
 	FMOVQ 0(R8), F30
 	WORD $0x4e7e9df0 // mul v16.8h, v15.8h, v30.8h
 	FMOVQ F16, 0(R9)
@@ -589,12 +591,12 @@ block28:
 	ADD $128, R8
 	ADD $128, R9
 	SUBS $128, R10
-	BGT block28
+	BGT block29
 	ADD R6, R6
 
-doubleTest27:
+doubleTest28:
 	CMP R7, R6
-	BLT double26
+	BLT double27
 	B next3
 
 case9:
@@ -605,7 +607,7 @@ case9:
 	FMOVQ 896(R21), F16
 	MOVD 8(R1), R6
 
-block29:
+block30:
 	FMOVQ 0(R3), F17
 	FMOVQ 16(R3), F18
 	FMOVQ 32(R3), F19
@@ -648,7 +650,7 @@ block29:
 	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
 	ADD $128, R3
 	SUBS $128, R6
-	BGT block29
+	BGT block30
 	WORD $0x4f1105d1 // sshr v17.8h, v14.8h, #15
 	WORD $0x4e708612 // add v18.8h, v16.8h, v16.8h
 	WORD $0x4e311e51 // and v17.16b, v18.16b, v17.16b
@@ -661,7 +663,7 @@ block29:
 	ADD R0, R6
 	MOVD 8(R1), R7
 
-block30:
+block31:
 	FMOVQ 0(R3), F16
 	WORD $0x4e60ba11 // abs v17.8h, v16.8h
 	WORD $0x6e6f8631 // sub v17.8h, v17.8h, v15.8h
@@ -737,7 +739,7 @@ block30:
 	ADD $128, R3
 	ADD $128, R6
 	SUBS $128, R7
-	BGT block30
+	BGT block31
 	B next3
 
 case10:
@@ -746,14 +748,14 @@ case10:
 	MOVD 32(R1), R6
 	MOVD 8(R1), R7
 	ADD R7, R3, R7
-	B groupsTest32
+	B groupsTest33
 
-groups31:
+groups32:
 	ADD R6, R3, R8
 	EORW R9, R9
-	B groupTest34
+	B groupTest35
 
-group33:
+group34:
 	WORD $0x3ce9686e // ldr q14, [x3, x9]
 	WORD $0x3ce9690f // ldr q15, [x8, x9]
 	WORD $0x4e6f85d0 // add v16.8h, v14.8h, v15.8h
@@ -762,14 +764,14 @@ group33:
 	WORD $0x3ca9690e // str q14, [x8, x9]
 	ADD $16, R9
 
-groupTest34:
+groupTest35:
 	CMP R6, R9
-	BLT group33
+	BLT group34
 	ADD R6, R8, R3
 
-groupsTest32:
+groupsTest33:
 	CMP R7, R3
-	BLT groups31
+	BLT groups32
 	B next3
 
 case11:
@@ -778,16 +780,16 @@ case11:
 	MOVD 32(R1), R6
 	MOVD 8(R1), R7
 	ADD R7, R3, R7
-	B groupsTest36
+	B groupsTest37
 
-groups35:
+groups36:
 	ADD R6, R3, R8
 	ADD R6, R8, R9
 	ADD R6, R9, R10
 	EORW R11, R11
-	B groupTest38
+	B groupTest39
 
-group37:
+group38:
 	WORD $0x3ceb686e // ldr q14, [x3, x11]
 	WORD $0x3ceb690f // ldr q15, [x8, x11]
 	WORD $0x3ceb6930 // ldr q16, [x9, x11]
@@ -806,14 +808,14 @@ group37:
 	WORD $0x3cab694e // str q14, [x10, x11]
 	ADD $16, R11
 
-groupTest38:
+groupTest39:
 	CMP R6, R11
-	BLT group37
+	BLT group38
 	ADD R6, R10, R3
 
-groupsTest36:
+groupsTest37:
 	CMP R7, R3
-	BLT groups35
+	BLT groups36
 	B next3
 
 case12:
@@ -827,7 +829,7 @@ case12:
 	ADD R0, R10
 	MOVD 8(R1), R11
 
-block39:
+block40:
 	MOVD 0(R6), R12
 	EOR R7, R12
 	WORD $0x3cec686e // ldr q14, [x3, x12]
@@ -916,7 +918,7 @@ block39:
 	EOR R20, R7
 	ADD $128, R10
 	SUBS $128, R11
-	BGT block39
+	BGT block40
 	B next3
 
 case13:
@@ -932,7 +934,7 @@ case13:
 	ADD R0, R11
 	MOVD 8(R1), R12
 
-block40:
+block41:
 	MOVD 0(R6), R13
 	EOR R7, R13
 	WORD $0x3ced686e // ldr q14, [x3, x13]
@@ -1014,7 +1016,7 @@ block40:
 	ADD $128, R10
 	ADD $128, R11
 	SUBS $128, R12
-	BGT block40
+	BGT block41
 	B next3
 
 case14:
@@ -1027,7 +1029,7 @@ case14:
 	EORW R9, R9
 	MOVD 8(R1), R10
 
-packed41:
+packed42:
 	MOVD 0(R7), R11
 	EOR R8, R11
 	WORD $0x3ceb68ce // ldr q14, [x6, x11]
@@ -1123,7 +1125,7 @@ packed41:
 	FMOVQ F14, 0(R3)
 	ADD $16, R3
 	SUBS $16, R10
-	BGT packed41
+	BGT packed42
 	B next3
 
 case15:
@@ -1139,9 +1141,9 @@ case15:
 	WORD $0x4ea01c0e // orr v14.16b, v0.16b, v0.16b
 	EORW R7, R7
 	MOVD 8(R1), R8
-	B packedTest43
+	B packedTest44
 
-packed42:
+packed43:
 	WORD $0x3ce7686f // ldr q15, [x3, x7]
 	WORD $0x3ce768d1 // ldr q17, [x6, x7]
 	WORD $0x6e2f1e32 // eor v18.16b, v17.16b, v15.16b
@@ -1150,9 +1152,9 @@ packed42:
 	WORD $0x3ca7686f // str q15, [x3, x7]
 	ADD $16, R7
 
-packedTest43:
+packedTest44:
 	CMP R8, R7
-	BLT packed42
+	BLT packed43
 	FMOVQ 48(R0), F15
 	WORD $0x6e6e8c0e // cmeq v14.8h, v0.8h, v14.8h
 	WORD $0x4e6185f1 // add v17.8h, v15.8h, v1.8h
@@ -1161,7 +1163,44 @@ packedTest43:
 	FMOVQ F15, 48(R0)
 	B next3
 
-unknown16:
+case16:
+	MOVD 24(R1), R3
+	ADD R0, R3
+	FMOVQ 832(R21), F14
+	MOVD 8(R1), R6
+
+block45:
+	FMOVQ 0(R3), F30
+	WORD $0x4e60bbcf // abs v15.8h, v30.8h
+	FMOVQ 16(R3), F30
+	WORD $0x4e60bbd0 // abs v16.8h, v30.8h
+	FMOVQ 32(R3), F30
+	WORD $0x4e60bbd1 // abs v17.8h, v30.8h
+	FMOVQ 48(R3), F30
+	WORD $0x4e60bbd2 // abs v18.8h, v30.8h
+	FMOVQ 64(R3), F30
+	WORD $0x4e60bbd3 // abs v19.8h, v30.8h
+	FMOVQ 80(R3), F30
+	WORD $0x4e60bbd4 // abs v20.8h, v30.8h
+	FMOVQ 96(R3), F30
+	WORD $0x4e60bbd5 // abs v21.8h, v30.8h
+	FMOVQ 112(R3), F30
+	WORD $0x4e60bbd6 // abs v22.8h, v30.8h
+	WORD $0x4e6f860f // add v15.8h, v16.8h, v15.8h
+	WORD $0x4e718650 // add v16.8h, v18.8h, v17.8h
+	WORD $0x4e6f860f // add v15.8h, v16.8h, v15.8h
+	WORD $0x4e738690 // add v16.8h, v20.8h, v19.8h
+	WORD $0x4e7586d1 // add v17.8h, v22.8h, v21.8h
+	WORD $0x4e708630 // add v16.8h, v17.8h, v16.8h
+	WORD $0x4e6f860f // add v15.8h, v16.8h, v15.8h
+	WORD $0x4e6f85ce // add v14.8h, v14.8h, v15.8h
+	ADD $128, R3
+	SUBS $128, R6
+	BGT block45
+	FMOVQ F14, 64(R0)
+	B next3
+
+unknown17:
 	UNDEF
 	RET
 
@@ -1179,7 +1218,7 @@ TEXT ·loadLanes32NEON(SB), $0-32
 	MOVD starts+16(FP), R2
 	MOVD n+24(FP), R3
 
-points44:
+points46:
 	MOVD 0(R2), R6
 	WORD $0x3ce66820 // ldr q0, [x1, x6]
 	MOVD 8(R2), R6
@@ -1255,7 +1294,7 @@ points44:
 	ADD $16, R1
 	ADD $256, R0
 	SUBS $16, R3
-	BGT points44
+	BGT points46
 	RET
 
 // func runSteps32NEON(rows *byte, steps *int, count int, order *int, inverse *int)
@@ -1280,34 +1319,36 @@ TEXT ·runSteps32NEON(SB), $0-40
 	FMOVQ 1728(R21), F13
 	MOVD count+16(FP), R2
 
-step45:
+step47:
 	MOVD 0(R1), R3
 	CMP $1, R3
-	BEQ case47
-	CMP $2, R3
-	BEQ case48
-	CMP $3, R3
 	BEQ case49
-	CMP $4, R3
+	CMP $2, R3
 	BEQ case50
-	CMP $5, R3
+	CMP $3, R3
 	BEQ case51
-	CMP $6, R3
+	CMP $4, R3
 	BEQ case52
-	CMP $7, R3
+	CMP $5, R3
 	BEQ case53
-	CMP $8, R3
+	CMP $6, R3
 	BEQ case54
-	CMP $9, R3
+	CMP $7, R3
 	BEQ case55
-	CMP $10, R3
+	CMP $8, R3
 	BEQ case56
-	CMP $11, R3
+	CMP $9, R3
 	BEQ case57
-	CMP $12, R3
+	CMP $10, R3
 	BEQ case58
+	CMP $11, R3
+	BEQ case59
+	CMP $12, R3
+	BEQ case60
+	CMP $13, R3
+	BEQ case61
 	CMP $0, R3
-	BNE unknown59
+	BNE unknown62
 	MOVD 24(R1), R3
 	ADD R0, R3
 	MOVD 24(R1), R6
@@ -1318,7 +1359,7 @@ step45:
 	ADD R0, R7
 	MOVD 8(R1), R8
 
-block60:
+block63:
 	FMOVQ 0(R3), F14
 	FMOVQ 0(R6), F15
 	WORD $0x4eae6df0 // smin v16.4s, v15.4s, v14.4s
@@ -1379,10 +1420,10 @@ block60:
 	ADD $128, R6
 	ADD $128, R7
 	SUBS $128, R8
-	BGT block60
-	B next46
+	BGT block63
+	B next48
 
-case47:
+case49:
 	MOVD 24(R1), R3
 	ADD R0, R3
 	MOVD 24(R1), R6
@@ -1395,7 +1436,7 @@ case47:
 	ADD R0, R8
 	MOVD 8(R1), R9
 
-block61:
+block64:
 	FMOVQ 0(R3), F14
 	FMOVQ 0(R6), F15
 	FMOVQ 0(R8), F30
@@ -1449,17 +1490,17 @@ block61:
 	ADD $128, R7
 	ADD $128, R8
 	SUBS $128, R9
-	BGT block61
-	B next46
+	BGT block64
+	B next48
 
-case48:
+case50:
 	MOVD 16(R1), R3
 	ADD R0, R3
 	MOVD 24(R1), R6
 	ADD R0, R6
 	MOVD 8(R1), R7
 
-block62:
+block65:
 	FMOVQ 0(R3), F14
 	FMOVQ 0(R6), F30
 	WORD $0x4ebe9dce // mul v14.4s, v14.4s, v30.4s
@@ -1495,18 +1536,18 @@ block62:
 	ADD $128, R3
 	ADD $128, R6
 	SUBS $128, R7
-	BGT block62
-	B next46
+	BGT block65
+	B next48
 
-case49:
+case51:
 	MOVD 16(R1), R3
 	ADD R0, R3
 	MOVD 32(R1), R6
 	MOVD 8(R1), R7
 	ADD R7, R3, R7
-	B groupsTest64
+	B groupsTest67
 
-groups63:
+groups66:
 	ADD R6, R3, R8
 	ADD R6, R8, R9
 	ADD R6, R9, R10
@@ -1515,9 +1556,9 @@ groups63:
 	ADD R6, R12, R13
 	ADD R6, R13, R14
 	EORW R15, R15
-	B groupTest66
+	B groupTest69
 
-group65:
+group68:
 	WORD $0x3cef686e // ldr q14, [x3, x15]
 	WORD $0x3cef690f // ldr q15, [x8, x15]
 	WORD $0x3cef6930 // ldr q16, [x9, x15]
@@ -1560,23 +1601,23 @@ group65:
 	WORD $0x3caf69ce // str q14, [x14, x15]
 	ADD $16, R15
 
-groupTest66:
+groupTest69:
 	CMP R6, R15
-	BLT group65
+	BLT group68
 	ADD R6, R14, R3
 
-groupsTest64:
+groupsTest67:
 	CMP R7, R3
-	BLT groups63
-	B next46
+	BLT groups66
+	B next48
 
-case50:
+case52:
 	MOVD 24(R1), R3
 	ADD R0, R3
 	WORD $0x4ea01c0e // orr v14.16b, v0.16b, v0.16b
 	MOVD 8(R1), R6
 
-block67:
+block70:
 	FMOVQ 0(R3), F30
 	WORD $0x4ea0bbcf // abs v15.4s, v30.4s
 	FMOVQ 16(R3), F30
@@ -1603,7 +1644,7 @@ block67:
 	WORD $0x4eaf65ce // smax v14.4s, v14.4s, v15.4s
 	ADD $128, R3
 	SUBS $128, R6
-	BGT block67
+	BGT block70
 	WORD $0x6ead85cf // sub v15.4s, v14.4s, v13.4s
 	FMOVQ F15, 0(R0)
 	FMOVQ 1792(R21), F15
@@ -1614,7 +1655,7 @@ block67:
 	ADD R0, R3
 	MOVD 8(R1), R6
 
-block68:
+block71:
 	WORD $0x4eaf1df3 // orr v19.16b, v15.16b, v15.16b
 	WORD $0x4eaf1df4 // orr v20.16b, v15.16b, v15.16b
 	FMOVQ 112(R3), F21
@@ -1664,11 +1705,11 @@ block68:
 	WORD $0x4ea98652 // add v18.4s, v18.4s, v9.4s
 	ADD $128, R3
 	SUBS $128, R6
-	BGT block68
+	BGT block71
 	FMOVQ F17, 16(R0)
-	B next46
+	B next48
 
-case51:
+case53:
 	MOVD 16(R1), R3
 	ADD R0, R3
 	FMOVQ 16(R0), F14
@@ -1701,9 +1742,9 @@ case51:
 	FMOVQ F19, 112(R3)
 	MOVD $128, R6
 	MOVD 8(R1), R7
-	B doubleTest70
+	B doubleTest73
 
-double69:
+double72:
 	WORD $0x4f3b55cf // shl v15.4s, v14.4s, #27
 	WORD $0x4f2105ef // sshr v15.4s, v15.4s, #31
 	WORD $0x4ea11def // orr v15.16b, v15.16b, v1.16b
@@ -1712,7 +1753,7 @@ double69:
 	ADD R6, R3, R9
 	MOVD R6, R10
 
-block71:
+block74:
 	FMOVQ 0(R8), F30
 	WORD $0x4ebe9df0 // mul v16.4s, v15.4s, v30.4s
 	FMOVQ F16, 0(R9)
@@ -1740,15 +1781,15 @@ block71:
 	ADD $128, R8
 	ADD $128, R9
 	SUBS $128, R10
-	BGT block71
+	BGT block74
 	ADD R6, R6
 
-doubleTest70:
+doubleTest73:
 	CMP R7, R6
-	BLT double69
-	B next46
+	BLT double72
+	B next48
 
-case52:
+case54:
 	MOVD 24(R1), R3
 	ADD R0, R3
 	WORD $0x4ea01c0e // orr v14.16b, v0.16b, v0.16b
@@ -1756,7 +1797,7 @@ case52:
 	FMOVQ 1920(R21), F16
 	MOVD 8(R1), R6
 
-block72:
+block75:
 	FMOVQ 0(R3), F17
 	FMOVQ 16(R3), F18
 	FMOVQ 32(R3), F19
@@ -1799,7 +1840,7 @@ block72:
 	WORD $0x4eb185ef // add v15.4s, v15.4s, v17.4s
 	ADD $128, R3
 	SUBS $128, R6
-	BGT block72
+	BGT block75
 	WORD $0x4f2105d1 // sshr v17.4s, v14.4s, #31
 	WORD $0x4eb08612 // add v18.4s, v16.4s, v16.4s
 	WORD $0x4e311e51 // and v17.16b, v18.16b, v17.16b
@@ -1812,7 +1853,7 @@ block72:
 	ADD R0, R6
 	MOVD 8(R1), R7
 
-block73:
+block76:
 	FMOVQ 0(R3), F16
 	WORD $0x4ea0ba11 // abs v17.4s, v16.4s
 	WORD $0x6eaf8631 // sub v17.4s, v17.4s, v15.4s
@@ -1888,23 +1929,23 @@ block73:
 	ADD $128, R3
 	ADD $128, R6
 	SUBS $128, R7
-	BGT block73
-	B next46
+	BGT block76
+	B next48
 
-case53:
+case55:
 	MOVD 16(R1), R3
 	ADD R0, R3
 	MOVD 32(R1), R6
 	MOVD 8(R1), R7
 	ADD R7, R3, R7
-	B groupsTest75
+	B groupsTest78
 
-groups74:
+groups77:
 	ADD R6, R3, R8
 	EORW R9, R9
-	B groupTest77
+	B groupTest80
 
-group76:
+group79:
 	WORD $0x3ce9686e // ldr q14, [x3, x9]
 	WORD $0x3ce9690f // ldr q15, [x8, x9]
 	WORD $0x4eaf85d0 // add v16.4s, v14.4s, v15.4s
@@ -1913,32 +1954,32 @@ group76:
 	WORD $0x3ca9690e // str q14, [x8, x9]
 	ADD $16, R9
 
-groupTest77:
+groupTest80:
 	CMP R6, R9
-	BLT group76
+	BLT group79
 	ADD R6, R8, R3
 
-groupsTest75:
+groupsTest78:
 	CMP R7, R3
-	BLT groups74
-	B next46
+	BLT groups77
+	B next48
 
-case54:
+case56:
 	MOVD 16(R1), R3
 	ADD R0, R3
 	MOVD 32(R1), R6
 	MOVD 8(R1), R7
 	ADD R7, R3, R7
-	B groupsTest79
+	B groupsTest82
 
-groups78:
+groups81:
 	ADD R6, R3, R8
 	ADD R6, R8, R9
 	ADD R6, R9, R10
 	EORW R11, R11
-	B groupTest81
+	B groupTest84
 
-group80:
+group83:
 	WORD $0x3ceb686e // ldr q14, [x3, x11]
 	WORD $0x3ceb690f // ldr q15, [x8, x11]
 	WORD $0x3ceb6930 // ldr q16, [x9, x11]
@@ -1957,17 +1998,17 @@ group80:
 	WORD $0x3cab694e // str q14, [x10, x11]
 	ADD $16, R11
 
-groupTest81:
+groupTest84:
 	CMP R6, R11
-	BLT group80
+	BLT group83
 	ADD R6, R10, R3
 
-groupsTest79:
+groupsTest82:
 	CMP R7, R3
-	BLT groups78
-	B next46
+	BLT groups81
+	B next48
 
-case55:
+case57:
 	MOVD 24(R1), R3
 	ADD R0, R3
 	MOVD order+24(FP), R6
@@ -1978,7 +2019,7 @@ case55:
 	ADD R0, R10
 	MOVD 8(R1), R11
 
-block82:
+block85:
 	MOVD 0(R6), R12
 	EOR R7, R12
 	WORD $0x3cec686e // ldr q14, [x3, x12]
@@ -2067,10 +2108,10 @@ block82:
 	EOR R20, R7
 	ADD $128, R10
 	SUBS $128, R11
-	BGT block82
-	B next46
+	BGT block85
+	B next48
 
-case56:
+case58:
 	MOVD 24(R1), R3
 	ADD R0, R3
 	MOVD order+24(FP), R6
@@ -2083,7 +2124,7 @@ case56:
 	ADD R0, R11
 	MOVD 8(R1), R12
 
-block83:
+block86:
 	MOVD 0(R6), R13
 	EOR R7, R13
 	WORD $0x3ced686e // ldr q14, [x3, x13]
@@ -2165,10 +2206,10 @@ block83:
 	ADD $128, R10
 	ADD $128, R11
 	SUBS $128, R12
-	BGT block83
-	B next46
+	BGT block86
+	B next48
 
-case57:
+case59:
 	MOVD 16(R1), R3
 	ADD R0, R3
 	MOVD 24(R1), R6
@@ -2178,7 +2219,7 @@ case57:
 	EORW R9, R9
 	MOVD 8(R1), R10
 
-packed84:
+packed87:
 	MOVD 0(R7), R11
 	EOR R8, R11
 	WORD $0x3ceb68ce // ldr q14, [x6, x11]
@@ -2368,10 +2409,10 @@ packed84:
 	FMOVQ F14, 0(R3)
 	ADD $16, R3
 	SUBS $16, R10
-	BGT packed84
-	B next46
+	BGT packed87
+	B next48
 
-case58:
+case60:
 	MOVD 16(R1), R3
 	ADD R0, R3
 	MOVD 24(R1), R6
@@ -2384,9 +2425,9 @@ case58:
 	WORD $0x4ea01c0e // orr v14.16b, v0.16b, v0.16b
 	EORW R7, R7
 	MOVD 8(R1), R8
-	B packedTest86
+	B packedTest89
 
-packed85:
+packed88:
 	WORD $0x3ce7686f // ldr q15, [x3, x7]
 	WORD $0x3ce768d1 // ldr q17, [x6, x7]
 	WORD $0x6e2f1e32 // eor v18.16b, v17.16b, v15.16b
@@ -2395,25 +2436,62 @@ packed85:
 	WORD $0x3ca7686f // str q15, [x3, x7]
 	ADD $16, R7
 
-packedTest86:
+packedTest89:
 	CMP R8, R7
-	BLT packed85
+	BLT packed88
 	FMOVQ 48(R0), F15
 	WORD $0x6eae8c0e // cmeq v14.4s, v0.4s, v14.4s
 	WORD $0x4ea185f1 // add v17.4s, v15.4s, v1.4s
 	WORD $0x6eae1e2f // bit v15.16b, v17.16b, v14.16b
 	WORD $0x6eb01c2f // bit v15.16b, v1.16b, v16.16b
 	FMOVQ F15, 48(R0)
-	B next46
+	B next48
 
-unknown59:
+case61:
+	MOVD 24(R1), R3
+	ADD R0, R3
+	FMOVQ 1856(R21), F14
+	MOVD 8(R1), R6
+
+block90:
+	FMOVQ 0(R3), F30
+	WORD $0x4ea0bbcf // abs v15.4s, v30.4s
+	FMOVQ 16(R3), F30
+	WORD $0x4ea0bbd0 // abs v16.4s, v30.4s
+	FMOVQ 32(R3), F30
+	WORD $0x4ea0bbd1 // abs v17.4s, v30.4s
+	FMOVQ 48(R3), F30
+	WORD $0x4ea0bbd2 // abs v18.4s, v30.4s
+	FMOVQ 64(R3), F30
+	WORD $0x4ea0bbd3 // abs v19.4s, v30.4s
+	FMOVQ 80(R3), F30
+	WORD $0x4ea0bbd4 // abs v20.4s, v30.4s
+	FMOVQ 96(R3), F30
+	WORD $0x4ea0bbd5 // abs v21.4s, v30.4s
+	FMOVQ 112(R3), F30
+	WORD $0x4ea0bbd6 // abs v22.4s, v30.4s
+	WORD $0x4eaf860f // add v15.4s, v16.4s, v15.4s
+	WORD $0x4eb18650 // add v16.4s, v18.4s, v17.4s
+	WORD $0x4eaf860f // add v15.4s, v16.4s, v15.4s
+	WORD $0x4eb38690 // add v16.4s, v20.4s, v19.4s
+	WORD $0x4eb586d1 // add v17.4s, v22.4s, v21.4s
+	WORD $0x4eb08630 // add v16.4s, v17.4s, v16.4s
+	WORD $0x4eaf860f // add v15.4s, v16.4s, v15.4s
+	WORD $0x4eaf85ce // add v14.4s, v14.4s, v15.4s
+	ADD $128, R3
+	SUBS $128, R6
+	BGT block90
+	FMOVQ F14, 64(R0)
+	B next48
+
+unknown62:
 	UNDEF
 	RET
 
-next46:
+next48:
 	ADD $40, R1
 	SUBS $1, R2
-	BGT step45
+	BGT step47
 	RET
 
 // func gatherBytesNEON(dst *int8, points *byte, count int, table *int8, n int)
@@ -2430,7 +2508,7 @@ TEXT ·gatherBytesNEON(SB), $0-40
 	VDUP V1.D[0], V1.D2
 	MOVD count+16(FP), R6
 
-vectors87:
+vectors91:
 	FMOVQ 0(R1), F1
 	FMOVQ 16(R1), F2
 	FMOVQ 32(R1), F3
@@ -2440,9 +2518,9 @@ vectors87:
 	VMOVI $0, V7.B16
 	VMOVI $0, V8.B16
 	EORW R7, R7
-	B sectorTest89
+	B sectorTest93
 
-sector88:
+sector92:
 	WORD $0x3ce76849 // ldr q9, [x2, x7]
 	WORD $0x4e01012a // tbl v10.16b, {v9.16b}, v1.16b
 	WORD $0x6e2a1ca5 // eor v5.16b, v5.16b, v10.16b
@@ -2458,9 +2536,9 @@ sector88:
 	WORD $0x6e208484 // sub v4.16b, v4.16b, v0.16b
 	ADD $16, R7
 
-sectorTest89:
+sectorTest93:
 	CMP R3, R7
-	BLT sector88
+	BLT sector92
 	FMOVQ F5, 0(R0)
 	FMOVQ F6, 16(R0)
 	FMOVQ F7, 32(R0)
@@ -2468,7 +2546,7 @@ sectorTest89:
 	ADD $64, R1
 	ADD $64, R0
 	SUBS $64, R6
-	BGT vectors87
+	BGT vectors91
 	RET
 
 DATA pool<>+0(SB)/8, $0x0001000100010001

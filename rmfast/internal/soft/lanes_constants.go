@@ -17,12 +17,14 @@ const (
 	opSingleParity      = 6     // dst = the word of even parity nearest to src; sets scoreRow
 	opPack              = 11    // dst = the codeword in src as bits, with the permutation undone
 	opKeepBest          = 12    // dst = src if scoreRow beats bestScoreRow; updates that and agreementsRow
-	operations          = 13    // the number of operations
+	opMagnitudes        = 13    // sets magnitudesRow from src
+	operations          = 14    // the number of operations
 	scoreBias           = 16384 // is subtracted from every score, so that the highest fits in a 16-bit lane
 	scoreRow            = 0     // the last leaf's correlation, minus scoreBias
 	messageRow          = 1     // the last first-order leaf's message
 	bestScoreRow        = 2     // the best score so far
 	agreementsRow       = 3     // how many passes have found the best codeword
-	fixedRows           = 4     // the number of rows that have a fixed place
+	magnitudesRow       = 4     // the sum of a word's magnitudes, minus scoreBias
+	fixedRows           = 5     // the number of rows that have a fixed place
 	blockRows           = 8     // rows that one iteration of a loop takes
 )

@@ -28,6 +28,7 @@ type laneStep struct {
 type laneProgram struct {
 	rowBytes, laneBytes int
 	steps               []laneStep
+	sumMagnitudes       []laneStep // runs before the first pass, if costs are wanted
 
 	best, found, llr, rows int // the first row of each part, and the total number of rows
 }
@@ -47,6 +48,7 @@ func compileLanes(c *rm.Code, rowBytes int) laneProgram {
 	p.best = fixedRows
 	p.found = p.best + packed
 	p.llr = p.found + packed
+	p.sumMagnitudes = []laneStep{{op: opMagnitudes, bytes: n * rowBytes, src: p.llr * rowBytes}}
 	if c.R == 1 {
 		p.rows = p.llr + n
 		p.findPeak(p.llr, n)

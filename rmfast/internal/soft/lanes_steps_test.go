@@ -55,6 +55,11 @@ func (l *laneModel) apply(step laneStep) {
 		l.pack(dst, src)
 	case opKeepBest:
 		l.keepBest(dst, src[:n])
+	case opMagnitudes:
+		l.rows[magnitudesRow] = -scoreBias
+		for _, x := range src[:n] {
+			l.rows[magnitudesRow] += abs(x)
+		}
 	default:
 		panic(fmt.Sprintf("operation %d has no definition", step.op))
 	}
@@ -188,6 +193,7 @@ func checkSteps[L lane](t *testing.T, rowBytes int, codes [][2]int) {
 	for _, code := range codes {
 		c := new(rm.New(code[0], code[1]))
 		r := newLaneRows(c, rowBytes)
+		r.steps = slices.Concat(r.sumMagnitudes, r.steps)
 		checkProgram[L](t, c, &r)
 		for _, step := range r.steps {
 			used[step.op] = true

@@ -7,7 +7,7 @@
 // func softNodeAVX2(signs *float32, llr *float32, r int, m int)
 // Requires: AVX, AVX2, BMI, BMI2, CMOV, FMA3, POPCNT
 TEXT ·softNodeAVX2(SB), $320-32
-	// softNodeAVX2 is recursion.decode for one lane of a short code with 0 < r < m.
+	// softNodeAVX2 is decodeNode for one lane of a short code with 0 < r < m.
 	LEAQ        63(SP), AX
 	ANDQ        $-64, AX
 	MOVQ        m+24(FP), CX
@@ -897,7 +897,7 @@ GLOBL every8000000080000000<>(SB), RODATA|NOPTR, $64
 // func softNodeAVX512(signs *float32, llr *float32, r int, m int)
 // Requires: AVX, AVX2, AVX512DQ, AVX512F, BMI, BMI2, CMOV, FMA3, POPCNT
 TEXT ·softNodeAVX512(SB), $576-32
-	// softNodeAVX512 is recursion.decode for one lane of a short code with 0 < r < m.
+	// softNodeAVX512 is decodeNode for one lane of a short code with 0 < r < m.
 	LEAQ        pool<>+0(SB), AX
 	MOVQ        AX, CX
 	ANDQ        $+32, CX
@@ -2350,13 +2350,13 @@ unknown19:
 	UD2
 	RET
 
-// func softPeakAVX2(llr *float32, m int) int
-// Requires: AVX, AVX2, BMI, FMA3
-TEXT ·softPeakAVX2(SB), $320-24
-	// softPeakAVX2 returns the likeliest message of a short first-order code.
+// func integerNodeAVX2(signs *float32, llr *float32, r int, m int)
+// Requires: AVX, AVX2, BMI, BMI2, CMOV, FMA3, POPCNT
+TEXT ·integerNodeAVX2(SB), $320-32
+	// integerNodeAVX2 is decodeIntegers for one lane of a short code with 0 < r < m.
 	LEAQ        63(SP), AX
 	ANDQ        $-64, AX
-	MOVQ        m+8(FP), CX
+	MOVQ        m+24(FP), CX
 	CMPQ        CX, $+5
 	JE          case35
 	CMPQ        CX, $+4
@@ -2365,6 +2365,2392 @@ TEXT ·softPeakAVX2(SB), $320-24
 	JE          case37
 	CMPQ        CX, $+6
 	JNE         unknown38
+	MOVQ        r+16(FP), CX
+	CMPQ        CX, $+1
+	JNE         unknown39
+	MOVQ        llr+8(FP), CX
+	VMOVDQU     (CX), Y0
+	VMOVDQU     32(CX), Y1
+	VMOVDQU     64(CX), Y2
+	VMOVDQU     96(CX), Y3
+	VMOVDQU     128(CX), Y4
+	VMOVDQU     160(CX), Y5
+	VMOVDQU     192(CX), Y6
+	VMOVDQU     224(CX), Y7
+	VADDPS      every0<>+0(SB), Y0, Y0
+	VADDPS      every0<>+0(SB), Y1, Y1
+	VADDPS      every0<>+0(SB), Y2, Y2
+	VADDPS      every0<>+0(SB), Y3, Y3
+	VADDPS      every0<>+0(SB), Y4, Y4
+	VADDPS      every0<>+0(SB), Y5, Y5
+	VADDPS      every0<>+0(SB), Y6, Y6
+	VADDPS      every0<>+0(SB), Y7, Y7
+	VPSHUFD     $0xb1, Y0, Y8
+	VFMADD231PS plusMinusOne1<>+0(SB), Y0, Y8
+	VPSHUFD     $0xb1, Y1, Y0
+	VFMADD231PS plusMinusOne1<>+0(SB), Y1, Y0
+	VPSHUFD     $0xb1, Y2, Y1
+	VFMADD231PS plusMinusOne1<>+0(SB), Y2, Y1
+	VPSHUFD     $0xb1, Y3, Y2
+	VFMADD231PS plusMinusOne1<>+0(SB), Y3, Y2
+	VPSHUFD     $0xb1, Y4, Y3
+	VFMADD231PS plusMinusOne1<>+0(SB), Y4, Y3
+	VPSHUFD     $0xb1, Y5, Y4
+	VFMADD231PS plusMinusOne1<>+0(SB), Y5, Y4
+	VPSHUFD     $0xb1, Y6, Y5
+	VFMADD231PS plusMinusOne1<>+0(SB), Y6, Y5
+	VPSHUFD     $0xb1, Y7, Y6
+	VFMADD231PS plusMinusOne1<>+0(SB), Y7, Y6
+	VPSHUFD     $0x4e, Y8, Y7
+	VFMADD231PS plusMinusOne2<>+0(SB), Y8, Y7
+	VPSHUFD     $0x4e, Y0, Y8
+	VFMADD231PS plusMinusOne2<>+0(SB), Y0, Y8
+	VPSHUFD     $0x4e, Y1, Y0
+	VFMADD231PS plusMinusOne2<>+0(SB), Y1, Y0
+	VPSHUFD     $0x4e, Y2, Y1
+	VFMADD231PS plusMinusOne2<>+0(SB), Y2, Y1
+	VPSHUFD     $0x4e, Y3, Y2
+	VFMADD231PS plusMinusOne2<>+0(SB), Y3, Y2
+	VPSHUFD     $0x4e, Y4, Y3
+	VFMADD231PS plusMinusOne2<>+0(SB), Y4, Y3
+	VPSHUFD     $0x4e, Y5, Y4
+	VFMADD231PS plusMinusOne2<>+0(SB), Y5, Y4
+	VPSHUFD     $0x4e, Y6, Y5
+	VFMADD231PS plusMinusOne2<>+0(SB), Y6, Y5
+	VPERM2F128  $0x01, Y7, Y7, Y6
+	VFMADD231PS plusMinusOne4<>+0(SB), Y7, Y6
+	VPERM2F128  $0x01, Y8, Y8, Y7
+	VFMADD231PS plusMinusOne4<>+0(SB), Y8, Y7
+	VPERM2F128  $0x01, Y0, Y0, Y8
+	VFMADD231PS plusMinusOne4<>+0(SB), Y0, Y8
+	VPERM2F128  $0x01, Y1, Y1, Y0
+	VFMADD231PS plusMinusOne4<>+0(SB), Y1, Y0
+	VPERM2F128  $0x01, Y2, Y2, Y1
+	VFMADD231PS plusMinusOne4<>+0(SB), Y2, Y1
+	VPERM2F128  $0x01, Y3, Y3, Y2
+	VFMADD231PS plusMinusOne4<>+0(SB), Y3, Y2
+	VPERM2F128  $0x01, Y4, Y4, Y3
+	VFMADD231PS plusMinusOne4<>+0(SB), Y4, Y3
+	VPERM2F128  $0x01, Y5, Y5, Y4
+	VFMADD231PS plusMinusOne4<>+0(SB), Y5, Y4
+	VSUBPS      Y7, Y6, Y5
+	VADDPS      Y7, Y6, Y6
+	VSUBPS      Y0, Y8, Y7
+	VADDPS      Y0, Y8, Y8
+	VSUBPS      Y2, Y1, Y0
+	VADDPS      Y2, Y1, Y1
+	VSUBPS      Y4, Y3, Y2
+	VADDPS      Y4, Y3, Y3
+	VSUBPS      Y8, Y6, Y4
+	VADDPS      Y8, Y6, Y6
+	VSUBPS      Y7, Y5, Y8
+	VADDPS      Y7, Y5, Y5
+	VSUBPS      Y3, Y1, Y7
+	VADDPS      Y3, Y1, Y1
+	VSUBPS      Y2, Y0, Y3
+	VADDPS      Y2, Y0, Y0
+	VSUBPS      Y1, Y6, Y2
+	VADDPS      Y1, Y6, Y6
+	VSUBPS      Y0, Y5, Y1
+	VADDPS      Y0, Y5, Y5
+	VSUBPS      Y7, Y4, Y0
+	VADDPS      Y7, Y4, Y4
+	VSUBPS      Y3, Y8, Y7
+	VADDPS      Y3, Y8, Y8
+	VMOVDQU     Y6, (AX)
+	VMOVDQU     Y5, 32(AX)
+	VMOVDQU     Y4, 64(AX)
+	VMOVDQU     Y8, 96(AX)
+	VMOVDQU     Y2, 128(AX)
+	VMOVDQU     Y1, 160(AX)
+	VMOVDQU     Y0, 192(AX)
+	VMOVDQU     Y7, 224(AX)
+	VPAND       every7fffffff7fffffff<>+0(SB), Y6, Y3
+	VPAND       every7fffffff7fffffff<>+0(SB), Y5, Y5
+	VPAND       every7fffffff7fffffff<>+0(SB), Y4, Y4
+	VPAND       every7fffffff7fffffff<>+0(SB), Y8, Y6
+	VPAND       every7fffffff7fffffff<>+0(SB), Y2, Y2
+	VPAND       every7fffffff7fffffff<>+0(SB), Y1, Y1
+	VPAND       every7fffffff7fffffff<>+0(SB), Y0, Y0
+	VPAND       every7fffffff7fffffff<>+0(SB), Y7, Y7
+	VPMAXSD     Y3, Y5, Y8
+	VPMAXSD     Y4, Y6, Y9
+	VPMAXSD     Y8, Y9, Y8
+	VPMAXSD     Y2, Y1, Y9
+	VPMAXSD     Y0, Y7, Y10
+	VPMAXSD     Y9, Y10, Y9
+	VPMAXSD     Y8, Y9, Y8
+	VPSHUFD     $0xb1, Y8, Y9
+	VPMAXSD     Y8, Y9, Y9
+	VPSHUFD     $0x4e, Y9, Y8
+	VPMAXSD     Y9, Y8, Y8
+	VPERM2F128  $0x01, Y8, Y8, Y9
+	VPMAXSD     Y8, Y9, Y9
+	VPCMPEQD    Y3, Y9, Y3
+	VMOVMSKPS   Y3, CX
+	VPCMPEQD    Y5, Y9, Y3
+	VMOVMSKPS   Y3, DX
+	SHLQ        $0x08, DX
+	ORQ         DX, CX
+	VPCMPEQD    Y4, Y9, Y3
+	VMOVMSKPS   Y3, DX
+	SHLQ        $0x10, DX
+	ORQ         DX, CX
+	VPCMPEQD    Y6, Y9, Y3
+	VMOVMSKPS   Y3, DX
+	SHLQ        $0x18, DX
+	ORQ         DX, CX
+	VPCMPEQD    Y2, Y9, Y2
+	VMOVMSKPS   Y2, DX
+	SHLQ        $0x20, DX
+	ORQ         DX, CX
+	VPCMPEQD    Y1, Y9, Y1
+	VMOVMSKPS   Y1, DX
+	SHLQ        $0x28, DX
+	ORQ         DX, CX
+	VPCMPEQD    Y0, Y9, Y0
+	VMOVMSKPS   Y0, DX
+	SHLQ        $0x30, DX
+	ORQ         DX, CX
+	VPCMPEQD    Y7, Y9, Y0
+	VMOVMSKPS   Y0, DX
+	SHLQ        $0x38, DX
+	ORQ         DX, CX
+	TZCNTQ      CX, CX
+	MOVL        (AX)(CX*4), AX
+	SHRQ        $0x1f, AX
+	LEAQ        (AX)(CX*2), CX
+	LEAQ        ·firstOrderRows+0(SB), AX
+	RORXL       $0x1a, CX, DX
+	ANDL        $0x000003c0, DX
+	VMOVDQU     (AX)(DX*1), Y0
+	RORXL       $0x1e, CX, DX
+	ANDL        $0x00000040, DX
+	VMOVDQU     (AX)(DX*1), Y1
+	VPXOR       Y1, Y0, Y1
+	RORXL       $0x1f, CX, DX
+	ANDL        $0x00000040, DX
+	VMOVDQU     (AX)(DX*1), Y2
+	VPXOR       Y2, Y0, Y3
+	VPXOR       Y2, Y1, Y2
+	RORXL       $0x00, CX, CX
+	ANDL        $0x00000040, CX
+	VMOVDQU     (AX)(CX*1), Y4
+	VPXOR       Y4, Y0, Y5
+	VPXOR       Y4, Y1, Y6
+	VPXOR       Y4, Y3, Y7
+	VPXOR       Y4, Y2, Y4
+	MOVQ        signs+0(FP), AX
+	VMOVDQU     Y0, (AX)
+	VMOVDQU     Y1, 32(AX)
+	VMOVDQU     Y3, 64(AX)
+	VMOVDQU     Y2, 96(AX)
+	VMOVDQU     Y5, 128(AX)
+	VMOVDQU     Y6, 160(AX)
+	VMOVDQU     Y7, 192(AX)
+	VMOVDQU     Y4, 224(AX)
+	VZEROUPPER
+	RET
+
+unknown39:
+	UD2
+	RET
+
+case35:
+	MOVQ       r+16(FP), CX
+	CMPQ       CX, $+3
+	JE         case40
+	CMPQ       CX, $+2
+	JE         case41
+	CMPQ       CX, $+1
+	JE         case42
+	CMPQ       CX, $+4
+	JNE        unknown43
+	MOVQ       llr+8(FP), AX
+	VMOVDQU    (AX), Y0
+	VMOVDQU    32(AX), Y1
+	VMOVDQU    64(AX), Y2
+	VMOVDQU    96(AX), Y3
+	VADDPS     every0<>+0(SB), Y0, Y0
+	VADDPS     every0<>+0(SB), Y1, Y1
+	VADDPS     every0<>+0(SB), Y2, Y2
+	VADDPS     every0<>+0(SB), Y3, Y3
+	VPXOR      Y1, Y0, Y4
+	VPXOR      Y2, Y4, Y4
+	VPXOR      Y3, Y4, Y4
+	VMOVMSKPS  Y4, AX
+	VPAND      every7fffffff7fffffff<>+0(SB), Y0, Y4
+	VPAND      every7fffffff7fffffff<>+0(SB), Y1, Y5
+	VPAND      every7fffffff7fffffff<>+0(SB), Y2, Y6
+	VPAND      every7fffffff7fffffff<>+0(SB), Y3, Y7
+	VPMINSD    Y4, Y5, Y8
+	VPMINSD    Y6, Y7, Y9
+	VPMINSD    Y8, Y9, Y8
+	VPSHUFD    $0xb1, Y8, Y9
+	VPMINSD    Y8, Y9, Y9
+	VPSHUFD    $0x4e, Y9, Y8
+	VPMINSD    Y9, Y8, Y8
+	VPERM2F128 $0x01, Y8, Y8, Y9
+	VPMINSD    Y8, Y9, Y9
+	VPCMPEQD   Y4, Y9, Y4
+	VMOVMSKPS  Y4, CX
+	VPCMPEQD   Y5, Y9, Y4
+	VMOVMSKPS  Y4, DX
+	SHLQ       $0x08, DX
+	ORQ        DX, CX
+	VPCMPEQD   Y6, Y9, Y4
+	VMOVMSKPS  Y4, DX
+	SHLQ       $0x10, DX
+	ORQ        DX, CX
+	VPCMPEQD   Y7, Y9, Y4
+	VMOVMSKPS  Y4, DX
+	SHLQ       $0x18, DX
+	ORQ        DX, CX
+	TZCNTQ     CX, CX
+	POPCNTL    AX, AX
+	MOVQ       $0x00000040, DX
+	TESTB      $0x01, AL
+	CMOVQEQ    DX, CX
+	NEGQ       CX
+	LEAQ       ·loneSign+0(SB), AX
+	VPAND      every8000000080000000<>+0(SB), Y0, Y0
+	VPXOR      256(AX)(CX*4), Y0, Y0
+	VPAND      every8000000080000000<>+0(SB), Y1, Y1
+	VPXOR      288(AX)(CX*4), Y1, Y1
+	VPAND      every8000000080000000<>+0(SB), Y2, Y2
+	VPXOR      320(AX)(CX*4), Y2, Y2
+	VPAND      every8000000080000000<>+0(SB), Y3, Y3
+	VPXOR      352(AX)(CX*4), Y3, Y3
+	MOVQ       signs+0(FP), AX
+	VMOVDQU    Y0, (AX)
+	VMOVDQU    Y1, 32(AX)
+	VMOVDQU    Y2, 64(AX)
+	VMOVDQU    Y3, 96(AX)
+	VZEROUPPER
+	RET
+
+case40:
+	MOVQ        llr+8(FP), CX
+	VMOVDQU     (CX), Y0
+	VMOVDQU     32(CX), Y1
+	VMOVDQU     64(CX), Y2
+	VMOVDQU     96(CX), Y3
+	VPAND       every7fffffff7fffffff<>+0(SB), Y0, Y4
+	VPAND       every7fffffff7fffffff<>+0(SB), Y2, Y5
+	VPMINSD     Y5, Y4, Y4
+	VPXOR       Y0, Y2, Y5
+	VPAND       every8000000080000000<>+0(SB), Y5, Y5
+	VPXOR       Y5, Y4, Y4
+	VPAND       every7fffffff7fffffff<>+0(SB), Y1, Y5
+	VPAND       every7fffffff7fffffff<>+0(SB), Y3, Y6
+	VPMINSD     Y6, Y5, Y5
+	VPXOR       Y1, Y3, Y6
+	VPAND       every8000000080000000<>+0(SB), Y6, Y6
+	VPXOR       Y6, Y5, Y5
+	VPAND       every7fffffff7fffffff<>+0(SB), Y4, Y6
+	VPAND       every7fffffff7fffffff<>+0(SB), Y5, Y7
+	VPMINSD     Y7, Y6, Y6
+	VPXOR       Y4, Y5, Y7
+	VPAND       every8000000080000000<>+0(SB), Y7, Y7
+	VPXOR       Y7, Y6, Y6
+	VADDPS      every0<>+0(SB), Y6, Y6
+	VPSHUFD     $0xb1, Y6, Y7
+	VFMADD231PS plusMinusOne1<>+0(SB), Y6, Y7
+	VPSHUFD     $0x4e, Y7, Y6
+	VFMADD231PS plusMinusOne2<>+0(SB), Y7, Y6
+	VPERM2F128  $0x01, Y6, Y6, Y7
+	VFMADD231PS plusMinusOne4<>+0(SB), Y6, Y7
+	VMOVDQU     Y7, (AX)
+	VPAND       every7fffffff7fffffff<>+0(SB), Y7, Y6
+	VPSHUFD     $0xb1, Y6, Y7
+	VPMAXSD     Y6, Y7, Y7
+	VPSHUFD     $0x4e, Y7, Y8
+	VPMAXSD     Y7, Y8, Y8
+	VPERM2F128  $0x01, Y8, Y8, Y7
+	VPMAXSD     Y8, Y7, Y7
+	VPCMPEQD    Y6, Y7, Y6
+	VMOVMSKPS   Y6, CX
+	TZCNTQ      CX, CX
+	MOVL        (AX)(CX*4), AX
+	SHRQ        $0x1f, AX
+	LEAQ        (AX)(CX*2), CX
+	LEAQ        ·firstOrderRows+0(SB), AX
+	RORXL       $0x1a, CX, CX
+	ANDL        $0x000003c0, CX
+	VMOVDQU     (AX)(CX*1), Y6
+	VPXOR       Y5, Y6, Y5
+	VADDPS      Y4, Y5, Y5
+	VADDPS      every0<>+0(SB), Y5, Y5
+	VMOVMSKPS   Y5, AX
+	VPAND       every7fffffff7fffffff<>+0(SB), Y5, Y4
+	VPSHUFD     $0xb1, Y4, Y7
+	VPMINSD     Y4, Y7, Y7
+	VPSHUFD     $0x4e, Y7, Y8
+	VPMINSD     Y7, Y8, Y8
+	VPERM2F128  $0x01, Y8, Y8, Y7
+	VPMINSD     Y8, Y7, Y7
+	VPCMPEQD    Y4, Y7, Y4
+	VMOVMSKPS   Y4, CX
+	TZCNTQ      CX, CX
+	POPCNTL     AX, AX
+	MOVQ        $0x00000040, DX
+	TESTB       $0x01, AL
+	CMOVQEQ     DX, CX
+	NEGQ        CX
+	LEAQ        ·loneSign+0(SB), AX
+	VPAND       every8000000080000000<>+0(SB), Y5, Y4
+	VPXOR       256(AX)(CX*4), Y4, Y4
+	VPXOR       Y4, Y6, Y6
+	VPXOR       Y2, Y4, Y2
+	VADDPS      Y0, Y2, Y2
+	VPXOR       Y3, Y6, Y0
+	VADDPS      Y1, Y0, Y0
+	VADDPS      every0<>+0(SB), Y2, Y2
+	VADDPS      every0<>+0(SB), Y0, Y0
+	VPXOR       Y0, Y2, Y1
+	VMOVMSKPS   Y1, AX
+	VPAND       every7fffffff7fffffff<>+0(SB), Y2, Y1
+	VPAND       every7fffffff7fffffff<>+0(SB), Y0, Y3
+	VPMINSD     Y1, Y3, Y5
+	VPSHUFD     $0xb1, Y5, Y7
+	VPMINSD     Y5, Y7, Y7
+	VPSHUFD     $0x4e, Y7, Y5
+	VPMINSD     Y7, Y5, Y5
+	VPERM2F128  $0x01, Y5, Y5, Y7
+	VPMINSD     Y5, Y7, Y7
+	VPCMPEQD    Y1, Y7, Y1
+	VMOVMSKPS   Y1, CX
+	VPCMPEQD    Y3, Y7, Y1
+	VMOVMSKPS   Y1, DX
+	SHLQ        $0x08, DX
+	ORQ         DX, CX
+	TZCNTQ      CX, CX
+	POPCNTL     AX, AX
+	MOVQ        $0x00000040, DX
+	TESTB       $0x01, AL
+	CMOVQEQ     DX, CX
+	NEGQ        CX
+	LEAQ        ·loneSign+0(SB), AX
+	VPAND       every8000000080000000<>+0(SB), Y2, Y1
+	VPXOR       256(AX)(CX*4), Y1, Y1
+	VPAND       every8000000080000000<>+0(SB), Y0, Y0
+	VPXOR       288(AX)(CX*4), Y0, Y0
+	VPXOR       Y1, Y4, Y4
+	VPXOR       Y0, Y6, Y6
+	MOVQ        signs+0(FP), AX
+	VMOVDQU     Y1, (AX)
+	VMOVDQU     Y0, 32(AX)
+	VMOVDQU     Y4, 64(AX)
+	VMOVDQU     Y6, 96(AX)
+	VZEROUPPER
+	RET
+
+case41:
+	MOVQ        llr+8(FP), CX
+	VMOVDQU     (CX), Y0
+	VMOVDQU     32(CX), Y1
+	VMOVDQU     64(CX), Y2
+	VMOVDQU     96(CX), Y3
+	VPAND       every7fffffff7fffffff<>+0(SB), Y0, Y4
+	VPAND       every7fffffff7fffffff<>+0(SB), Y2, Y5
+	VPMINSD     Y5, Y4, Y4
+	VPXOR       Y0, Y2, Y5
+	VPAND       every8000000080000000<>+0(SB), Y5, Y5
+	VPXOR       Y5, Y4, Y4
+	VPAND       every7fffffff7fffffff<>+0(SB), Y1, Y5
+	VPAND       every7fffffff7fffffff<>+0(SB), Y3, Y6
+	VPMINSD     Y6, Y5, Y5
+	VPXOR       Y1, Y3, Y6
+	VPAND       every8000000080000000<>+0(SB), Y6, Y6
+	VPXOR       Y6, Y5, Y5
+	VADDPS      every0<>+0(SB), Y4, Y4
+	VADDPS      every0<>+0(SB), Y5, Y5
+	VPSHUFD     $0xb1, Y4, Y6
+	VFMADD231PS plusMinusOne1<>+0(SB), Y4, Y6
+	VPSHUFD     $0xb1, Y5, Y4
+	VFMADD231PS plusMinusOne1<>+0(SB), Y5, Y4
+	VPSHUFD     $0x4e, Y6, Y5
+	VFMADD231PS plusMinusOne2<>+0(SB), Y6, Y5
+	VPSHUFD     $0x4e, Y4, Y6
+	VFMADD231PS plusMinusOne2<>+0(SB), Y4, Y6
+	VPERM2F128  $0x01, Y5, Y5, Y4
+	VFMADD231PS plusMinusOne4<>+0(SB), Y5, Y4
+	VPERM2F128  $0x01, Y6, Y6, Y5
+	VFMADD231PS plusMinusOne4<>+0(SB), Y6, Y5
+	VSUBPS      Y5, Y4, Y6
+	VADDPS      Y5, Y4, Y4
+	VMOVDQU     Y4, (AX)
+	VMOVDQU     Y6, 32(AX)
+	VPAND       every7fffffff7fffffff<>+0(SB), Y4, Y4
+	VPAND       every7fffffff7fffffff<>+0(SB), Y6, Y5
+	VPMAXSD     Y4, Y5, Y6
+	VPSHUFD     $0xb1, Y6, Y7
+	VPMAXSD     Y6, Y7, Y7
+	VPSHUFD     $0x4e, Y7, Y6
+	VPMAXSD     Y7, Y6, Y6
+	VPERM2F128  $0x01, Y6, Y6, Y7
+	VPMAXSD     Y6, Y7, Y7
+	VPCMPEQD    Y4, Y7, Y4
+	VMOVMSKPS   Y4, CX
+	VPCMPEQD    Y5, Y7, Y4
+	VMOVMSKPS   Y4, DX
+	SHLQ        $0x08, DX
+	ORQ         DX, CX
+	TZCNTQ      CX, CX
+	MOVL        (AX)(CX*4), DX
+	SHRQ        $0x1f, DX
+	LEAQ        (DX)(CX*2), CX
+	LEAQ        ·firstOrderRows+0(SB), DX
+	RORXL       $0x1a, CX, BX
+	ANDL        $0x000003c0, BX
+	VMOVDQU     (DX)(BX*1), Y4
+	RORXL       $0x1e, CX, CX
+	ANDL        $0x00000040, CX
+	VMOVDQU     (DX)(CX*1), Y5
+	VPXOR       Y5, Y4, Y5
+	VPXOR       Y2, Y4, Y2
+	VADDPS      Y0, Y2, Y2
+	VPXOR       Y3, Y5, Y0
+	VADDPS      Y1, Y0, Y0
+	VPAND       every7fffffff7fffffff<>+0(SB), Y2, Y1
+	VPAND       every7fffffff7fffffff<>+0(SB), Y0, Y3
+	VPMINSD     Y3, Y1, Y1
+	VPXOR       Y2, Y0, Y3
+	VPAND       every8000000080000000<>+0(SB), Y3, Y3
+	VPXOR       Y3, Y1, Y1
+	VADDPS      every0<>+0(SB), Y1, Y1
+	VPSHUFD     $0xb1, Y1, Y3
+	VFMADD231PS plusMinusOne1<>+0(SB), Y1, Y3
+	VPSHUFD     $0x4e, Y3, Y1
+	VFMADD231PS plusMinusOne2<>+0(SB), Y3, Y1
+	VPERM2F128  $0x01, Y1, Y1, Y3
+	VFMADD231PS plusMinusOne4<>+0(SB), Y1, Y3
+	VMOVDQU     Y3, (AX)
+	VPAND       every7fffffff7fffffff<>+0(SB), Y3, Y1
+	VPSHUFD     $0xb1, Y1, Y3
+	VPMAXSD     Y1, Y3, Y3
+	VPSHUFD     $0x4e, Y3, Y6
+	VPMAXSD     Y3, Y6, Y6
+	VPERM2F128  $0x01, Y6, Y6, Y3
+	VPMAXSD     Y6, Y3, Y3
+	VPCMPEQD    Y1, Y3, Y1
+	VMOVMSKPS   Y1, CX
+	TZCNTQ      CX, CX
+	MOVL        (AX)(CX*4), AX
+	SHRQ        $0x1f, AX
+	LEAQ        (AX)(CX*2), CX
+	LEAQ        ·firstOrderRows+0(SB), AX
+	RORXL       $0x1a, CX, CX
+	ANDL        $0x000003c0, CX
+	VMOVDQU     (AX)(CX*1), Y1
+	VPXOR       Y0, Y1, Y0
+	VADDPS      Y2, Y0, Y0
+	VADDPS      every0<>+0(SB), Y0, Y0
+	VMOVMSKPS   Y0, AX
+	VPAND       every7fffffff7fffffff<>+0(SB), Y0, Y2
+	VPSHUFD     $0xb1, Y2, Y3
+	VPMINSD     Y2, Y3, Y3
+	VPSHUFD     $0x4e, Y3, Y6
+	VPMINSD     Y3, Y6, Y6
+	VPERM2F128  $0x01, Y6, Y6, Y3
+	VPMINSD     Y6, Y3, Y3
+	VPCMPEQD    Y2, Y3, Y2
+	VMOVMSKPS   Y2, CX
+	TZCNTQ      CX, CX
+	POPCNTL     AX, AX
+	MOVQ        $0x00000040, DX
+	TESTB       $0x01, AL
+	CMOVQEQ     DX, CX
+	NEGQ        CX
+	LEAQ        ·loneSign+0(SB), AX
+	VPAND       every8000000080000000<>+0(SB), Y0, Y0
+	VPXOR       256(AX)(CX*4), Y0, Y0
+	VPXOR       Y0, Y1, Y1
+	VPXOR       Y0, Y4, Y4
+	VPXOR       Y1, Y5, Y5
+	MOVQ        signs+0(FP), AX
+	VMOVDQU     Y0, (AX)
+	VMOVDQU     Y1, 32(AX)
+	VMOVDQU     Y4, 64(AX)
+	VMOVDQU     Y5, 96(AX)
+	VZEROUPPER
+	RET
+
+case42:
+	MOVQ        llr+8(FP), CX
+	VMOVDQU     (CX), Y0
+	VMOVDQU     32(CX), Y1
+	VMOVDQU     64(CX), Y2
+	VMOVDQU     96(CX), Y3
+	VADDPS      every0<>+0(SB), Y0, Y0
+	VADDPS      every0<>+0(SB), Y1, Y1
+	VADDPS      every0<>+0(SB), Y2, Y2
+	VADDPS      every0<>+0(SB), Y3, Y3
+	VPSHUFD     $0xb1, Y0, Y4
+	VFMADD231PS plusMinusOne1<>+0(SB), Y0, Y4
+	VPSHUFD     $0xb1, Y1, Y0
+	VFMADD231PS plusMinusOne1<>+0(SB), Y1, Y0
+	VPSHUFD     $0xb1, Y2, Y1
+	VFMADD231PS plusMinusOne1<>+0(SB), Y2, Y1
+	VPSHUFD     $0xb1, Y3, Y2
+	VFMADD231PS plusMinusOne1<>+0(SB), Y3, Y2
+	VPSHUFD     $0x4e, Y4, Y3
+	VFMADD231PS plusMinusOne2<>+0(SB), Y4, Y3
+	VPSHUFD     $0x4e, Y0, Y4
+	VFMADD231PS plusMinusOne2<>+0(SB), Y0, Y4
+	VPSHUFD     $0x4e, Y1, Y0
+	VFMADD231PS plusMinusOne2<>+0(SB), Y1, Y0
+	VPSHUFD     $0x4e, Y2, Y1
+	VFMADD231PS plusMinusOne2<>+0(SB), Y2, Y1
+	VPERM2F128  $0x01, Y3, Y3, Y2
+	VFMADD231PS plusMinusOne4<>+0(SB), Y3, Y2
+	VPERM2F128  $0x01, Y4, Y4, Y3
+	VFMADD231PS plusMinusOne4<>+0(SB), Y4, Y3
+	VPERM2F128  $0x01, Y0, Y0, Y4
+	VFMADD231PS plusMinusOne4<>+0(SB), Y0, Y4
+	VPERM2F128  $0x01, Y1, Y1, Y0
+	VFMADD231PS plusMinusOne4<>+0(SB), Y1, Y0
+	VSUBPS      Y3, Y2, Y1
+	VADDPS      Y3, Y2, Y2
+	VSUBPS      Y0, Y4, Y3
+	VADDPS      Y0, Y4, Y4
+	VSUBPS      Y4, Y2, Y0
+	VADDPS      Y4, Y2, Y2
+	VSUBPS      Y3, Y1, Y4
+	VADDPS      Y3, Y1, Y1
+	VMOVDQU     Y2, (AX)
+	VMOVDQU     Y1, 32(AX)
+	VMOVDQU     Y0, 64(AX)
+	VMOVDQU     Y4, 96(AX)
+	VPAND       every7fffffff7fffffff<>+0(SB), Y2, Y2
+	VPAND       every7fffffff7fffffff<>+0(SB), Y1, Y1
+	VPAND       every7fffffff7fffffff<>+0(SB), Y0, Y0
+	VPAND       every7fffffff7fffffff<>+0(SB), Y4, Y3
+	VPMAXSD     Y2, Y1, Y4
+	VPMAXSD     Y0, Y3, Y5
+	VPMAXSD     Y4, Y5, Y4
+	VPSHUFD     $0xb1, Y4, Y5
+	VPMAXSD     Y4, Y5, Y5
+	VPSHUFD     $0x4e, Y5, Y4
+	VPMAXSD     Y5, Y4, Y4
+	VPERM2F128  $0x01, Y4, Y4, Y5
+	VPMAXSD     Y4, Y5, Y5
+	VPCMPEQD    Y2, Y5, Y2
+	VMOVMSKPS   Y2, CX
+	VPCMPEQD    Y1, Y5, Y1
+	VMOVMSKPS   Y1, DX
+	SHLQ        $0x08, DX
+	ORQ         DX, CX
+	VPCMPEQD    Y0, Y5, Y0
+	VMOVMSKPS   Y0, DX
+	SHLQ        $0x10, DX
+	ORQ         DX, CX
+	VPCMPEQD    Y3, Y5, Y0
+	VMOVMSKPS   Y0, DX
+	SHLQ        $0x18, DX
+	ORQ         DX, CX
+	TZCNTQ      CX, CX
+	MOVL        (AX)(CX*4), AX
+	SHRQ        $0x1f, AX
+	LEAQ        (AX)(CX*2), CX
+	LEAQ        ·firstOrderRows+0(SB), AX
+	RORXL       $0x1a, CX, DX
+	ANDL        $0x000003c0, DX
+	VMOVDQU     (AX)(DX*1), Y0
+	RORXL       $0x1e, CX, DX
+	ANDL        $0x00000040, DX
+	VMOVDQU     (AX)(DX*1), Y1
+	VPXOR       Y1, Y0, Y1
+	RORXL       $0x1f, CX, CX
+	ANDL        $0x00000040, CX
+	VMOVDQU     (AX)(CX*1), Y2
+	VPXOR       Y2, Y0, Y3
+	VPXOR       Y2, Y1, Y2
+	MOVQ        signs+0(FP), AX
+	VMOVDQU     Y0, (AX)
+	VMOVDQU     Y1, 32(AX)
+	VMOVDQU     Y3, 64(AX)
+	VMOVDQU     Y2, 96(AX)
+	VZEROUPPER
+	RET
+
+unknown43:
+	UD2
+	RET
+
+case36:
+	MOVQ       r+16(FP), CX
+	CMPQ       CX, $+2
+	JE         case44
+	CMPQ       CX, $+1
+	JE         case45
+	CMPQ       CX, $+3
+	JNE        unknown46
+	MOVQ       llr+8(FP), AX
+	VMOVDQU    (AX), Y0
+	VMOVDQU    32(AX), Y1
+	VADDPS     every0<>+0(SB), Y0, Y0
+	VADDPS     every0<>+0(SB), Y1, Y1
+	VPXOR      Y1, Y0, Y2
+	VMOVMSKPS  Y2, AX
+	VPAND      every7fffffff7fffffff<>+0(SB), Y0, Y2
+	VPAND      every7fffffff7fffffff<>+0(SB), Y1, Y3
+	VPMINSD    Y2, Y3, Y4
+	VPSHUFD    $0xb1, Y4, Y5
+	VPMINSD    Y4, Y5, Y5
+	VPSHUFD    $0x4e, Y5, Y4
+	VPMINSD    Y5, Y4, Y4
+	VPERM2F128 $0x01, Y4, Y4, Y5
+	VPMINSD    Y4, Y5, Y5
+	VPCMPEQD   Y2, Y5, Y2
+	VMOVMSKPS  Y2, CX
+	VPCMPEQD   Y3, Y5, Y2
+	VMOVMSKPS  Y2, DX
+	SHLQ       $0x08, DX
+	ORQ        DX, CX
+	TZCNTQ     CX, CX
+	POPCNTL    AX, AX
+	MOVQ       $0x00000040, DX
+	TESTB      $0x01, AL
+	CMOVQEQ    DX, CX
+	NEGQ       CX
+	LEAQ       ·loneSign+0(SB), AX
+	VPAND      every8000000080000000<>+0(SB), Y0, Y0
+	VPXOR      256(AX)(CX*4), Y0, Y0
+	VPAND      every8000000080000000<>+0(SB), Y1, Y1
+	VPXOR      288(AX)(CX*4), Y1, Y1
+	MOVQ       signs+0(FP), AX
+	VMOVDQU    Y0, (AX)
+	VMOVDQU    Y1, 32(AX)
+	VZEROUPPER
+	RET
+
+case44:
+	MOVQ        llr+8(FP), CX
+	VMOVDQU     (CX), Y0
+	VMOVDQU     32(CX), Y1
+	VPAND       every7fffffff7fffffff<>+0(SB), Y0, Y2
+	VPAND       every7fffffff7fffffff<>+0(SB), Y1, Y3
+	VPMINSD     Y3, Y2, Y2
+	VPXOR       Y0, Y1, Y3
+	VPAND       every8000000080000000<>+0(SB), Y3, Y3
+	VPXOR       Y3, Y2, Y2
+	VADDPS      every0<>+0(SB), Y2, Y2
+	VPSHUFD     $0xb1, Y2, Y3
+	VFMADD231PS plusMinusOne1<>+0(SB), Y2, Y3
+	VPSHUFD     $0x4e, Y3, Y2
+	VFMADD231PS plusMinusOne2<>+0(SB), Y3, Y2
+	VPERM2F128  $0x01, Y2, Y2, Y3
+	VFMADD231PS plusMinusOne4<>+0(SB), Y2, Y3
+	VMOVDQU     Y3, (AX)
+	VPAND       every7fffffff7fffffff<>+0(SB), Y3, Y2
+	VPSHUFD     $0xb1, Y2, Y3
+	VPMAXSD     Y2, Y3, Y3
+	VPSHUFD     $0x4e, Y3, Y4
+	VPMAXSD     Y3, Y4, Y4
+	VPERM2F128  $0x01, Y4, Y4, Y3
+	VPMAXSD     Y4, Y3, Y3
+	VPCMPEQD    Y2, Y3, Y2
+	VMOVMSKPS   Y2, CX
+	TZCNTQ      CX, CX
+	MOVL        (AX)(CX*4), AX
+	SHRQ        $0x1f, AX
+	LEAQ        (AX)(CX*2), CX
+	LEAQ        ·firstOrderRows+0(SB), AX
+	RORXL       $0x1a, CX, CX
+	ANDL        $0x000003c0, CX
+	VMOVDQU     (AX)(CX*1), Y2
+	VPXOR       Y1, Y2, Y1
+	VADDPS      Y0, Y1, Y1
+	VADDPS      every0<>+0(SB), Y1, Y1
+	VMOVMSKPS   Y1, AX
+	VPAND       every7fffffff7fffffff<>+0(SB), Y1, Y0
+	VPSHUFD     $0xb1, Y0, Y3
+	VPMINSD     Y0, Y3, Y3
+	VPSHUFD     $0x4e, Y3, Y4
+	VPMINSD     Y3, Y4, Y4
+	VPERM2F128  $0x01, Y4, Y4, Y3
+	VPMINSD     Y4, Y3, Y3
+	VPCMPEQD    Y0, Y3, Y0
+	VMOVMSKPS   Y0, CX
+	TZCNTQ      CX, CX
+	POPCNTL     AX, AX
+	MOVQ        $0x00000040, DX
+	TESTB       $0x01, AL
+	CMOVQEQ     DX, CX
+	NEGQ        CX
+	LEAQ        ·loneSign+0(SB), AX
+	VPAND       every8000000080000000<>+0(SB), Y1, Y0
+	VPXOR       256(AX)(CX*4), Y0, Y0
+	VPXOR       Y0, Y2, Y2
+	MOVQ        signs+0(FP), AX
+	VMOVDQU     Y0, (AX)
+	VMOVDQU     Y2, 32(AX)
+	VZEROUPPER
+	RET
+
+case45:
+	MOVQ        llr+8(FP), CX
+	VMOVDQU     (CX), Y0
+	VMOVDQU     32(CX), Y1
+	VADDPS      every0<>+0(SB), Y0, Y0
+	VADDPS      every0<>+0(SB), Y1, Y1
+	VPSHUFD     $0xb1, Y0, Y2
+	VFMADD231PS plusMinusOne1<>+0(SB), Y0, Y2
+	VPSHUFD     $0xb1, Y1, Y0
+	VFMADD231PS plusMinusOne1<>+0(SB), Y1, Y0
+	VPSHUFD     $0x4e, Y2, Y1
+	VFMADD231PS plusMinusOne2<>+0(SB), Y2, Y1
+	VPSHUFD     $0x4e, Y0, Y2
+	VFMADD231PS plusMinusOne2<>+0(SB), Y0, Y2
+	VPERM2F128  $0x01, Y1, Y1, Y0
+	VFMADD231PS plusMinusOne4<>+0(SB), Y1, Y0
+	VPERM2F128  $0x01, Y2, Y2, Y1
+	VFMADD231PS plusMinusOne4<>+0(SB), Y2, Y1
+	VSUBPS      Y1, Y0, Y2
+	VADDPS      Y1, Y0, Y0
+	VMOVDQU     Y0, (AX)
+	VMOVDQU     Y2, 32(AX)
+	VPAND       every7fffffff7fffffff<>+0(SB), Y0, Y0
+	VPAND       every7fffffff7fffffff<>+0(SB), Y2, Y1
+	VPMAXSD     Y0, Y1, Y2
+	VPSHUFD     $0xb1, Y2, Y3
+	VPMAXSD     Y2, Y3, Y3
+	VPSHUFD     $0x4e, Y3, Y2
+	VPMAXSD     Y3, Y2, Y2
+	VPERM2F128  $0x01, Y2, Y2, Y3
+	VPMAXSD     Y2, Y3, Y3
+	VPCMPEQD    Y0, Y3, Y0
+	VMOVMSKPS   Y0, CX
+	VPCMPEQD    Y1, Y3, Y0
+	VMOVMSKPS   Y0, DX
+	SHLQ        $0x08, DX
+	ORQ         DX, CX
+	TZCNTQ      CX, CX
+	MOVL        (AX)(CX*4), AX
+	SHRQ        $0x1f, AX
+	LEAQ        (AX)(CX*2), CX
+	LEAQ        ·firstOrderRows+0(SB), AX
+	RORXL       $0x1a, CX, DX
+	ANDL        $0x000003c0, DX
+	VMOVDQU     (AX)(DX*1), Y0
+	RORXL       $0x1e, CX, CX
+	ANDL        $0x00000040, CX
+	VMOVDQU     (AX)(CX*1), Y1
+	VPXOR       Y1, Y0, Y1
+	MOVQ        signs+0(FP), AX
+	VMOVDQU     Y0, (AX)
+	VMOVDQU     Y1, 32(AX)
+	VZEROUPPER
+	RET
+
+unknown46:
+	UD2
+	RET
+
+case37:
+	MOVQ       r+16(FP), CX
+	CMPQ       CX, $+1
+	JE         case47
+	CMPQ       CX, $+2
+	JNE        unknown48
+	MOVQ       llr+8(FP), AX
+	VMOVDQU    (AX), Y0
+	VADDPS     every0<>+0(SB), Y0, Y0
+	VMOVMSKPS  Y0, AX
+	VPAND      every7fffffff7fffffff<>+0(SB), Y0, Y1
+	VPSHUFD    $0xb1, Y1, Y2
+	VPMINSD    Y1, Y2, Y2
+	VPSHUFD    $0x4e, Y2, Y3
+	VPMINSD    Y2, Y3, Y3
+	VPERM2F128 $0x01, Y3, Y3, Y2
+	VPMINSD    Y3, Y2, Y2
+	VPCMPEQD   Y1, Y2, Y1
+	VMOVMSKPS  Y1, CX
+	TZCNTQ     CX, CX
+	POPCNTL    AX, AX
+	MOVQ       $0x00000040, DX
+	TESTB      $0x01, AL
+	CMOVQEQ    DX, CX
+	NEGQ       CX
+	LEAQ       ·loneSign+0(SB), AX
+	VPAND      every8000000080000000<>+0(SB), Y0, Y0
+	VPXOR      256(AX)(CX*4), Y0, Y0
+	MOVQ       signs+0(FP), AX
+	VMOVDQU    Y0, (AX)
+	VZEROUPPER
+	RET
+
+case47:
+	MOVQ        llr+8(FP), CX
+	VMOVDQU     (CX), Y0
+	VADDPS      every0<>+0(SB), Y0, Y0
+	VPSHUFD     $0xb1, Y0, Y1
+	VFMADD231PS plusMinusOne1<>+0(SB), Y0, Y1
+	VPSHUFD     $0x4e, Y1, Y0
+	VFMADD231PS plusMinusOne2<>+0(SB), Y1, Y0
+	VPERM2F128  $0x01, Y0, Y0, Y1
+	VFMADD231PS plusMinusOne4<>+0(SB), Y0, Y1
+	VMOVDQU     Y1, (AX)
+	VPAND       every7fffffff7fffffff<>+0(SB), Y1, Y0
+	VPSHUFD     $0xb1, Y0, Y1
+	VPMAXSD     Y0, Y1, Y1
+	VPSHUFD     $0x4e, Y1, Y2
+	VPMAXSD     Y1, Y2, Y2
+	VPERM2F128  $0x01, Y2, Y2, Y1
+	VPMAXSD     Y2, Y1, Y1
+	VPCMPEQD    Y0, Y1, Y0
+	VMOVMSKPS   Y0, CX
+	TZCNTQ      CX, CX
+	MOVL        (AX)(CX*4), AX
+	SHRQ        $0x1f, AX
+	LEAQ        (AX)(CX*2), CX
+	LEAQ        ·firstOrderRows+0(SB), AX
+	RORXL       $0x1a, CX, CX
+	ANDL        $0x000003c0, CX
+	VMOVDQU     (AX)(CX*1), Y0
+	MOVQ        signs+0(FP), AX
+	VMOVDQU     Y0, (AX)
+	VZEROUPPER
+	RET
+
+unknown48:
+	UD2
+	RET
+
+unknown38:
+	UD2
+	RET
+
+DATA every0<>+0(SB)/8, $0x0000000000000000
+DATA every0<>+8(SB)/8, $0x0000000000000000
+DATA every0<>+16(SB)/8, $0x0000000000000000
+DATA every0<>+24(SB)/8, $0x0000000000000000
+DATA every0<>+32(SB)/8, $0x0000000000000000
+DATA every0<>+40(SB)/8, $0x0000000000000000
+DATA every0<>+48(SB)/8, $0x0000000000000000
+DATA every0<>+56(SB)/8, $0x0000000000000000
+GLOBL every0<>(SB), RODATA|NOPTR, $64
+
+// func integerNodeAVX512(signs *float32, llr *float32, r int, m int)
+// Requires: AVX, AVX2, AVX512DQ, AVX512F, BMI, BMI2, CMOV, FMA3, POPCNT
+TEXT ·integerNodeAVX512(SB), $576-32
+	// integerNodeAVX512 is decodeIntegers for one lane of a short code with 0 < r < m.
+	LEAQ        pool<>+0(SB), AX
+	MOVQ        AX, CX
+	ANDQ        $+32, CX
+	IMULQ       poolGap<>+0(SB), CX
+	ADDQ        CX, AX
+	LEAQ        63(SP), CX
+	ANDQ        $-64, CX
+	MOVQ        m+24(FP), DX
+	CMPQ        DX, $+6
+	JE          case49
+	CMPQ        DX, $+5
+	JE          case50
+	CMPQ        DX, $+4
+	JE          case51
+	CMPQ        DX, $+3
+	JE          case52
+	CMPQ        DX, $+7
+	JNE         unknown53
+	MOVQ        r+16(FP), DX
+	CMPQ        DX, $+1
+	JNE         unknown54
+	MOVQ        llr+8(FP), DX
+	VMOVDQU64   (DX), Z0
+	VMOVDQU64   64(DX), Z1
+	VMOVDQU64   128(DX), Z2
+	VMOVDQU64   192(DX), Z3
+	VMOVDQU64   256(DX), Z4
+	VMOVDQU64   320(DX), Z5
+	VMOVDQU64   384(DX), Z6
+	VMOVDQU64   448(DX), Z7
+	VADDPS      384(AX), Z0, Z0
+	VADDPS      384(AX), Z1, Z1
+	VADDPS      384(AX), Z2, Z2
+	VADDPS      384(AX), Z3, Z3
+	VADDPS      384(AX), Z4, Z4
+	VADDPS      384(AX), Z5, Z5
+	VADDPS      384(AX), Z6, Z6
+	VADDPS      384(AX), Z7, Z7
+	VPSHUFD     $0xb1, Z0, Z8
+	VFMADD231PS (AX), Z0, Z8
+	VPSHUFD     $0xb1, Z1, Z0
+	VFMADD231PS (AX), Z1, Z0
+	VPSHUFD     $0xb1, Z2, Z1
+	VFMADD231PS (AX), Z2, Z1
+	VPSHUFD     $0xb1, Z3, Z2
+	VFMADD231PS (AX), Z3, Z2
+	VPSHUFD     $0xb1, Z4, Z3
+	VFMADD231PS (AX), Z4, Z3
+	VPSHUFD     $0xb1, Z5, Z4
+	VFMADD231PS (AX), Z5, Z4
+	VPSHUFD     $0xb1, Z6, Z5
+	VFMADD231PS (AX), Z6, Z5
+	VPSHUFD     $0xb1, Z7, Z6
+	VFMADD231PS (AX), Z7, Z6
+	VPSHUFD     $0x4e, Z8, Z7
+	VFMADD231PS 64(AX), Z8, Z7
+	VPSHUFD     $0x4e, Z0, Z8
+	VFMADD231PS 64(AX), Z0, Z8
+	VPSHUFD     $0x4e, Z1, Z0
+	VFMADD231PS 64(AX), Z1, Z0
+	VPSHUFD     $0x4e, Z2, Z1
+	VFMADD231PS 64(AX), Z2, Z1
+	VPSHUFD     $0x4e, Z3, Z2
+	VFMADD231PS 64(AX), Z3, Z2
+	VPSHUFD     $0x4e, Z4, Z3
+	VFMADD231PS 64(AX), Z4, Z3
+	VPSHUFD     $0x4e, Z5, Z4
+	VFMADD231PS 64(AX), Z5, Z4
+	VPSHUFD     $0x4e, Z6, Z5
+	VFMADD231PS 64(AX), Z6, Z5
+	VSHUFF32X4  $0xb1, Z7, Z7, Z6
+	VFMADD231PS 128(AX), Z7, Z6
+	VSHUFF32X4  $0xb1, Z8, Z8, Z7
+	VFMADD231PS 128(AX), Z8, Z7
+	VSHUFF32X4  $0xb1, Z0, Z0, Z8
+	VFMADD231PS 128(AX), Z0, Z8
+	VSHUFF32X4  $0xb1, Z1, Z1, Z0
+	VFMADD231PS 128(AX), Z1, Z0
+	VSHUFF32X4  $0xb1, Z2, Z2, Z1
+	VFMADD231PS 128(AX), Z2, Z1
+	VSHUFF32X4  $0xb1, Z3, Z3, Z2
+	VFMADD231PS 128(AX), Z3, Z2
+	VSHUFF32X4  $0xb1, Z4, Z4, Z3
+	VFMADD231PS 128(AX), Z4, Z3
+	VSHUFF32X4  $0xb1, Z5, Z5, Z4
+	VFMADD231PS 128(AX), Z5, Z4
+	VSHUFF32X4  $0x4e, Z6, Z6, Z5
+	VFMADD231PS 192(AX), Z6, Z5
+	VSHUFF32X4  $0x4e, Z7, Z7, Z6
+	VFMADD231PS 192(AX), Z7, Z6
+	VSHUFF32X4  $0x4e, Z8, Z8, Z7
+	VFMADD231PS 192(AX), Z8, Z7
+	VSHUFF32X4  $0x4e, Z0, Z0, Z8
+	VFMADD231PS 192(AX), Z0, Z8
+	VSHUFF32X4  $0x4e, Z1, Z1, Z0
+	VFMADD231PS 192(AX), Z1, Z0
+	VSHUFF32X4  $0x4e, Z2, Z2, Z1
+	VFMADD231PS 192(AX), Z2, Z1
+	VSHUFF32X4  $0x4e, Z3, Z3, Z2
+	VFMADD231PS 192(AX), Z3, Z2
+	VSHUFF32X4  $0x4e, Z4, Z4, Z3
+	VFMADD231PS 192(AX), Z4, Z3
+	VSUBPS      Z6, Z5, Z4
+	VADDPS      Z6, Z5, Z5
+	VSUBPS      Z8, Z7, Z6
+	VADDPS      Z8, Z7, Z7
+	VSUBPS      Z1, Z0, Z8
+	VADDPS      Z1, Z0, Z0
+	VSUBPS      Z3, Z2, Z1
+	VADDPS      Z3, Z2, Z2
+	VSUBPS      Z7, Z5, Z3
+	VADDPS      Z7, Z5, Z5
+	VSUBPS      Z6, Z4, Z7
+	VADDPS      Z6, Z4, Z4
+	VSUBPS      Z2, Z0, Z6
+	VADDPS      Z2, Z0, Z0
+	VSUBPS      Z1, Z8, Z2
+	VADDPS      Z1, Z8, Z8
+	VSUBPS      Z0, Z5, Z1
+	VADDPS      Z0, Z5, Z5
+	VSUBPS      Z8, Z4, Z0
+	VADDPS      Z8, Z4, Z4
+	VSUBPS      Z6, Z3, Z8
+	VADDPS      Z6, Z3, Z3
+	VSUBPS      Z2, Z7, Z6
+	VADDPS      Z2, Z7, Z7
+	VMOVDQU64   Z5, (CX)
+	VMOVDQU64   Z4, 64(CX)
+	VMOVDQU64   Z3, 128(CX)
+	VMOVDQU64   Z7, 192(CX)
+	VMOVDQU64   Z1, 256(CX)
+	VMOVDQU64   Z0, 320(CX)
+	VMOVDQU64   Z8, 384(CX)
+	VMOVDQU64   Z6, 448(CX)
+	VPANDQ      256(AX), Z5, Z2
+	VPANDQ      256(AX), Z4, Z4
+	VPANDQ      256(AX), Z3, Z3
+	VPANDQ      256(AX), Z7, Z5
+	VPANDQ      256(AX), Z1, Z1
+	VPANDQ      256(AX), Z0, Z0
+	VPANDQ      256(AX), Z8, Z7
+	VPANDQ      256(AX), Z6, Z6
+	VPMAXSD     Z2, Z4, Z8
+	VPMAXSD     Z3, Z5, Z9
+	VPMAXSD     Z8, Z9, Z8
+	VPMAXSD     Z1, Z0, Z9
+	VPMAXSD     Z7, Z6, Z10
+	VPMAXSD     Z9, Z10, Z9
+	VPMAXSD     Z8, Z9, Z8
+	VPSHUFD     $0xb1, Z8, Z9
+	VPMAXSD     Z8, Z9, Z9
+	VPSHUFD     $0x4e, Z9, Z8
+	VPMAXSD     Z9, Z8, Z8
+	VSHUFF32X4  $0xb1, Z8, Z8, Z9
+	VPMAXSD     Z8, Z9, Z9
+	VSHUFF32X4  $0x4e, Z9, Z9, Z8
+	VPMAXSD     Z9, Z8, Z8
+	VPCMPEQD    Z1, Z8, K1
+	KMOVW       K1, AX
+	VPCMPEQD    Z0, Z8, K1
+	KMOVW       K1, DX
+	SHLQ        $0x10, DX
+	ORQ         DX, AX
+	VPCMPEQD    Z7, Z8, K1
+	KMOVW       K1, DX
+	SHLQ        $0x20, DX
+	ORQ         DX, AX
+	VPCMPEQD    Z6, Z8, K1
+	KMOVW       K1, DX
+	SHLQ        $0x30, DX
+	ORQ         DX, AX
+	TZCNTQ      AX, AX
+	VPCMPEQD    Z2, Z8, K1
+	KMOVW       K1, DX
+	VPCMPEQD    Z4, Z8, K1
+	KMOVW       K1, BX
+	SHLQ        $0x10, BX
+	ORQ         BX, DX
+	VPCMPEQD    Z3, Z8, K1
+	KMOVW       K1, BX
+	SHLQ        $0x20, BX
+	ORQ         BX, DX
+	VPCMPEQD    Z5, Z8, K1
+	KMOVW       K1, BX
+	SHLQ        $0x30, BX
+	ORQ         BX, DX
+	ADDQ        $+64, AX
+	TZCNTQ      DX, DX
+	CMOVQCS     AX, DX
+	MOVL        (CX)(DX*4), AX
+	SHRQ        $0x1f, AX
+	LEAQ        (AX)(DX*2), DX
+	LEAQ        ·firstOrderRows+0(SB), AX
+	RORXL       $0x1a, DX, CX
+	ANDL        $0x000007c0, CX
+	VMOVDQU64   (AX)(CX*1), Z0
+	RORXL       $0x1f, DX, CX
+	ANDL        $0x00000040, CX
+	VMOVDQU64   (AX)(CX*1), Z1
+	VPXORQ      Z1, Z0, Z1
+	RORXL       $0x00, DX, CX
+	ANDL        $0x00000040, CX
+	VMOVDQU64   (AX)(CX*1), Z2
+	VPXORQ      Z2, Z0, Z3
+	VPXORQ      Z2, Z1, Z2
+	RORXL       $0x01, DX, CX
+	ANDL        $0x00000040, CX
+	VMOVDQU64   (AX)(CX*1), Z4
+	VPXORQ      Z4, Z0, Z5
+	VPXORQ      Z4, Z1, Z6
+	VPXORQ      Z4, Z3, Z7
+	VPXORQ      Z4, Z2, Z4
+	MOVQ        signs+0(FP), AX
+	VMOVDQU64   Z0, (AX)
+	VMOVDQU64   Z1, 64(AX)
+	VMOVDQU64   Z3, 128(AX)
+	VMOVDQU64   Z2, 192(AX)
+	VMOVDQU64   Z5, 256(AX)
+	VMOVDQU64   Z6, 320(AX)
+	VMOVDQU64   Z7, 384(AX)
+	VMOVDQU64   Z4, 448(AX)
+	VZEROUPPER
+	RET
+
+unknown54:
+	UD2
+	RET
+
+case49:
+	MOVQ       r+16(FP), DX
+	CMPQ       DX, $+4
+	JE         case55
+	CMPQ       DX, $+3
+	JE         case56
+	CMPQ       DX, $+2
+	JE         case57
+	CMPQ       DX, $+1
+	JE         case58
+	CMPQ       DX, $+5
+	JNE        unknown59
+	MOVQ       llr+8(FP), CX
+	VMOVDQU64  (CX), Z0
+	VMOVDQU64  64(CX), Z1
+	VMOVDQU64  128(CX), Z2
+	VMOVDQU64  192(CX), Z3
+	VADDPS     384(AX), Z0, Z0
+	VADDPS     384(AX), Z1, Z1
+	VADDPS     384(AX), Z2, Z2
+	VADDPS     384(AX), Z3, Z3
+	VPXORQ     Z1, Z0, Z4
+	VPXORQ     Z2, Z4, Z4
+	VPXORQ     Z3, Z4, Z4
+	VPMOVD2M   Z4, K1
+	KMOVW      K1, CX
+	VPANDQ     256(AX), Z0, Z4
+	VPANDQ     256(AX), Z1, Z5
+	VPANDQ     256(AX), Z2, Z6
+	VPANDQ     256(AX), Z3, Z7
+	VPMINSD    Z4, Z5, Z8
+	VPMINSD    Z6, Z7, Z9
+	VPMINSD    Z8, Z9, Z8
+	VPSHUFD    $0xb1, Z8, Z9
+	VPMINSD    Z8, Z9, Z9
+	VPSHUFD    $0x4e, Z9, Z8
+	VPMINSD    Z9, Z8, Z8
+	VSHUFF32X4 $0xb1, Z8, Z8, Z9
+	VPMINSD    Z8, Z9, Z9
+	VSHUFF32X4 $0x4e, Z9, Z9, Z8
+	VPMINSD    Z9, Z8, Z8
+	VPCMPEQD   Z4, Z8, K1
+	KMOVW      K1, DX
+	VPCMPEQD   Z5, Z8, K1
+	KMOVW      K1, BX
+	SHLQ       $0x10, BX
+	ORQ        BX, DX
+	VPCMPEQD   Z6, Z8, K1
+	KMOVW      K1, BX
+	SHLQ       $0x20, BX
+	ORQ        BX, DX
+	VPCMPEQD   Z7, Z8, K1
+	KMOVW      K1, BX
+	SHLQ       $0x30, BX
+	ORQ        BX, DX
+	TZCNTQ     DX, DX
+	POPCNTL    CX, CX
+	MOVQ       $0x00000040, BX
+	TESTB      $0x01, CL
+	CMOVQEQ    BX, DX
+	NEGQ       DX
+	LEAQ       ·loneSign+0(SB), CX
+	VPANDQ     320(AX), Z0, Z0
+	VPXORQ     256(CX)(DX*4), Z0, Z0
+	VPANDQ     320(AX), Z1, Z1
+	VPXORQ     320(CX)(DX*4), Z1, Z1
+	VPANDQ     320(AX), Z2, Z2
+	VPXORQ     384(CX)(DX*4), Z2, Z2
+	VPANDQ     320(AX), Z3, Z3
+	VPXORQ     448(CX)(DX*4), Z3, Z3
+	MOVQ       signs+0(FP), AX
+	VMOVDQU64  Z0, (AX)
+	VMOVDQU64  Z1, 64(AX)
+	VMOVDQU64  Z2, 128(AX)
+	VMOVDQU64  Z3, 192(AX)
+	VZEROUPPER
+	RET
+
+case55:
+	MOVQ          llr+8(FP), DX
+	VMOVDQU64     (DX), Z0
+	VMOVDQU64     64(DX), Z1
+	VMOVDQU64     128(DX), Z2
+	VMOVDQU64     192(DX), Z3
+	VPANDQ        256(AX), Z0, Z4
+	VPANDQ        256(AX), Z2, Z5
+	VPMINSD       Z5, Z4, Z4
+	VPXORQ        Z0, Z2, Z5
+	VPTERNLOGQ    $0x78, 320(AX), Z5, Z4
+	VPANDQ        256(AX), Z1, Z5
+	VPANDQ        256(AX), Z3, Z7
+	VPMINSD       Z7, Z5, Z5
+	VPXORQ        Z1, Z3, Z7
+	VPTERNLOGQ    $0x78, 320(AX), Z7, Z5
+	VPANDQ        256(AX), Z4, Z7
+	VPANDQ        256(AX), Z5, Z8
+	VPMINSD       Z8, Z7, Z7
+	VPXORQ        Z4, Z5, Z8
+	VPTERNLOGQ    $0x78, 320(AX), Z8, Z7
+	VMOVAPS       Y7, Y6
+	VEXTRACTF32X8 $0x01, Z7, Y7
+	VPAND         256(AX), Y6, Y8
+	VPAND         256(AX), Y7, Y9
+	VPMINSD       Y9, Y8, Y8
+	VPXOR         Y6, Y7, Y9
+	VPAND         320(AX), Y9, Y9
+	VPXOR         Y9, Y8, Y8
+	VADDPS        384(AX), Y8, Y8
+	VPSHUFD       $0xb1, Y8, Y9
+	VFMADD231PS   (AX), Y8, Y9
+	VPSHUFD       $0x4e, Y9, Y8
+	VFMADD231PS   64(AX), Y9, Y8
+	VPERM2F128    $0x01, Y8, Y8, Y9
+	VFMADD231PS   128(AX), Y8, Y9
+	VMOVDQU       Y9, (CX)
+	VPAND         256(AX), Y9, Y8
+	VPSHUFD       $0xb1, Y8, Y9
+	VPMAXSD       Y8, Y9, Y9
+	VPSHUFD       $0x4e, Y9, Y10
+	VPMAXSD       Y9, Y10, Y10
+	VPERM2F128    $0x01, Y10, Y10, Y9
+	VPMAXSD       Y10, Y9, Y9
+	VPCMPEQD      Y8, Y9, Y8
+	VMOVMSKPS     Y8, DX
+	TZCNTQ        DX, DX
+	MOVL          (CX)(DX*4), CX
+	SHRQ          $0x1f, CX
+	LEAQ          (CX)(DX*2), DX
+	LEAQ          ·firstOrderRows+0(SB), CX
+	RORXL         $0x1a, DX, DX
+	ANDL          $0x000003c0, DX
+	VMOVDQU       (CX)(DX*1), Y8
+	VPXOR         Y7, Y8, Y7
+	VADDPS        Y6, Y7, Y7
+	VADDPS        384(AX), Y7, Y7
+	VMOVMSKPS     Y7, CX
+	VPAND         256(AX), Y7, Y6
+	VPSHUFD       $0xb1, Y6, Y9
+	VPMINSD       Y6, Y9, Y9
+	VPSHUFD       $0x4e, Y9, Y10
+	VPMINSD       Y9, Y10, Y10
+	VPERM2F128    $0x01, Y10, Y10, Y9
+	VPMINSD       Y10, Y9, Y9
+	VPCMPEQD      Y6, Y9, Y6
+	VMOVMSKPS     Y6, DX
+	TZCNTQ        DX, DX
+	POPCNTL       CX, CX
+	MOVQ          $0x00000040, BX
+	TESTB         $0x01, CL
+	CMOVQEQ       BX, DX
+	NEGQ          DX
+	LEAQ          ·loneSign+0(SB), CX
+	VPAND         320(AX), Y7, Y6
+	VPXOR         256(CX)(DX*4), Y6, Y6
+	VPXOR         Y6, Y8, Y8
+	VMOVAPS       Y6, Y6
+	VINSERTF32X8  $0x01, Y8, Z6, Z6
+	VPXORQ        Z5, Z6, Z5
+	VADDPS        Z4, Z5, Z5
+	VADDPS        384(AX), Z5, Z5
+	VPMOVD2M      Z5, K1
+	KMOVW         K1, CX
+	VPANDQ        256(AX), Z5, Z4
+	VPSHUFD       $0xb1, Z4, Z7
+	VPMINSD       Z4, Z7, Z7
+	VPSHUFD       $0x4e, Z7, Z8
+	VPMINSD       Z7, Z8, Z8
+	VSHUFF32X4    $0xb1, Z8, Z8, Z7
+	VPMINSD       Z8, Z7, Z7
+	VSHUFF32X4    $0x4e, Z7, Z7, Z8
+	VPMINSD       Z7, Z8, Z8
+	VPCMPEQD      Z4, Z8, K1
+	KMOVW         K1, DX
+	TZCNTQ        DX, DX
+	POPCNTL       CX, CX
+	MOVQ          $0x00000040, BX
+	TESTB         $0x01, CL
+	CMOVQEQ       BX, DX
+	NEGQ          DX
+	LEAQ          ·loneSign+0(SB), CX
+	VPANDQ        320(AX), Z5, Z4
+	VPXORQ        256(CX)(DX*4), Z4, Z4
+	VPXORQ        Z4, Z6, Z6
+	VPXORQ        Z2, Z4, Z2
+	VADDPS        Z0, Z2, Z2
+	VPXORQ        Z3, Z6, Z0
+	VADDPS        Z1, Z0, Z0
+	VADDPS        384(AX), Z2, Z2
+	VADDPS        384(AX), Z0, Z0
+	VPXORQ        Z0, Z2, Z1
+	VPMOVD2M      Z1, K1
+	KMOVW         K1, CX
+	VPANDQ        256(AX), Z2, Z1
+	VPANDQ        256(AX), Z0, Z3
+	VPMINSD       Z1, Z3, Z5
+	VPSHUFD       $0xb1, Z5, Z7
+	VPMINSD       Z5, Z7, Z7
+	VPSHUFD       $0x4e, Z7, Z5
+	VPMINSD       Z7, Z5, Z5
+	VSHUFF32X4    $0xb1, Z5, Z5, Z7
+	VPMINSD       Z5, Z7, Z7
+	VSHUFF32X4    $0x4e, Z7, Z7, Z5
+	VPMINSD       Z7, Z5, Z5
+	VPCMPEQD      Z1, Z5, K1
+	KMOVW         K1, DX
+	VPCMPEQD      Z3, Z5, K1
+	KMOVW         K1, BX
+	SHLQ          $0x10, BX
+	ORQ           BX, DX
+	TZCNTQ        DX, DX
+	POPCNTL       CX, CX
+	MOVQ          $0x00000040, BX
+	TESTB         $0x01, CL
+	CMOVQEQ       BX, DX
+	NEGQ          DX
+	LEAQ          ·loneSign+0(SB), CX
+	VPANDQ        320(AX), Z2, Z1
+	VPXORQ        256(CX)(DX*4), Z1, Z1
+	VPANDQ        320(AX), Z0, Z0
+	VPXORQ        320(CX)(DX*4), Z0, Z0
+	VPXORQ        Z1, Z4, Z4
+	VPXORQ        Z0, Z6, Z6
+	MOVQ          signs+0(FP), AX
+	VMOVDQU64     Z1, (AX)
+	VMOVDQU64     Z0, 64(AX)
+	VMOVDQU64     Z4, 128(AX)
+	VMOVDQU64     Z6, 192(AX)
+	VZEROUPPER
+	RET
+
+case56:
+	MOVQ          llr+8(FP), DX
+	VMOVDQU64     (DX), Z0
+	VMOVDQU64     64(DX), Z1
+	VMOVDQU64     128(DX), Z2
+	VMOVDQU64     192(DX), Z3
+	VPANDQ        256(AX), Z0, Z4
+	VPANDQ        256(AX), Z2, Z5
+	VPMINSD       Z5, Z4, Z4
+	VPXORQ        Z0, Z2, Z5
+	VPTERNLOGQ    $0x78, 320(AX), Z5, Z4
+	VPANDQ        256(AX), Z1, Z5
+	VPANDQ        256(AX), Z3, Z8
+	VPMINSD       Z8, Z5, Z5
+	VPXORQ        Z1, Z3, Z8
+	VPTERNLOGQ    $0x78, 320(AX), Z8, Z5
+	VPANDQ        256(AX), Z4, Z8
+	VPANDQ        256(AX), Z5, Z9
+	VPMINSD       Z9, Z8, Z8
+	VPXORQ        Z4, Z5, Z9
+	VPTERNLOGQ    $0x78, 320(AX), Z9, Z8
+	VADDPS        384(AX), Z8, Z8
+	VPSHUFD       $0xb1, Z8, Z9
+	VFMADD231PS   (AX), Z8, Z9
+	VPSHUFD       $0x4e, Z9, Z8
+	VFMADD231PS   64(AX), Z9, Z8
+	VSHUFF32X4    $0xb1, Z8, Z8, Z9
+	VFMADD231PS   128(AX), Z8, Z9
+	VSHUFF32X4    $0x4e, Z9, Z9, Z8
+	VFMADD231PS   192(AX), Z9, Z8
+	VMOVDQU64     Z8, (CX)
+	VPANDQ        256(AX), Z8, Z8
+	VPSHUFD       $0xb1, Z8, Z9
+	VPMAXSD       Z8, Z9, Z9
+	VPSHUFD       $0x4e, Z9, Z10
+	VPMAXSD       Z9, Z10, Z10
+	VSHUFF32X4    $0xb1, Z10, Z10, Z9
+	VPMAXSD       Z10, Z9, Z9
+	VSHUFF32X4    $0x4e, Z9, Z9, Z10
+	VPMAXSD       Z9, Z10, Z10
+	VPCMPEQD      Z8, Z10, K1
+	KMOVW         K1, DX
+	TZCNTQ        DX, DX
+	MOVL          (CX)(DX*4), BX
+	SHRQ          $0x1f, BX
+	LEAQ          (BX)(DX*2), DX
+	LEAQ          ·firstOrderRows+0(SB), BX
+	RORXL         $0x1a, DX, DX
+	ANDL          $0x000007c0, DX
+	VMOVDQU64     (BX)(DX*1), Z8
+	VPXORQ        Z5, Z8, Z5
+	VADDPS        Z4, Z5, Z5
+	VMOVAPS       Y5, Y4
+	VEXTRACTF32X8 $0x01, Z5, Y6
+	VPAND         256(AX), Y4, Y5
+	VPAND         256(AX), Y6, Y7
+	VPMINSD       Y7, Y5, Y5
+	VPXOR         Y4, Y6, Y7
+	VPAND         320(AX), Y7, Y7
+	VPXOR         Y7, Y5, Y5
+	VADDPS        384(AX), Y5, Y5
+	VPSHUFD       $0xb1, Y5, Y7
+	VFMADD231PS   (AX), Y5, Y7
+	VPSHUFD       $0x4e, Y7, Y5
+	VFMADD231PS   64(AX), Y7, Y5
+	VPERM2F128    $0x01, Y5, Y5, Y7
+	VFMADD231PS   128(AX), Y5, Y7
+	VMOVDQU       Y7, (CX)
+	VPAND         256(AX), Y7, Y5
+	VPSHUFD       $0xb1, Y5, Y7
+	VPMAXSD       Y5, Y7, Y7
+	VPSHUFD       $0x4e, Y7, Y9
+	VPMAXSD       Y7, Y9, Y9
+	VPERM2F128    $0x01, Y9, Y9, Y7
+	VPMAXSD       Y9, Y7, Y7
+	VPCMPEQD      Y5, Y7, Y5
+	VMOVMSKPS     Y5, DX
+	TZCNTQ        DX, DX
+	MOVL          (CX)(DX*4), BX
+	SHRQ          $0x1f, BX
+	LEAQ          (BX)(DX*2), DX
+	LEAQ          ·firstOrderRows+0(SB), BX
+	RORXL         $0x1a, DX, DX
+	ANDL          $0x000003c0, DX
+	VMOVDQU       (BX)(DX*1), Y5
+	VPXOR         Y6, Y5, Y6
+	VADDPS        Y4, Y6, Y6
+	VADDPS        384(AX), Y6, Y6
+	VMOVMSKPS     Y6, DX
+	VPAND         256(AX), Y6, Y4
+	VPSHUFD       $0xb1, Y4, Y7
+	VPMINSD       Y4, Y7, Y7
+	VPSHUFD       $0x4e, Y7, Y9
+	VPMINSD       Y7, Y9, Y9
+	VPERM2F128    $0x01, Y9, Y9, Y7
+	VPMINSD       Y9, Y7, Y7
+	VPCMPEQD      Y4, Y7, Y4
+	VMOVMSKPS     Y4, BX
+	TZCNTQ        BX, BX
+	POPCNTL       DX, DX
+	MOVQ          $0x00000040, SI
+	TESTB         $0x01, DL
+	CMOVQEQ       SI, BX
+	NEGQ          BX
+	LEAQ          ·loneSign+0(SB), DX
+	VPAND         320(AX), Y6, Y4
+	VPXOR         256(DX)(BX*4), Y4, Y4
+	VPXOR         Y4, Y5, Y5
+	VMOVAPS       Y4, Y6
+	VINSERTF32X8  $0x01, Y5, Z6, Z6
+	VPXORQ        Z6, Z8, Z8
+	VPXORQ        Z2, Z6, Z2
+	VADDPS        Z0, Z2, Z2
+	VPXORQ        Z3, Z8, Z0
+	VADDPS        Z1, Z0, Z0
+	VPANDQ        256(AX), Z2, Z1
+	VPANDQ        256(AX), Z0, Z3
+	VPMINSD       Z3, Z1, Z1
+	VPXORQ        Z2, Z0, Z3
+	VPTERNLOGQ    $0x78, 320(AX), Z3, Z1
+	VMOVAPS       Y1, Y3
+	VEXTRACTF32X8 $0x01, Z1, Y4
+	VPAND         256(AX), Y3, Y1
+	VPAND         256(AX), Y4, Y5
+	VPMINSD       Y5, Y1, Y1
+	VPXOR         Y3, Y4, Y5
+	VPAND         320(AX), Y5, Y5
+	VPXOR         Y5, Y1, Y1
+	VADDPS        384(AX), Y1, Y1
+	VPSHUFD       $0xb1, Y1, Y5
+	VFMADD231PS   (AX), Y1, Y5
+	VPSHUFD       $0x4e, Y5, Y1
+	VFMADD231PS   64(AX), Y5, Y1
+	VPERM2F128    $0x01, Y1, Y1, Y5
+	VFMADD231PS   128(AX), Y1, Y5
+	VMOVDQU       Y5, (CX)
+	VPAND         256(AX), Y5, Y1
+	VPSHUFD       $0xb1, Y1, Y5
+	VPMAXSD       Y1, Y5, Y5
+	VPSHUFD       $0x4e, Y5, Y7
+	VPMAXSD       Y5, Y7, Y7
+	VPERM2F128    $0x01, Y7, Y7, Y5
+	VPMAXSD       Y7, Y5, Y5
+	VPCMPEQD      Y1, Y5, Y1
+	VMOVMSKPS     Y1, DX
+	TZCNTQ        DX, DX
+	MOVL          (CX)(DX*4), CX
+	SHRQ          $0x1f, CX
+	LEAQ          (CX)(DX*2), DX
+	LEAQ          ·firstOrderRows+0(SB), CX
+	RORXL         $0x1a, DX, DX
+	ANDL          $0x000003c0, DX
+	VMOVDQU       (CX)(DX*1), Y1
+	VPXOR         Y4, Y1, Y4
+	VADDPS        Y3, Y4, Y4
+	VADDPS        384(AX), Y4, Y4
+	VMOVMSKPS     Y4, CX
+	VPAND         256(AX), Y4, Y3
+	VPSHUFD       $0xb1, Y3, Y5
+	VPMINSD       Y3, Y5, Y5
+	VPSHUFD       $0x4e, Y5, Y7
+	VPMINSD       Y5, Y7, Y7
+	VPERM2F128    $0x01, Y7, Y7, Y5
+	VPMINSD       Y7, Y5, Y5
+	VPCMPEQD      Y3, Y5, Y3
+	VMOVMSKPS     Y3, DX
+	TZCNTQ        DX, DX
+	POPCNTL       CX, CX
+	MOVQ          $0x00000040, BX
+	TESTB         $0x01, CL
+	CMOVQEQ       BX, DX
+	NEGQ          DX
+	LEAQ          ·loneSign+0(SB), CX
+	VPAND         320(AX), Y4, Y3
+	VPXOR         256(CX)(DX*4), Y3, Y3
+	VPXOR         Y3, Y1, Y1
+	VMOVAPS       Y3, Y7
+	VINSERTF32X8  $0x01, Y1, Z7, Z7
+	VPXORQ        Z0, Z7, Z0
+	VADDPS        Z2, Z0, Z0
+	VADDPS        384(AX), Z0, Z0
+	VPMOVD2M      Z0, K1
+	KMOVW         K1, CX
+	VPANDQ        256(AX), Z0, Z1
+	VPSHUFD       $0xb1, Z1, Z2
+	VPMINSD       Z1, Z2, Z2
+	VPSHUFD       $0x4e, Z2, Z3
+	VPMINSD       Z2, Z3, Z3
+	VSHUFF32X4    $0xb1, Z3, Z3, Z2
+	VPMINSD       Z3, Z2, Z2
+	VSHUFF32X4    $0x4e, Z2, Z2, Z3
+	VPMINSD       Z2, Z3, Z3
+	VPCMPEQD      Z1, Z3, K1
+	KMOVW         K1, DX
+	TZCNTQ        DX, DX
+	POPCNTL       CX, CX
+	MOVQ          $0x00000040, BX
+	TESTB         $0x01, CL
+	CMOVQEQ       BX, DX
+	NEGQ          DX
+	LEAQ          ·loneSign+0(SB), CX
+	VPANDQ        320(AX), Z0, Z0
+	VPXORQ        256(CX)(DX*4), Z0, Z0
+	VPXORQ        Z0, Z7, Z7
+	VPXORQ        Z0, Z6, Z6
+	VPXORQ        Z7, Z8, Z8
+	MOVQ          signs+0(FP), AX
+	VMOVDQU64     Z0, (AX)
+	VMOVDQU64     Z7, 64(AX)
+	VMOVDQU64     Z6, 128(AX)
+	VMOVDQU64     Z8, 192(AX)
+	VZEROUPPER
+	RET
+
+case57:
+	MOVQ          llr+8(FP), DX
+	VMOVDQU64     (DX), Z0
+	VMOVDQU64     64(DX), Z1
+	VMOVDQU64     128(DX), Z2
+	VMOVDQU64     192(DX), Z3
+	VPANDQ        256(AX), Z0, Z4
+	VPANDQ        256(AX), Z2, Z5
+	VPMINSD       Z5, Z4, Z4
+	VPXORQ        Z0, Z2, Z5
+	VPTERNLOGQ    $0x78, 320(AX), Z5, Z4
+	VPANDQ        256(AX), Z1, Z5
+	VPANDQ        256(AX), Z3, Z7
+	VPMINSD       Z7, Z5, Z5
+	VPXORQ        Z1, Z3, Z7
+	VPTERNLOGQ    $0x78, 320(AX), Z7, Z5
+	VADDPS        384(AX), Z4, Z4
+	VADDPS        384(AX), Z5, Z5
+	VPSHUFD       $0xb1, Z4, Z7
+	VFMADD231PS   (AX), Z4, Z7
+	VPSHUFD       $0xb1, Z5, Z4
+	VFMADD231PS   (AX), Z5, Z4
+	VPSHUFD       $0x4e, Z7, Z5
+	VFMADD231PS   64(AX), Z7, Z5
+	VPSHUFD       $0x4e, Z4, Z7
+	VFMADD231PS   64(AX), Z4, Z7
+	VSHUFF32X4    $0xb1, Z5, Z5, Z4
+	VFMADD231PS   128(AX), Z5, Z4
+	VSHUFF32X4    $0xb1, Z7, Z7, Z5
+	VFMADD231PS   128(AX), Z7, Z5
+	VSHUFF32X4    $0x4e, Z4, Z4, Z7
+	VFMADD231PS   192(AX), Z4, Z7
+	VSHUFF32X4    $0x4e, Z5, Z5, Z4
+	VFMADD231PS   192(AX), Z5, Z4
+	VSUBPS        Z4, Z7, Z5
+	VADDPS        Z4, Z7, Z7
+	VMOVDQU64     Z7, (CX)
+	VMOVDQU64     Z5, 64(CX)
+	VPANDQ        256(AX), Z7, Z4
+	VPANDQ        256(AX), Z5, Z5
+	VPMAXSD       Z4, Z5, Z7
+	VPSHUFD       $0xb1, Z7, Z8
+	VPMAXSD       Z7, Z8, Z8
+	VPSHUFD       $0x4e, Z8, Z7
+	VPMAXSD       Z8, Z7, Z7
+	VSHUFF32X4    $0xb1, Z7, Z7, Z8
+	VPMAXSD       Z7, Z8, Z8
+	VSHUFF32X4    $0x4e, Z8, Z8, Z7
+	VPMAXSD       Z8, Z7, Z7
+	VPCMPEQD      Z4, Z7, K1
+	KMOVW         K1, DX
+	VPCMPEQD      Z5, Z7, K1
+	KMOVW         K1, BX
+	SHLQ          $0x10, BX
+	ORQ           BX, DX
+	TZCNTQ        DX, DX
+	MOVL          (CX)(DX*4), BX
+	SHRQ          $0x1f, BX
+	LEAQ          (BX)(DX*2), DX
+	LEAQ          ·firstOrderRows+0(SB), BX
+	RORXL         $0x1a, DX, SI
+	ANDL          $0x000007c0, SI
+	VMOVDQU64     (BX)(SI*1), Z4
+	RORXL         $0x1f, DX, DX
+	ANDL          $0x00000040, DX
+	VMOVDQU64     (BX)(DX*1), Z5
+	VPXORQ        Z5, Z4, Z5
+	VPXORQ        Z2, Z4, Z2
+	VADDPS        Z0, Z2, Z2
+	VPXORQ        Z3, Z5, Z0
+	VADDPS        Z1, Z0, Z0
+	VPANDQ        256(AX), Z2, Z1
+	VPANDQ        256(AX), Z0, Z3
+	VPMINSD       Z3, Z1, Z1
+	VPXORQ        Z2, Z0, Z3
+	VPTERNLOGQ    $0x78, 320(AX), Z3, Z1
+	VADDPS        384(AX), Z1, Z1
+	VPSHUFD       $0xb1, Z1, Z3
+	VFMADD231PS   (AX), Z1, Z3
+	VPSHUFD       $0x4e, Z3, Z1
+	VFMADD231PS   64(AX), Z3, Z1
+	VSHUFF32X4    $0xb1, Z1, Z1, Z3
+	VFMADD231PS   128(AX), Z1, Z3
+	VSHUFF32X4    $0x4e, Z3, Z3, Z1
+	VFMADD231PS   192(AX), Z3, Z1
+	VMOVDQU64     Z1, (CX)
+	VPANDQ        256(AX), Z1, Z1
+	VPSHUFD       $0xb1, Z1, Z3
+	VPMAXSD       Z1, Z3, Z3
+	VPSHUFD       $0x4e, Z3, Z7
+	VPMAXSD       Z3, Z7, Z7
+	VSHUFF32X4    $0xb1, Z7, Z7, Z3
+	VPMAXSD       Z7, Z3, Z3
+	VSHUFF32X4    $0x4e, Z3, Z3, Z7
+	VPMAXSD       Z3, Z7, Z7
+	VPCMPEQD      Z1, Z7, K1
+	KMOVW         K1, DX
+	TZCNTQ        DX, DX
+	MOVL          (CX)(DX*4), BX
+	SHRQ          $0x1f, BX
+	LEAQ          (BX)(DX*2), DX
+	LEAQ          ·firstOrderRows+0(SB), BX
+	RORXL         $0x1a, DX, DX
+	ANDL          $0x000007c0, DX
+	VMOVDQU64     (BX)(DX*1), Z1
+	VPXORQ        Z0, Z1, Z0
+	VADDPS        Z2, Z0, Z0
+	VMOVAPS       Y0, Y2
+	VEXTRACTF32X8 $0x01, Z0, Y3
+	VPAND         256(AX), Y2, Y0
+	VPAND         256(AX), Y3, Y6
+	VPMINSD       Y6, Y0, Y0
+	VPXOR         Y2, Y3, Y6
+	VPAND         320(AX), Y6, Y6
+	VPXOR         Y6, Y0, Y0
+	VADDPS        384(AX), Y0, Y0
+	VPSHUFD       $0xb1, Y0, Y6
+	VFMADD231PS   (AX), Y0, Y6
+	VPSHUFD       $0x4e, Y6, Y0
+	VFMADD231PS   64(AX), Y6, Y0
+	VPERM2F128    $0x01, Y0, Y0, Y6
+	VFMADD231PS   128(AX), Y0, Y6
+	VMOVDQU       Y6, (CX)
+	VPAND         256(AX), Y6, Y0
+	VPSHUFD       $0xb1, Y0, Y6
+	VPMAXSD       Y0, Y6, Y6
+	VPSHUFD       $0x4e, Y6, Y7
+	VPMAXSD       Y6, Y7, Y7
+	VPERM2F128    $0x01, Y7, Y7, Y6
+	VPMAXSD       Y7, Y6, Y6
+	VPCMPEQD      Y0, Y6, Y0
+	VMOVMSKPS     Y0, DX
+	TZCNTQ        DX, DX
+	MOVL          (CX)(DX*4), CX
+	SHRQ          $0x1f, CX
+	LEAQ          (CX)(DX*2), DX
+	LEAQ          ·firstOrderRows+0(SB), CX
+	RORXL         $0x1a, DX, DX
+	ANDL          $0x000003c0, DX
+	VMOVDQU       (CX)(DX*1), Y0
+	VPXOR         Y3, Y0, Y3
+	VADDPS        Y2, Y3, Y3
+	VADDPS        384(AX), Y3, Y3
+	VMOVMSKPS     Y3, CX
+	VPAND         256(AX), Y3, Y2
+	VPSHUFD       $0xb1, Y2, Y6
+	VPMINSD       Y2, Y6, Y6
+	VPSHUFD       $0x4e, Y6, Y7
+	VPMINSD       Y6, Y7, Y7
+	VPERM2F128    $0x01, Y7, Y7, Y6
+	VPMINSD       Y7, Y6, Y6
+	VPCMPEQD      Y2, Y6, Y2
+	VMOVMSKPS     Y2, DX
+	TZCNTQ        DX, DX
+	POPCNTL       CX, CX
+	MOVQ          $0x00000040, BX
+	TESTB         $0x01, CL
+	CMOVQEQ       BX, DX
+	NEGQ          DX
+	LEAQ          ·loneSign+0(SB), CX
+	VPAND         320(AX), Y3, Y2
+	VPXOR         256(CX)(DX*4), Y2, Y2
+	VPXOR         Y2, Y0, Y0
+	VMOVAPS       Y2, Y6
+	VINSERTF32X8  $0x01, Y0, Z6, Z6
+	VPXORQ        Z6, Z1, Z1
+	VPXORQ        Z6, Z4, Z4
+	VPXORQ        Z1, Z5, Z5
+	MOVQ          signs+0(FP), AX
+	VMOVDQU64     Z6, (AX)
+	VMOVDQU64     Z1, 64(AX)
+	VMOVDQU64     Z4, 128(AX)
+	VMOVDQU64     Z5, 192(AX)
+	VZEROUPPER
+	RET
+
+case58:
+	MOVQ        llr+8(FP), DX
+	VMOVDQU64   (DX), Z0
+	VMOVDQU64   64(DX), Z1
+	VMOVDQU64   128(DX), Z2
+	VMOVDQU64   192(DX), Z3
+	VADDPS      384(AX), Z0, Z0
+	VADDPS      384(AX), Z1, Z1
+	VADDPS      384(AX), Z2, Z2
+	VADDPS      384(AX), Z3, Z3
+	VPSHUFD     $0xb1, Z0, Z4
+	VFMADD231PS (AX), Z0, Z4
+	VPSHUFD     $0xb1, Z1, Z0
+	VFMADD231PS (AX), Z1, Z0
+	VPSHUFD     $0xb1, Z2, Z1
+	VFMADD231PS (AX), Z2, Z1
+	VPSHUFD     $0xb1, Z3, Z2
+	VFMADD231PS (AX), Z3, Z2
+	VPSHUFD     $0x4e, Z4, Z3
+	VFMADD231PS 64(AX), Z4, Z3
+	VPSHUFD     $0x4e, Z0, Z4
+	VFMADD231PS 64(AX), Z0, Z4
+	VPSHUFD     $0x4e, Z1, Z0
+	VFMADD231PS 64(AX), Z1, Z0
+	VPSHUFD     $0x4e, Z2, Z1
+	VFMADD231PS 64(AX), Z2, Z1
+	VSHUFF32X4  $0xb1, Z3, Z3, Z2
+	VFMADD231PS 128(AX), Z3, Z2
+	VSHUFF32X4  $0xb1, Z4, Z4, Z3
+	VFMADD231PS 128(AX), Z4, Z3
+	VSHUFF32X4  $0xb1, Z0, Z0, Z4
+	VFMADD231PS 128(AX), Z0, Z4
+	VSHUFF32X4  $0xb1, Z1, Z1, Z0
+	VFMADD231PS 128(AX), Z1, Z0
+	VSHUFF32X4  $0x4e, Z2, Z2, Z1
+	VFMADD231PS 192(AX), Z2, Z1
+	VSHUFF32X4  $0x4e, Z3, Z3, Z2
+	VFMADD231PS 192(AX), Z3, Z2
+	VSHUFF32X4  $0x4e, Z4, Z4, Z3
+	VFMADD231PS 192(AX), Z4, Z3
+	VSHUFF32X4  $0x4e, Z0, Z0, Z4
+	VFMADD231PS 192(AX), Z0, Z4
+	VSUBPS      Z2, Z1, Z0
+	VADDPS      Z2, Z1, Z1
+	VSUBPS      Z4, Z3, Z2
+	VADDPS      Z4, Z3, Z3
+	VSUBPS      Z3, Z1, Z4
+	VADDPS      Z3, Z1, Z1
+	VSUBPS      Z2, Z0, Z3
+	VADDPS      Z2, Z0, Z0
+	VMOVDQU64   Z1, (CX)
+	VMOVDQU64   Z0, 64(CX)
+	VMOVDQU64   Z4, 128(CX)
+	VMOVDQU64   Z3, 192(CX)
+	VPANDQ      256(AX), Z1, Z1
+	VPANDQ      256(AX), Z0, Z0
+	VPANDQ      256(AX), Z4, Z2
+	VPANDQ      256(AX), Z3, Z3
+	VPMAXSD     Z1, Z0, Z4
+	VPMAXSD     Z2, Z3, Z5
+	VPMAXSD     Z4, Z5, Z4
+	VPSHUFD     $0xb1, Z4, Z5
+	VPMAXSD     Z4, Z5, Z5
+	VPSHUFD     $0x4e, Z5, Z4
+	VPMAXSD     Z5, Z4, Z4
+	VSHUFF32X4  $0xb1, Z4, Z4, Z5
+	VPMAXSD     Z4, Z5, Z5
+	VSHUFF32X4  $0x4e, Z5, Z5, Z4
+	VPMAXSD     Z5, Z4, Z4
+	VPCMPEQD    Z1, Z4, K1
+	KMOVW       K1, AX
+	VPCMPEQD    Z0, Z4, K1
+	KMOVW       K1, DX
+	SHLQ        $0x10, DX
+	ORQ         DX, AX
+	VPCMPEQD    Z2, Z4, K1
+	KMOVW       K1, DX
+	SHLQ        $0x20, DX
+	ORQ         DX, AX
+	VPCMPEQD    Z3, Z4, K1
+	KMOVW       K1, DX
+	SHLQ        $0x30, DX
+	ORQ         DX, AX
+	TZCNTQ      AX, AX
+	MOVL        (CX)(AX*4), CX
+	SHRQ        $0x1f, CX
+	LEAQ        (CX)(AX*2), AX
+	LEAQ        ·firstOrderRows+0(SB), CX
+	RORXL       $0x1a, AX, DX
+	ANDL        $0x000007c0, DX
+	VMOVDQU64   (CX)(DX*1), Z0
+	RORXL       $0x1f, AX, DX
+	ANDL        $0x00000040, DX
+	VMOVDQU64   (CX)(DX*1), Z1
+	VPXORQ      Z1, Z0, Z1
+	RORXL       $0x00, AX, AX
+	ANDL        $0x00000040, AX
+	VMOVDQU64   (CX)(AX*1), Z2
+	VPXORQ      Z2, Z0, Z3
+	VPXORQ      Z2, Z1, Z2
+	MOVQ        signs+0(FP), AX
+	VMOVDQU64   Z0, (AX)
+	VMOVDQU64   Z1, 64(AX)
+	VMOVDQU64   Z3, 128(AX)
+	VMOVDQU64   Z2, 192(AX)
+	VZEROUPPER
+	RET
+
+unknown59:
+	UD2
+	RET
+
+case50:
+	MOVQ       r+16(FP), DX
+	CMPQ       DX, $+3
+	JE         case60
+	CMPQ       DX, $+2
+	JE         case61
+	CMPQ       DX, $+1
+	JE         case62
+	CMPQ       DX, $+4
+	JNE        unknown63
+	MOVQ       llr+8(FP), CX
+	VMOVDQU64  (CX), Z0
+	VMOVDQU64  64(CX), Z1
+	VADDPS     384(AX), Z0, Z0
+	VADDPS     384(AX), Z1, Z1
+	VPXORQ     Z1, Z0, Z2
+	VPMOVD2M   Z2, K1
+	KMOVW      K1, CX
+	VPANDQ     256(AX), Z0, Z2
+	VPANDQ     256(AX), Z1, Z3
+	VPMINSD    Z2, Z3, Z4
+	VPSHUFD    $0xb1, Z4, Z5
+	VPMINSD    Z4, Z5, Z5
+	VPSHUFD    $0x4e, Z5, Z4
+	VPMINSD    Z5, Z4, Z4
+	VSHUFF32X4 $0xb1, Z4, Z4, Z5
+	VPMINSD    Z4, Z5, Z5
+	VSHUFF32X4 $0x4e, Z5, Z5, Z4
+	VPMINSD    Z5, Z4, Z4
+	VPCMPEQD   Z2, Z4, K1
+	KMOVW      K1, DX
+	VPCMPEQD   Z3, Z4, K1
+	KMOVW      K1, BX
+	SHLQ       $0x10, BX
+	ORQ        BX, DX
+	TZCNTQ     DX, DX
+	POPCNTL    CX, CX
+	MOVQ       $0x00000040, BX
+	TESTB      $0x01, CL
+	CMOVQEQ    BX, DX
+	NEGQ       DX
+	LEAQ       ·loneSign+0(SB), CX
+	VPANDQ     320(AX), Z0, Z0
+	VPXORQ     256(CX)(DX*4), Z0, Z0
+	VPANDQ     320(AX), Z1, Z1
+	VPXORQ     320(CX)(DX*4), Z1, Z1
+	MOVQ       signs+0(FP), AX
+	VMOVDQU64  Z0, (AX)
+	VMOVDQU64  Z1, 64(AX)
+	VZEROUPPER
+	RET
+
+case60:
+	MOVQ          llr+8(FP), DX
+	VMOVDQU64     (DX), Z0
+	VMOVDQU64     64(DX), Z1
+	VPANDQ        256(AX), Z0, Z2
+	VPANDQ        256(AX), Z1, Z3
+	VPMINSD       Z3, Z2, Z2
+	VPXORQ        Z0, Z1, Z3
+	VPTERNLOGQ    $0x78, 320(AX), Z3, Z2
+	VMOVAPS       Y2, Y3
+	VEXTRACTF32X8 $0x01, Z2, Y4
+	VPAND         256(AX), Y3, Y2
+	VPAND         256(AX), Y4, Y5
+	VPMINSD       Y5, Y2, Y2
+	VPXOR         Y3, Y4, Y5
+	VPAND         320(AX), Y5, Y5
+	VPXOR         Y5, Y2, Y2
+	VADDPS        384(AX), Y2, Y2
+	VPSHUFD       $0xb1, Y2, Y5
+	VFMADD231PS   (AX), Y2, Y5
+	VPSHUFD       $0x4e, Y5, Y2
+	VFMADD231PS   64(AX), Y5, Y2
+	VPERM2F128    $0x01, Y2, Y2, Y5
+	VFMADD231PS   128(AX), Y2, Y5
+	VMOVDQU       Y5, (CX)
+	VPAND         256(AX), Y5, Y2
+	VPSHUFD       $0xb1, Y2, Y5
+	VPMAXSD       Y2, Y5, Y5
+	VPSHUFD       $0x4e, Y5, Y6
+	VPMAXSD       Y5, Y6, Y6
+	VPERM2F128    $0x01, Y6, Y6, Y5
+	VPMAXSD       Y6, Y5, Y5
+	VPCMPEQD      Y2, Y5, Y2
+	VMOVMSKPS     Y2, DX
+	TZCNTQ        DX, DX
+	MOVL          (CX)(DX*4), CX
+	SHRQ          $0x1f, CX
+	LEAQ          (CX)(DX*2), DX
+	LEAQ          ·firstOrderRows+0(SB), CX
+	RORXL         $0x1a, DX, DX
+	ANDL          $0x000003c0, DX
+	VMOVDQU       (CX)(DX*1), Y2
+	VPXOR         Y4, Y2, Y4
+	VADDPS        Y3, Y4, Y4
+	VADDPS        384(AX), Y4, Y4
+	VMOVMSKPS     Y4, CX
+	VPAND         256(AX), Y4, Y3
+	VPSHUFD       $0xb1, Y3, Y5
+	VPMINSD       Y3, Y5, Y5
+	VPSHUFD       $0x4e, Y5, Y6
+	VPMINSD       Y5, Y6, Y6
+	VPERM2F128    $0x01, Y6, Y6, Y5
+	VPMINSD       Y6, Y5, Y5
+	VPCMPEQD      Y3, Y5, Y3
+	VMOVMSKPS     Y3, DX
+	TZCNTQ        DX, DX
+	POPCNTL       CX, CX
+	MOVQ          $0x00000040, BX
+	TESTB         $0x01, CL
+	CMOVQEQ       BX, DX
+	NEGQ          DX
+	LEAQ          ·loneSign+0(SB), CX
+	VPAND         320(AX), Y4, Y3
+	VPXOR         256(CX)(DX*4), Y3, Y3
+	VPXOR         Y3, Y2, Y2
+	VMOVAPS       Y3, Y4
+	VINSERTF32X8  $0x01, Y2, Z4, Z4
+	VPXORQ        Z1, Z4, Z1
+	VADDPS        Z0, Z1, Z1
+	VADDPS        384(AX), Z1, Z1
+	VPMOVD2M      Z1, K1
+	KMOVW         K1, CX
+	VPANDQ        256(AX), Z1, Z0
+	VPSHUFD       $0xb1, Z0, Z2
+	VPMINSD       Z0, Z2, Z2
+	VPSHUFD       $0x4e, Z2, Z3
+	VPMINSD       Z2, Z3, Z3
+	VSHUFF32X4    $0xb1, Z3, Z3, Z2
+	VPMINSD       Z3, Z2, Z2
+	VSHUFF32X4    $0x4e, Z2, Z2, Z3
+	VPMINSD       Z2, Z3, Z3
+	VPCMPEQD      Z0, Z3, K1
+	KMOVW         K1, DX
+	TZCNTQ        DX, DX
+	POPCNTL       CX, CX
+	MOVQ          $0x00000040, BX
+	TESTB         $0x01, CL
+	CMOVQEQ       BX, DX
+	NEGQ          DX
+	LEAQ          ·loneSign+0(SB), CX
+	VPANDQ        320(AX), Z1, Z0
+	VPXORQ        256(CX)(DX*4), Z0, Z0
+	VPXORQ        Z0, Z4, Z4
+	MOVQ          signs+0(FP), AX
+	VMOVDQU64     Z0, (AX)
+	VMOVDQU64     Z4, 64(AX)
+	VZEROUPPER
+	RET
+
+case61:
+	MOVQ          llr+8(FP), DX
+	VMOVDQU64     (DX), Z0
+	VMOVDQU64     64(DX), Z1
+	VPANDQ        256(AX), Z0, Z2
+	VPANDQ        256(AX), Z1, Z3
+	VPMINSD       Z3, Z2, Z2
+	VPXORQ        Z0, Z1, Z3
+	VPTERNLOGQ    $0x78, 320(AX), Z3, Z2
+	VADDPS        384(AX), Z2, Z2
+	VPSHUFD       $0xb1, Z2, Z3
+	VFMADD231PS   (AX), Z2, Z3
+	VPSHUFD       $0x4e, Z3, Z2
+	VFMADD231PS   64(AX), Z3, Z2
+	VSHUFF32X4    $0xb1, Z2, Z2, Z3
+	VFMADD231PS   128(AX), Z2, Z3
+	VSHUFF32X4    $0x4e, Z3, Z3, Z2
+	VFMADD231PS   192(AX), Z3, Z2
+	VMOVDQU64     Z2, (CX)
+	VPANDQ        256(AX), Z2, Z2
+	VPSHUFD       $0xb1, Z2, Z3
+	VPMAXSD       Z2, Z3, Z3
+	VPSHUFD       $0x4e, Z3, Z5
+	VPMAXSD       Z3, Z5, Z5
+	VSHUFF32X4    $0xb1, Z5, Z5, Z3
+	VPMAXSD       Z5, Z3, Z3
+	VSHUFF32X4    $0x4e, Z3, Z3, Z5
+	VPMAXSD       Z3, Z5, Z5
+	VPCMPEQD      Z2, Z5, K1
+	KMOVW         K1, DX
+	TZCNTQ        DX, DX
+	MOVL          (CX)(DX*4), BX
+	SHRQ          $0x1f, BX
+	LEAQ          (BX)(DX*2), DX
+	LEAQ          ·firstOrderRows+0(SB), BX
+	RORXL         $0x1a, DX, DX
+	ANDL          $0x000007c0, DX
+	VMOVDQU64     (BX)(DX*1), Z2
+	VPXORQ        Z1, Z2, Z1
+	VADDPS        Z0, Z1, Z1
+	VMOVAPS       Y1, Y0
+	VEXTRACTF32X8 $0x01, Z1, Y3
+	VPAND         256(AX), Y0, Y1
+	VPAND         256(AX), Y3, Y4
+	VPMINSD       Y4, Y1, Y1
+	VPXOR         Y0, Y3, Y4
+	VPAND         320(AX), Y4, Y4
+	VPXOR         Y4, Y1, Y1
+	VADDPS        384(AX), Y1, Y1
+	VPSHUFD       $0xb1, Y1, Y4
+	VFMADD231PS   (AX), Y1, Y4
+	VPSHUFD       $0x4e, Y4, Y1
+	VFMADD231PS   64(AX), Y4, Y1
+	VPERM2F128    $0x01, Y1, Y1, Y4
+	VFMADD231PS   128(AX), Y1, Y4
+	VMOVDQU       Y4, (CX)
+	VPAND         256(AX), Y4, Y1
+	VPSHUFD       $0xb1, Y1, Y4
+	VPMAXSD       Y1, Y4, Y4
+	VPSHUFD       $0x4e, Y4, Y5
+	VPMAXSD       Y4, Y5, Y5
+	VPERM2F128    $0x01, Y5, Y5, Y4
+	VPMAXSD       Y5, Y4, Y4
+	VPCMPEQD      Y1, Y4, Y1
+	VMOVMSKPS     Y1, DX
+	TZCNTQ        DX, DX
+	MOVL          (CX)(DX*4), CX
+	SHRQ          $0x1f, CX
+	LEAQ          (CX)(DX*2), DX
+	LEAQ          ·firstOrderRows+0(SB), CX
+	RORXL         $0x1a, DX, DX
+	ANDL          $0x000003c0, DX
+	VMOVDQU       (CX)(DX*1), Y1
+	VPXOR         Y3, Y1, Y3
+	VADDPS        Y0, Y3, Y3
+	VADDPS        384(AX), Y3, Y3
+	VMOVMSKPS     Y3, CX
+	VPAND         256(AX), Y3, Y0
+	VPSHUFD       $0xb1, Y0, Y4
+	VPMINSD       Y0, Y4, Y4
+	VPSHUFD       $0x4e, Y4, Y5
+	VPMINSD       Y4, Y5, Y5
+	VPERM2F128    $0x01, Y5, Y5, Y4
+	VPMINSD       Y5, Y4, Y4
+	VPCMPEQD      Y0, Y4, Y0
+	VMOVMSKPS     Y0, DX
+	TZCNTQ        DX, DX
+	POPCNTL       CX, CX
+	MOVQ          $0x00000040, BX
+	TESTB         $0x01, CL
+	CMOVQEQ       BX, DX
+	NEGQ          DX
+	LEAQ          ·loneSign+0(SB), CX
+	VPAND         320(AX), Y3, Y0
+	VPXOR         256(CX)(DX*4), Y0, Y0
+	VPXOR         Y0, Y1, Y1
+	VMOVAPS       Y0, Y4
+	VINSERTF32X8  $0x01, Y1, Z4, Z4
+	VPXORQ        Z4, Z2, Z2
+	MOVQ          signs+0(FP), AX
+	VMOVDQU64     Z4, (AX)
+	VMOVDQU64     Z2, 64(AX)
+	VZEROUPPER
+	RET
+
+case62:
+	MOVQ        llr+8(FP), DX
+	VMOVDQU64   (DX), Z0
+	VMOVDQU64   64(DX), Z1
+	VADDPS      384(AX), Z0, Z0
+	VADDPS      384(AX), Z1, Z1
+	VPSHUFD     $0xb1, Z0, Z2
+	VFMADD231PS (AX), Z0, Z2
+	VPSHUFD     $0xb1, Z1, Z0
+	VFMADD231PS (AX), Z1, Z0
+	VPSHUFD     $0x4e, Z2, Z1
+	VFMADD231PS 64(AX), Z2, Z1
+	VPSHUFD     $0x4e, Z0, Z2
+	VFMADD231PS 64(AX), Z0, Z2
+	VSHUFF32X4  $0xb1, Z1, Z1, Z0
+	VFMADD231PS 128(AX), Z1, Z0
+	VSHUFF32X4  $0xb1, Z2, Z2, Z1
+	VFMADD231PS 128(AX), Z2, Z1
+	VSHUFF32X4  $0x4e, Z0, Z0, Z2
+	VFMADD231PS 192(AX), Z0, Z2
+	VSHUFF32X4  $0x4e, Z1, Z1, Z0
+	VFMADD231PS 192(AX), Z1, Z0
+	VSUBPS      Z0, Z2, Z1
+	VADDPS      Z0, Z2, Z2
+	VMOVDQU64   Z2, (CX)
+	VMOVDQU64   Z1, 64(CX)
+	VPANDQ      256(AX), Z2, Z0
+	VPANDQ      256(AX), Z1, Z1
+	VPMAXSD     Z0, Z1, Z2
+	VPSHUFD     $0xb1, Z2, Z3
+	VPMAXSD     Z2, Z3, Z3
+	VPSHUFD     $0x4e, Z3, Z2
+	VPMAXSD     Z3, Z2, Z2
+	VSHUFF32X4  $0xb1, Z2, Z2, Z3
+	VPMAXSD     Z2, Z3, Z3
+	VSHUFF32X4  $0x4e, Z3, Z3, Z2
+	VPMAXSD     Z3, Z2, Z2
+	VPCMPEQD    Z0, Z2, K1
+	KMOVW       K1, AX
+	VPCMPEQD    Z1, Z2, K1
+	KMOVW       K1, DX
+	SHLQ        $0x10, DX
+	ORQ         DX, AX
+	TZCNTQ      AX, AX
+	MOVL        (CX)(AX*4), CX
+	SHRQ        $0x1f, CX
+	LEAQ        (CX)(AX*2), AX
+	LEAQ        ·firstOrderRows+0(SB), CX
+	RORXL       $0x1a, AX, DX
+	ANDL        $0x000007c0, DX
+	VMOVDQU64   (CX)(DX*1), Z0
+	RORXL       $0x1f, AX, AX
+	ANDL        $0x00000040, AX
+	VMOVDQU64   (CX)(AX*1), Z1
+	VPXORQ      Z1, Z0, Z1
+	MOVQ        signs+0(FP), AX
+	VMOVDQU64   Z0, (AX)
+	VMOVDQU64   Z1, 64(AX)
+	VZEROUPPER
+	RET
+
+unknown63:
+	UD2
+	RET
+
+case51:
+	MOVQ       r+16(FP), DX
+	CMPQ       DX, $+2
+	JE         case64
+	CMPQ       DX, $+1
+	JE         case65
+	CMPQ       DX, $+3
+	JNE        unknown66
+	MOVQ       llr+8(FP), CX
+	VMOVDQU64  (CX), Z0
+	VADDPS     384(AX), Z0, Z0
+	VPMOVD2M   Z0, K1
+	KMOVW      K1, CX
+	VPANDQ     256(AX), Z0, Z1
+	VPSHUFD    $0xb1, Z1, Z2
+	VPMINSD    Z1, Z2, Z2
+	VPSHUFD    $0x4e, Z2, Z3
+	VPMINSD    Z2, Z3, Z3
+	VSHUFF32X4 $0xb1, Z3, Z3, Z2
+	VPMINSD    Z3, Z2, Z2
+	VSHUFF32X4 $0x4e, Z2, Z2, Z3
+	VPMINSD    Z2, Z3, Z3
+	VPCMPEQD   Z1, Z3, K1
+	KMOVW      K1, DX
+	TZCNTQ     DX, DX
+	POPCNTL    CX, CX
+	MOVQ       $0x00000040, BX
+	TESTB      $0x01, CL
+	CMOVQEQ    BX, DX
+	NEGQ       DX
+	LEAQ       ·loneSign+0(SB), CX
+	VPANDQ     320(AX), Z0, Z0
+	VPXORQ     256(CX)(DX*4), Z0, Z0
+	MOVQ       signs+0(FP), AX
+	VMOVDQU64  Z0, (AX)
+	VZEROUPPER
+	RET
+
+case64:
+	MOVQ          llr+8(FP), DX
+	VMOVDQU64     (DX), Z0
+	VMOVAPS       Y0, Y1
+	VEXTRACTF32X8 $0x01, Z0, Y0
+	VPAND         256(AX), Y1, Y2
+	VPAND         256(AX), Y0, Y3
+	VPMINSD       Y3, Y2, Y2
+	VPXOR         Y1, Y0, Y3
+	VPAND         320(AX), Y3, Y3
+	VPXOR         Y3, Y2, Y2
+	VADDPS        384(AX), Y2, Y2
+	VPSHUFD       $0xb1, Y2, Y3
+	VFMADD231PS   (AX), Y2, Y3
+	VPSHUFD       $0x4e, Y3, Y2
+	VFMADD231PS   64(AX), Y3, Y2
+	VPERM2F128    $0x01, Y2, Y2, Y3
+	VFMADD231PS   128(AX), Y2, Y3
+	VMOVDQU       Y3, (CX)
+	VPAND         256(AX), Y3, Y2
+	VPSHUFD       $0xb1, Y2, Y3
+	VPMAXSD       Y2, Y3, Y3
+	VPSHUFD       $0x4e, Y3, Y4
+	VPMAXSD       Y3, Y4, Y4
+	VPERM2F128    $0x01, Y4, Y4, Y3
+	VPMAXSD       Y4, Y3, Y3
+	VPCMPEQD      Y2, Y3, Y2
+	VMOVMSKPS     Y2, DX
+	TZCNTQ        DX, DX
+	MOVL          (CX)(DX*4), CX
+	SHRQ          $0x1f, CX
+	LEAQ          (CX)(DX*2), DX
+	LEAQ          ·firstOrderRows+0(SB), CX
+	RORXL         $0x1a, DX, DX
+	ANDL          $0x000003c0, DX
+	VMOVDQU       (CX)(DX*1), Y2
+	VPXOR         Y0, Y2, Y0
+	VADDPS        Y1, Y0, Y0
+	VADDPS        384(AX), Y0, Y0
+	VMOVMSKPS     Y0, CX
+	VPAND         256(AX), Y0, Y1
+	VPSHUFD       $0xb1, Y1, Y3
+	VPMINSD       Y1, Y3, Y3
+	VPSHUFD       $0x4e, Y3, Y4
+	VPMINSD       Y3, Y4, Y4
+	VPERM2F128    $0x01, Y4, Y4, Y3
+	VPMINSD       Y4, Y3, Y3
+	VPCMPEQD      Y1, Y3, Y1
+	VMOVMSKPS     Y1, DX
+	TZCNTQ        DX, DX
+	POPCNTL       CX, CX
+	MOVQ          $0x00000040, BX
+	TESTB         $0x01, CL
+	CMOVQEQ       BX, DX
+	NEGQ          DX
+	LEAQ          ·loneSign+0(SB), CX
+	VPAND         320(AX), Y0, Y0
+	VPXOR         256(CX)(DX*4), Y0, Y0
+	VPXOR         Y0, Y2, Y2
+	VMOVAPS       Y0, Y1
+	VINSERTF32X8  $0x01, Y2, Z1, Z1
+	MOVQ          signs+0(FP), AX
+	VMOVDQU64     Z1, (AX)
+	VZEROUPPER
+	RET
+
+case65:
+	MOVQ        llr+8(FP), DX
+	VMOVDQU64   (DX), Z0
+	VADDPS      384(AX), Z0, Z0
+	VPSHUFD     $0xb1, Z0, Z1
+	VFMADD231PS (AX), Z0, Z1
+	VPSHUFD     $0x4e, Z1, Z0
+	VFMADD231PS 64(AX), Z1, Z0
+	VSHUFF32X4  $0xb1, Z0, Z0, Z1
+	VFMADD231PS 128(AX), Z0, Z1
+	VSHUFF32X4  $0x4e, Z1, Z1, Z0
+	VFMADD231PS 192(AX), Z1, Z0
+	VMOVDQU64   Z0, (CX)
+	VPANDQ      256(AX), Z0, Z0
+	VPSHUFD     $0xb1, Z0, Z1
+	VPMAXSD     Z0, Z1, Z1
+	VPSHUFD     $0x4e, Z1, Z2
+	VPMAXSD     Z1, Z2, Z2
+	VSHUFF32X4  $0xb1, Z2, Z2, Z1
+	VPMAXSD     Z2, Z1, Z1
+	VSHUFF32X4  $0x4e, Z1, Z1, Z2
+	VPMAXSD     Z1, Z2, Z2
+	VPCMPEQD    Z0, Z2, K1
+	KMOVW       K1, AX
+	TZCNTQ      AX, AX
+	MOVL        (CX)(AX*4), CX
+	SHRQ        $0x1f, CX
+	LEAQ        (CX)(AX*2), AX
+	LEAQ        ·firstOrderRows+0(SB), CX
+	RORXL       $0x1a, AX, AX
+	ANDL        $0x000007c0, AX
+	VMOVDQU64   (CX)(AX*1), Z0
+	MOVQ        signs+0(FP), AX
+	VMOVDQU64   Z0, (AX)
+	VZEROUPPER
+	RET
+
+unknown66:
+	UD2
+	RET
+
+case52:
+	MOVQ       r+16(FP), DX
+	CMPQ       DX, $+1
+	JE         case67
+	CMPQ       DX, $+2
+	JNE        unknown68
+	MOVQ       llr+8(FP), CX
+	VMOVDQU    (CX), Y0
+	VADDPS     384(AX), Y0, Y0
+	VMOVMSKPS  Y0, CX
+	VPAND      256(AX), Y0, Y1
+	VPSHUFD    $0xb1, Y1, Y2
+	VPMINSD    Y1, Y2, Y2
+	VPSHUFD    $0x4e, Y2, Y3
+	VPMINSD    Y2, Y3, Y3
+	VPERM2F128 $0x01, Y3, Y3, Y2
+	VPMINSD    Y3, Y2, Y2
+	VPCMPEQD   Y1, Y2, Y1
+	VMOVMSKPS  Y1, DX
+	TZCNTQ     DX, DX
+	POPCNTL    CX, CX
+	MOVQ       $0x00000040, BX
+	TESTB      $0x01, CL
+	CMOVQEQ    BX, DX
+	NEGQ       DX
+	LEAQ       ·loneSign+0(SB), CX
+	VPAND      320(AX), Y0, Y0
+	VPXOR      256(CX)(DX*4), Y0, Y0
+	MOVQ       signs+0(FP), AX
+	VMOVDQU    Y0, (AX)
+	VZEROUPPER
+	RET
+
+case67:
+	MOVQ        llr+8(FP), DX
+	VMOVDQU     (DX), Y0
+	VADDPS      384(AX), Y0, Y0
+	VPSHUFD     $0xb1, Y0, Y1
+	VFMADD231PS (AX), Y0, Y1
+	VPSHUFD     $0x4e, Y1, Y0
+	VFMADD231PS 64(AX), Y1, Y0
+	VPERM2F128  $0x01, Y0, Y0, Y1
+	VFMADD231PS 128(AX), Y0, Y1
+	VMOVDQU     Y1, (CX)
+	VPAND       256(AX), Y1, Y0
+	VPSHUFD     $0xb1, Y0, Y1
+	VPMAXSD     Y0, Y1, Y1
+	VPSHUFD     $0x4e, Y1, Y2
+	VPMAXSD     Y1, Y2, Y2
+	VPERM2F128  $0x01, Y2, Y2, Y1
+	VPMAXSD     Y2, Y1, Y1
+	VPCMPEQD    Y0, Y1, Y0
+	VMOVMSKPS   Y0, AX
+	TZCNTQ      AX, AX
+	MOVL        (CX)(AX*4), CX
+	SHRQ        $0x1f, CX
+	LEAQ        (CX)(AX*2), AX
+	LEAQ        ·firstOrderRows+0(SB), CX
+	RORXL       $0x1a, AX, AX
+	ANDL        $0x000003c0, AX
+	VMOVDQU     (CX)(AX*1), Y0
+	MOVQ        signs+0(FP), AX
+	VMOVDQU     Y0, (AX)
+	VZEROUPPER
+	RET
+
+unknown68:
+	UD2
+	RET
+
+unknown53:
+	UD2
+	RET
+
+// func softPeakAVX2(llr *float32, m int) int
+// Requires: AVX, AVX2, BMI, FMA3
+TEXT ·softPeakAVX2(SB), $320-24
+	// softPeakAVX2 returns the likeliest message of a short first-order code.
+	LEAQ        63(SP), AX
+	ANDQ        $-64, AX
+	MOVQ        m+8(FP), CX
+	CMPQ        CX, $+5
+	JE          case69
+	CMPQ        CX, $+4
+	JE          case70
+	CMPQ        CX, $+3
+	JE          case71
+	CMPQ        CX, $+6
+	JNE         unknown72
 	MOVQ        llr+0(FP), CX
 	VMOVDQU     (CX), Y0
 	VMOVDQU     32(CX), Y1
@@ -2513,7 +4899,7 @@ TEXT ·softPeakAVX2(SB), $320-24
 	VZEROUPPER
 	RET
 
-case35:
+case69:
 	MOVQ        llr+0(FP), CX
 	VMOVDQU     (CX), Y0
 	VMOVDQU     32(CX), Y1
@@ -2590,7 +4976,7 @@ case35:
 	VZEROUPPER
 	RET
 
-case36:
+case70:
 	MOVQ        llr+0(FP), CX
 	VMOVDQU     (CX), Y0
 	VMOVDQU     32(CX), Y1
@@ -2633,7 +5019,7 @@ case36:
 	VZEROUPPER
 	RET
 
-case37:
+case71:
 	MOVQ        llr+0(FP), CX
 	VMOVDQU     (CX), Y0
 	VPSHUFD     $0xb1, Y0, Y1
@@ -2660,7 +5046,7 @@ case37:
 	VZEROUPPER
 	RET
 
-unknown38:
+unknown72:
 	UD2
 	RET
 
@@ -2677,15 +5063,15 @@ TEXT ·softPeakAVX512(SB), $576-24
 	ANDQ        $-64, CX
 	MOVQ        m+8(FP), DX
 	CMPQ        DX, $+6
-	JE          case39
+	JE          case73
 	CMPQ        DX, $+5
-	JE          case40
+	JE          case74
 	CMPQ        DX, $+4
-	JE          case41
+	JE          case75
 	CMPQ        DX, $+3
-	JE          case42
+	JE          case76
 	CMPQ        DX, $+7
-	JNE         unknown43
+	JNE         unknown77
 	MOVQ        llr+0(FP), DX
 	VMOVDQU64   (DX), Z0
 	VMOVDQU64   64(DX), Z1
@@ -2853,7 +5239,7 @@ TEXT ·softPeakAVX512(SB), $576-24
 	VZEROUPPER
 	RET
 
-case39:
+case73:
 	MOVQ        llr+0(FP), DX
 	VMOVDQU64   (DX), Z0
 	VMOVDQU64   64(DX), Z1
@@ -2940,7 +5326,7 @@ case39:
 	VZEROUPPER
 	RET
 
-case40:
+case74:
 	MOVQ        llr+0(FP), DX
 	VMOVDQU64   (DX), Z0
 	VMOVDQU64   64(DX), Z1
@@ -2989,7 +5375,7 @@ case40:
 	VZEROUPPER
 	RET
 
-case41:
+case75:
 	MOVQ        llr+0(FP), DX
 	VMOVDQU64   (DX), Z0
 	VPSHUFD     $0xb1, Z0, Z1
@@ -3020,7 +5406,7 @@ case41:
 	VZEROUPPER
 	RET
 
-case42:
+case76:
 	MOVQ        llr+0(FP), DX
 	VMOVDQU     (DX), Y0
 	VPSHUFD     $0xb1, Y0, Y1
@@ -3047,7 +5433,7 @@ case42:
 	VZEROUPPER
 	RET
 
-unknown43:
+unknown77:
 	UD2
 	RET
 
@@ -3099,55 +5485,71 @@ DATA pool<>+352(SB)/8, $0x8000000080000000
 DATA pool<>+360(SB)/8, $0x8000000080000000
 DATA pool<>+368(SB)/8, $0x8000000080000000
 DATA pool<>+376(SB)/8, $0x8000000080000000
-DATA pool<>+416(SB)/8, $0xbf8000003f800000
-DATA pool<>+424(SB)/8, $0xbf8000003f800000
-DATA pool<>+432(SB)/8, $0xbf8000003f800000
-DATA pool<>+440(SB)/8, $0xbf8000003f800000
-DATA pool<>+448(SB)/8, $0xbf8000003f800000
-DATA pool<>+456(SB)/8, $0xbf8000003f800000
-DATA pool<>+464(SB)/8, $0xbf8000003f800000
-DATA pool<>+472(SB)/8, $0xbf8000003f800000
-DATA pool<>+480(SB)/8, $0x3f8000003f800000
-DATA pool<>+488(SB)/8, $0xbf800000bf800000
-DATA pool<>+496(SB)/8, $0x3f8000003f800000
-DATA pool<>+504(SB)/8, $0xbf800000bf800000
-DATA pool<>+512(SB)/8, $0x3f8000003f800000
-DATA pool<>+520(SB)/8, $0xbf800000bf800000
-DATA pool<>+528(SB)/8, $0x3f8000003f800000
-DATA pool<>+536(SB)/8, $0xbf800000bf800000
+DATA pool<>+384(SB)/8, $0x0000000000000000
+DATA pool<>+392(SB)/8, $0x0000000000000000
+DATA pool<>+400(SB)/8, $0x0000000000000000
+DATA pool<>+408(SB)/8, $0x0000000000000000
+DATA pool<>+416(SB)/8, $0x0000000000000000
+DATA pool<>+424(SB)/8, $0x0000000000000000
+DATA pool<>+432(SB)/8, $0x0000000000000000
+DATA pool<>+440(SB)/8, $0x0000000000000000
+DATA pool<>+480(SB)/8, $0xbf8000003f800000
+DATA pool<>+488(SB)/8, $0xbf8000003f800000
+DATA pool<>+496(SB)/8, $0xbf8000003f800000
+DATA pool<>+504(SB)/8, $0xbf8000003f800000
+DATA pool<>+512(SB)/8, $0xbf8000003f800000
+DATA pool<>+520(SB)/8, $0xbf8000003f800000
+DATA pool<>+528(SB)/8, $0xbf8000003f800000
+DATA pool<>+536(SB)/8, $0xbf8000003f800000
 DATA pool<>+544(SB)/8, $0x3f8000003f800000
-DATA pool<>+552(SB)/8, $0x3f8000003f800000
-DATA pool<>+560(SB)/8, $0xbf800000bf800000
+DATA pool<>+552(SB)/8, $0xbf800000bf800000
+DATA pool<>+560(SB)/8, $0x3f8000003f800000
 DATA pool<>+568(SB)/8, $0xbf800000bf800000
 DATA pool<>+576(SB)/8, $0x3f8000003f800000
-DATA pool<>+584(SB)/8, $0x3f8000003f800000
-DATA pool<>+592(SB)/8, $0xbf800000bf800000
+DATA pool<>+584(SB)/8, $0xbf800000bf800000
+DATA pool<>+592(SB)/8, $0x3f8000003f800000
 DATA pool<>+600(SB)/8, $0xbf800000bf800000
 DATA pool<>+608(SB)/8, $0x3f8000003f800000
 DATA pool<>+616(SB)/8, $0x3f8000003f800000
-DATA pool<>+624(SB)/8, $0x3f8000003f800000
-DATA pool<>+632(SB)/8, $0x3f8000003f800000
-DATA pool<>+640(SB)/8, $0xbf800000bf800000
-DATA pool<>+648(SB)/8, $0xbf800000bf800000
+DATA pool<>+624(SB)/8, $0xbf800000bf800000
+DATA pool<>+632(SB)/8, $0xbf800000bf800000
+DATA pool<>+640(SB)/8, $0x3f8000003f800000
+DATA pool<>+648(SB)/8, $0x3f8000003f800000
 DATA pool<>+656(SB)/8, $0xbf800000bf800000
 DATA pool<>+664(SB)/8, $0xbf800000bf800000
-DATA pool<>+672(SB)/8, $0x7fffffff7fffffff
-DATA pool<>+680(SB)/8, $0x7fffffff7fffffff
-DATA pool<>+688(SB)/8, $0x7fffffff7fffffff
-DATA pool<>+696(SB)/8, $0x7fffffff7fffffff
-DATA pool<>+704(SB)/8, $0x7fffffff7fffffff
-DATA pool<>+712(SB)/8, $0x7fffffff7fffffff
-DATA pool<>+720(SB)/8, $0x7fffffff7fffffff
-DATA pool<>+728(SB)/8, $0x7fffffff7fffffff
-DATA pool<>+736(SB)/8, $0x8000000080000000
-DATA pool<>+744(SB)/8, $0x8000000080000000
-DATA pool<>+752(SB)/8, $0x8000000080000000
-DATA pool<>+760(SB)/8, $0x8000000080000000
-DATA pool<>+768(SB)/8, $0x8000000080000000
-DATA pool<>+776(SB)/8, $0x8000000080000000
-DATA pool<>+784(SB)/8, $0x8000000080000000
-DATA pool<>+792(SB)/8, $0x8000000080000000
-GLOBL pool<>(SB), RODATA|NOPTR, $800
+DATA pool<>+672(SB)/8, $0x3f8000003f800000
+DATA pool<>+680(SB)/8, $0x3f8000003f800000
+DATA pool<>+688(SB)/8, $0x3f8000003f800000
+DATA pool<>+696(SB)/8, $0x3f8000003f800000
+DATA pool<>+704(SB)/8, $0xbf800000bf800000
+DATA pool<>+712(SB)/8, $0xbf800000bf800000
+DATA pool<>+720(SB)/8, $0xbf800000bf800000
+DATA pool<>+728(SB)/8, $0xbf800000bf800000
+DATA pool<>+736(SB)/8, $0x7fffffff7fffffff
+DATA pool<>+744(SB)/8, $0x7fffffff7fffffff
+DATA pool<>+752(SB)/8, $0x7fffffff7fffffff
+DATA pool<>+760(SB)/8, $0x7fffffff7fffffff
+DATA pool<>+768(SB)/8, $0x7fffffff7fffffff
+DATA pool<>+776(SB)/8, $0x7fffffff7fffffff
+DATA pool<>+784(SB)/8, $0x7fffffff7fffffff
+DATA pool<>+792(SB)/8, $0x7fffffff7fffffff
+DATA pool<>+800(SB)/8, $0x8000000080000000
+DATA pool<>+808(SB)/8, $0x8000000080000000
+DATA pool<>+816(SB)/8, $0x8000000080000000
+DATA pool<>+824(SB)/8, $0x8000000080000000
+DATA pool<>+832(SB)/8, $0x8000000080000000
+DATA pool<>+840(SB)/8, $0x8000000080000000
+DATA pool<>+848(SB)/8, $0x8000000080000000
+DATA pool<>+856(SB)/8, $0x8000000080000000
+DATA pool<>+864(SB)/8, $0x0000000000000000
+DATA pool<>+872(SB)/8, $0x0000000000000000
+DATA pool<>+880(SB)/8, $0x0000000000000000
+DATA pool<>+888(SB)/8, $0x0000000000000000
+DATA pool<>+896(SB)/8, $0x0000000000000000
+DATA pool<>+904(SB)/8, $0x0000000000000000
+DATA pool<>+912(SB)/8, $0x0000000000000000
+DATA pool<>+920(SB)/8, $0x0000000000000000
+GLOBL pool<>(SB), RODATA|NOPTR, $928
 
-DATA poolGap<>+0(SB)/8, $0x000000000000000d
+DATA poolGap<>+0(SB)/8, $0x000000000000000f
 GLOBL poolGap<>(SB), RODATA|NOPTR, $8

@@ -12,7 +12,7 @@ TEXT ·softNodeNEON(SB), $192-32
 	FMOVQ 128(R21), F27
 	FMOVQ 192(R21), F26
 	FMOVQ 208(R21), F25
-	// softNodeNEON is recursion.decode for one lane of a short code with 0 < r < m.
+	// softNodeNEON is decodeNode for one lane of a short code with 0 < r < m.
 	MOVD $71(RSP), R0
 	AND $-64, R0
 	MOVD m+24(FP), R1
@@ -641,6 +641,668 @@ unknown3:
 	UNDEF
 	RET
 
+// func integerNodeNEON(signs *float32, llr *float32, r int, m int)
+TEXT ·integerNodeNEON(SB), $192-32
+	MOVD $pool<>(SB), R21
+	FMOVQ 272(R21), F29
+	FMOVQ 0(R21), F28
+	FMOVQ 64(R21), F27
+	FMOVQ 128(R21), F26
+	FMOVQ 192(R21), F25
+	FMOVQ 208(R21), F24
+	// integerNodeNEON is decodeIntegers for one lane of a short code with 0 < r < m.
+	MOVD $71(RSP), R0
+	AND $-64, R0
+	MOVD m+24(FP), R1
+	CMP $4, R1
+	BEQ case10
+	CMP $3, R1
+	BEQ case11
+	CMP $5, R1
+	BNE unknown12
+	MOVD r+16(FP), R1
+	CMP $1, R1
+	BNE unknown13
+	MOVD llr+8(FP), R1
+	FMOVQ 0(R1), F0
+	FMOVQ 16(R1), F1
+	FMOVQ 32(R1), F2
+	FMOVQ 48(R1), F3
+	FMOVQ 64(R1), F4
+	FMOVQ 80(R1), F5
+	FMOVQ 96(R1), F6
+	FMOVQ 112(R1), F7
+	WORD $0x4e3dd400 // fadd v0.4s, v0.4s, v29.4s
+	WORD $0x4e3dd421 // fadd v1.4s, v1.4s, v29.4s
+	WORD $0x4e3dd442 // fadd v2.4s, v2.4s, v29.4s
+	WORD $0x4e3dd463 // fadd v3.4s, v3.4s, v29.4s
+	WORD $0x4e3dd484 // fadd v4.4s, v4.4s, v29.4s
+	WORD $0x4e3dd4a5 // fadd v5.4s, v5.4s, v29.4s
+	WORD $0x4e3dd4c6 // fadd v6.4s, v6.4s, v29.4s
+	WORD $0x4e3dd4e7 // fadd v7.4s, v7.4s, v29.4s
+	WORD $0x4ea00808 // rev64 v8.4s, v0.4s
+	WORD $0x4e3ccc08 // fmla v8.4s, v0.4s, v28.4s
+	WORD $0x4ea00820 // rev64 v0.4s, v1.4s
+	WORD $0x4e3ccc20 // fmla v0.4s, v1.4s, v28.4s
+	WORD $0x4ea00841 // rev64 v1.4s, v2.4s
+	WORD $0x4e3ccc41 // fmla v1.4s, v2.4s, v28.4s
+	WORD $0x4ea00862 // rev64 v2.4s, v3.4s
+	WORD $0x4e3ccc62 // fmla v2.4s, v3.4s, v28.4s
+	WORD $0x4ea00883 // rev64 v3.4s, v4.4s
+	WORD $0x4e3ccc83 // fmla v3.4s, v4.4s, v28.4s
+	WORD $0x4ea008a4 // rev64 v4.4s, v5.4s
+	WORD $0x4e3ccca4 // fmla v4.4s, v5.4s, v28.4s
+	WORD $0x4ea008c5 // rev64 v5.4s, v6.4s
+	WORD $0x4e3cccc5 // fmla v5.4s, v6.4s, v28.4s
+	WORD $0x4ea008e6 // rev64 v6.4s, v7.4s
+	WORD $0x4e3ccce6 // fmla v6.4s, v7.4s, v28.4s
+	VEXT $8, V8.B16, V8.B16, V7.B16
+	WORD $0x4e3bcd07 // fmla v7.4s, v8.4s, v27.4s
+	VEXT $8, V0.B16, V0.B16, V8.B16
+	WORD $0x4e3bcc08 // fmla v8.4s, v0.4s, v27.4s
+	VEXT $8, V1.B16, V1.B16, V0.B16
+	WORD $0x4e3bcc20 // fmla v0.4s, v1.4s, v27.4s
+	VEXT $8, V2.B16, V2.B16, V1.B16
+	WORD $0x4e3bcc41 // fmla v1.4s, v2.4s, v27.4s
+	VEXT $8, V3.B16, V3.B16, V2.B16
+	WORD $0x4e3bcc62 // fmla v2.4s, v3.4s, v27.4s
+	VEXT $8, V4.B16, V4.B16, V3.B16
+	WORD $0x4e3bcc83 // fmla v3.4s, v4.4s, v27.4s
+	VEXT $8, V5.B16, V5.B16, V4.B16
+	WORD $0x4e3bcca4 // fmla v4.4s, v5.4s, v27.4s
+	VEXT $8, V6.B16, V6.B16, V5.B16
+	WORD $0x4e3bccc5 // fmla v5.4s, v6.4s, v27.4s
+	WORD $0x4ea8d4e6 // fsub v6.4s, v7.4s, v8.4s
+	WORD $0x4e28d4e7 // fadd v7.4s, v7.4s, v8.4s
+	WORD $0x4ea1d408 // fsub v8.4s, v0.4s, v1.4s
+	WORD $0x4e21d400 // fadd v0.4s, v0.4s, v1.4s
+	WORD $0x4ea3d441 // fsub v1.4s, v2.4s, v3.4s
+	WORD $0x4e23d442 // fadd v2.4s, v2.4s, v3.4s
+	WORD $0x4ea5d483 // fsub v3.4s, v4.4s, v5.4s
+	WORD $0x4e25d484 // fadd v4.4s, v4.4s, v5.4s
+	WORD $0x4ea0d4e5 // fsub v5.4s, v7.4s, v0.4s
+	WORD $0x4e20d4e7 // fadd v7.4s, v7.4s, v0.4s
+	WORD $0x4ea8d4c0 // fsub v0.4s, v6.4s, v8.4s
+	WORD $0x4e28d4c6 // fadd v6.4s, v6.4s, v8.4s
+	WORD $0x4ea4d448 // fsub v8.4s, v2.4s, v4.4s
+	WORD $0x4e24d442 // fadd v2.4s, v2.4s, v4.4s
+	WORD $0x4ea3d424 // fsub v4.4s, v1.4s, v3.4s
+	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
+	WORD $0x4ea2d4e3 // fsub v3.4s, v7.4s, v2.4s
+	WORD $0x4e22d4e7 // fadd v7.4s, v7.4s, v2.4s
+	WORD $0x4ea1d4c2 // fsub v2.4s, v6.4s, v1.4s
+	WORD $0x4e21d4c6 // fadd v6.4s, v6.4s, v1.4s
+	WORD $0x4ea8d4a1 // fsub v1.4s, v5.4s, v8.4s
+	WORD $0x4e28d4a5 // fadd v5.4s, v5.4s, v8.4s
+	WORD $0x4ea4d408 // fsub v8.4s, v0.4s, v4.4s
+	WORD $0x4e24d400 // fadd v0.4s, v0.4s, v4.4s
+	FMOVQ F7, 0(R0)
+	FMOVQ F6, 16(R0)
+	FMOVQ F5, 32(R0)
+	FMOVQ F0, 48(R0)
+	FMOVQ F3, 64(R0)
+	FMOVQ F2, 80(R0)
+	FMOVQ F1, 96(R0)
+	FMOVQ F8, 112(R0)
+	WORD $0x4e3a1ce4 // and v4.16b, v7.16b, v26.16b
+	WORD $0x4e3a1cc6 // and v6.16b, v6.16b, v26.16b
+	WORD $0x4e3a1ca5 // and v5.16b, v5.16b, v26.16b
+	WORD $0x4e3a1c00 // and v0.16b, v0.16b, v26.16b
+	WORD $0x4e3a1c63 // and v3.16b, v3.16b, v26.16b
+	WORD $0x4e3a1c42 // and v2.16b, v2.16b, v26.16b
+	WORD $0x4e3a1c21 // and v1.16b, v1.16b, v26.16b
+	WORD $0x4e3a1d07 // and v7.16b, v8.16b, v26.16b
+	WORD $0x4ea464c8 // smax v8.4s, v6.4s, v4.4s
+	WORD $0x4ea56409 // smax v9.4s, v0.4s, v5.4s
+	WORD $0x4ea86528 // smax v8.4s, v9.4s, v8.4s
+	WORD $0x4ea36449 // smax v9.4s, v2.4s, v3.4s
+	WORD $0x4ea164ea // smax v10.4s, v7.4s, v1.4s
+	WORD $0x4ea96549 // smax v9.4s, v10.4s, v9.4s
+	WORD $0x4ea86528 // smax v8.4s, v9.4s, v8.4s
+	WORD $0x4ea00909 // rev64 v9.4s, v8.4s
+	WORD $0x4ea86529 // smax v9.4s, v9.4s, v8.4s
+	VEXT $8, V9.B16, V9.B16, V8.B16
+	WORD $0x4ea96508 // smax v8.4s, v8.4s, v9.4s
+	WORD $0x6ea48d04 // cmeq v4.4s, v8.4s, v4.4s
+	WORD $0x6f21049f // ushr v31.4s, v4.4s, #31
+	WORD $0x6eb947ff // ushl v31.4s, v31.4s, v25.4s
+	VADDV V31.S4, V31
+	FMOVS F31, R1
+	WORD $0x6ea68d04 // cmeq v4.4s, v8.4s, v6.4s
+	WORD $0x6f21049f // ushr v31.4s, v4.4s, #31
+	WORD $0x6eb947ff // ushl v31.4s, v31.4s, v25.4s
+	VADDV V31.S4, V31
+	FMOVS F31, R2
+	LSL $4, R2
+	ORR R2, R1
+	WORD $0x6ea58d04 // cmeq v4.4s, v8.4s, v5.4s
+	WORD $0x6f21049f // ushr v31.4s, v4.4s, #31
+	WORD $0x6eb947ff // ushl v31.4s, v31.4s, v25.4s
+	VADDV V31.S4, V31
+	FMOVS F31, R2
+	LSL $8, R2
+	ORR R2, R1
+	WORD $0x6ea08d00 // cmeq v0.4s, v8.4s, v0.4s
+	WORD $0x6f21041f // ushr v31.4s, v0.4s, #31
+	WORD $0x6eb947ff // ushl v31.4s, v31.4s, v25.4s
+	VADDV V31.S4, V31
+	FMOVS F31, R2
+	LSL $12, R2
+	ORR R2, R1
+	WORD $0x6ea38d00 // cmeq v0.4s, v8.4s, v3.4s
+	WORD $0x6f21041f // ushr v31.4s, v0.4s, #31
+	WORD $0x6eb947ff // ushl v31.4s, v31.4s, v25.4s
+	VADDV V31.S4, V31
+	FMOVS F31, R2
+	LSL $16, R2
+	ORR R2, R1
+	WORD $0x6ea28d00 // cmeq v0.4s, v8.4s, v2.4s
+	WORD $0x6f21041f // ushr v31.4s, v0.4s, #31
+	WORD $0x6eb947ff // ushl v31.4s, v31.4s, v25.4s
+	VADDV V31.S4, V31
+	FMOVS F31, R2
+	LSL $20, R2
+	ORR R2, R1
+	WORD $0x6ea18d00 // cmeq v0.4s, v8.4s, v1.4s
+	WORD $0x6f21041f // ushr v31.4s, v0.4s, #31
+	WORD $0x6eb947ff // ushl v31.4s, v31.4s, v25.4s
+	VADDV V31.S4, V31
+	FMOVS F31, R2
+	LSL $24, R2
+	ORR R2, R1
+	WORD $0x6ea78d00 // cmeq v0.4s, v8.4s, v7.4s
+	WORD $0x6f21041f // ushr v31.4s, v0.4s, #31
+	WORD $0x6eb947ff // ushl v31.4s, v31.4s, v25.4s
+	VADDV V31.S4, V31
+	FMOVS F31, R2
+	LSL $28, R2
+	ORR R2, R1
+	RBIT R1, R1
+	CLZ R1, R1
+	ADD R1<<2, R0, R22
+	MOVWU 0(R22), R0
+	LSR $31, R0
+	ADD R1<<1, R0, R22
+	MOVD $0(R22), R1
+	MOVD $·firstOrderRows+0(SB), R0
+	RORW $26, R1, R2
+	ANDW $448, R2
+	WORD $0x3ce26800 // ldr q0, [x0, x2]
+	RORW $29, R1, R2
+	ANDW $64, R2
+	WORD $0x3ce26801 // ldr q1, [x0, x2]
+	WORD $0x6e211c01 // eor v1.16b, v0.16b, v1.16b
+	RORW $30, R1, R2
+	ANDW $64, R2
+	WORD $0x3ce26802 // ldr q2, [x0, x2]
+	WORD $0x6e221c03 // eor v3.16b, v0.16b, v2.16b
+	WORD $0x6e221c22 // eor v2.16b, v1.16b, v2.16b
+	RORW $31, R1, R1
+	ANDW $64, R1
+	WORD $0x3ce16804 // ldr q4, [x0, x1]
+	WORD $0x6e241c05 // eor v5.16b, v0.16b, v4.16b
+	WORD $0x6e241c26 // eor v6.16b, v1.16b, v4.16b
+	WORD $0x6e241c67 // eor v7.16b, v3.16b, v4.16b
+	WORD $0x6e241c44 // eor v4.16b, v2.16b, v4.16b
+	MOVD signs+0(FP), R0
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 16(R0)
+	FMOVQ F3, 32(R0)
+	FMOVQ F2, 48(R0)
+	FMOVQ F5, 64(R0)
+	FMOVQ F6, 80(R0)
+	FMOVQ F7, 96(R0)
+	FMOVQ F4, 112(R0)
+	RET
+
+unknown13:
+	UNDEF
+	RET
+
+case10:
+	MOVD r+16(FP), R1
+	CMP $2, R1
+	BEQ case14
+	CMP $1, R1
+	BEQ case15
+	CMP $3, R1
+	BNE unknown16
+	MOVD llr+8(FP), R0
+	FMOVQ 0(R0), F0
+	FMOVQ 16(R0), F1
+	FMOVQ 32(R0), F2
+	FMOVQ 48(R0), F3
+	WORD $0x4e3dd400 // fadd v0.4s, v0.4s, v29.4s
+	WORD $0x4e3dd421 // fadd v1.4s, v1.4s, v29.4s
+	WORD $0x4e3dd442 // fadd v2.4s, v2.4s, v29.4s
+	WORD $0x4e3dd463 // fadd v3.4s, v3.4s, v29.4s
+	WORD $0x6e211c04 // eor v4.16b, v0.16b, v1.16b
+	WORD $0x6e221c84 // eor v4.16b, v4.16b, v2.16b
+	WORD $0x6e231c84 // eor v4.16b, v4.16b, v3.16b
+	WORD $0x6f21049f // ushr v31.4s, v4.4s, #31
+	WORD $0x6eb947ff // ushl v31.4s, v31.4s, v25.4s
+	VADDV V31.S4, V31
+	FMOVS F31, R0
+	WORD $0x4e3a1c04 // and v4.16b, v0.16b, v26.16b
+	WORD $0x4e3a1c25 // and v5.16b, v1.16b, v26.16b
+	WORD $0x4e3a1c46 // and v6.16b, v2.16b, v26.16b
+	WORD $0x4e3a1c67 // and v7.16b, v3.16b, v26.16b
+	WORD $0x4ea46ca8 // smin v8.4s, v5.4s, v4.4s
+	WORD $0x4ea66ce9 // smin v9.4s, v7.4s, v6.4s
+	WORD $0x4ea86d28 // smin v8.4s, v9.4s, v8.4s
+	WORD $0x4ea00909 // rev64 v9.4s, v8.4s
+	WORD $0x4ea86d29 // smin v9.4s, v9.4s, v8.4s
+	VEXT $8, V9.B16, V9.B16, V8.B16
+	WORD $0x4ea96d08 // smin v8.4s, v8.4s, v9.4s
+	WORD $0x6ea48d04 // cmeq v4.4s, v8.4s, v4.4s
+	WORD $0x6f21049f // ushr v31.4s, v4.4s, #31
+	WORD $0x6eb947ff // ushl v31.4s, v31.4s, v25.4s
+	VADDV V31.S4, V31
+	FMOVS F31, R1
+	WORD $0x6ea58d04 // cmeq v4.4s, v8.4s, v5.4s
+	WORD $0x6f21049f // ushr v31.4s, v4.4s, #31
+	WORD $0x6eb947ff // ushl v31.4s, v31.4s, v25.4s
+	VADDV V31.S4, V31
+	FMOVS F31, R2
+	LSL $4, R2
+	ORR R2, R1
+	WORD $0x6ea68d04 // cmeq v4.4s, v8.4s, v6.4s
+	WORD $0x6f21049f // ushr v31.4s, v4.4s, #31
+	WORD $0x6eb947ff // ushl v31.4s, v31.4s, v25.4s
+	VADDV V31.S4, V31
+	FMOVS F31, R2
+	LSL $8, R2
+	ORR R2, R1
+	WORD $0x6ea78d04 // cmeq v4.4s, v8.4s, v7.4s
+	WORD $0x6f21049f // ushr v31.4s, v4.4s, #31
+	WORD $0x6eb947ff // ushl v31.4s, v31.4s, v25.4s
+	VADDV V31.S4, V31
+	FMOVS F31, R2
+	LSL $12, R2
+	ORR R2, R1
+	RBIT R1, R1
+	CLZ R1, R1
+	FMOVS R0, F31
+	VCNT V31.B8, V31.B8
+	VUADDLV V31.B8, V31
+	FMOVS F31, R0
+	MOVD $64, R2
+	TST $1, R0
+	CSEL EQ, R2, R1, R1
+	NEG R1, R1
+	MOVD $·loneSign+0(SB), R0
+	WORD $0x4e381c00 // and v0.16b, v0.16b, v24.16b
+	ADD R1<<2, R0, R22
+	FMOVQ 256(R22), F30
+	WORD $0x6e3e1c00 // eor v0.16b, v0.16b, v30.16b
+	WORD $0x4e381c21 // and v1.16b, v1.16b, v24.16b
+	FMOVQ 272(R22), F30
+	WORD $0x6e3e1c21 // eor v1.16b, v1.16b, v30.16b
+	WORD $0x4e381c42 // and v2.16b, v2.16b, v24.16b
+	FMOVQ 288(R22), F30
+	WORD $0x6e3e1c42 // eor v2.16b, v2.16b, v30.16b
+	WORD $0x4e381c63 // and v3.16b, v3.16b, v24.16b
+	FMOVQ 304(R22), F30
+	WORD $0x6e3e1c63 // eor v3.16b, v3.16b, v30.16b
+	MOVD signs+0(FP), R0
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 16(R0)
+	FMOVQ F2, 32(R0)
+	FMOVQ F3, 48(R0)
+	RET
+
+case14:
+	MOVD llr+8(FP), R1
+	FMOVQ 0(R1), F0
+	FMOVQ 16(R1), F1
+	FMOVQ 32(R1), F2
+	FMOVQ 48(R1), F3
+	WORD $0x4e3a1c04 // and v4.16b, v0.16b, v26.16b
+	WORD $0x4e3a1c45 // and v5.16b, v2.16b, v26.16b
+	WORD $0x4ea56c84 // smin v4.4s, v4.4s, v5.4s
+	WORD $0x6e201c45 // eor v5.16b, v2.16b, v0.16b
+	WORD $0x4e381ca5 // and v5.16b, v5.16b, v24.16b
+	WORD $0x6e251c84 // eor v4.16b, v4.16b, v5.16b
+	WORD $0x4e3a1c25 // and v5.16b, v1.16b, v26.16b
+	WORD $0x4e3a1c66 // and v6.16b, v3.16b, v26.16b
+	WORD $0x4ea66ca5 // smin v5.4s, v5.4s, v6.4s
+	WORD $0x6e211c66 // eor v6.16b, v3.16b, v1.16b
+	WORD $0x4e381cc6 // and v6.16b, v6.16b, v24.16b
+	WORD $0x6e261ca5 // eor v5.16b, v5.16b, v6.16b
+	WORD $0x4e3dd484 // fadd v4.4s, v4.4s, v29.4s
+	WORD $0x4e3dd4a5 // fadd v5.4s, v5.4s, v29.4s
+	WORD $0x4ea00886 // rev64 v6.4s, v4.4s
+	WORD $0x4e3ccc86 // fmla v6.4s, v4.4s, v28.4s
+	WORD $0x4ea008a4 // rev64 v4.4s, v5.4s
+	WORD $0x4e3ccca4 // fmla v4.4s, v5.4s, v28.4s
+	VEXT $8, V6.B16, V6.B16, V5.B16
+	WORD $0x4e3bccc5 // fmla v5.4s, v6.4s, v27.4s
+	VEXT $8, V4.B16, V4.B16, V6.B16
+	WORD $0x4e3bcc86 // fmla v6.4s, v4.4s, v27.4s
+	WORD $0x4ea6d4a4 // fsub v4.4s, v5.4s, v6.4s
+	WORD $0x4e26d4a5 // fadd v5.4s, v5.4s, v6.4s
+	FMOVQ F5, 0(R0)
+	FMOVQ F4, 16(R0)
+	WORD $0x4e3a1ca5 // and v5.16b, v5.16b, v26.16b
+	WORD $0x4e3a1c84 // and v4.16b, v4.16b, v26.16b
+	WORD $0x4ea56486 // smax v6.4s, v4.4s, v5.4s
+	WORD $0x4ea008c7 // rev64 v7.4s, v6.4s
+	WORD $0x4ea664e7 // smax v7.4s, v7.4s, v6.4s
+	VEXT $8, V7.B16, V7.B16, V6.B16
+	WORD $0x4ea764c6 // smax v6.4s, v6.4s, v7.4s
+	WORD $0x6ea58cc5 // cmeq v5.4s, v6.4s, v5.4s
+	WORD $0x6f2104bf // ushr v31.4s, v5.4s, #31
+	WORD $0x6eb947ff // ushl v31.4s, v31.4s, v25.4s
+	VADDV V31.S4, V31
+	FMOVS F31, R1
+	WORD $0x6ea48cc4 // cmeq v4.4s, v6.4s, v4.4s
+	WORD $0x6f21049f // ushr v31.4s, v4.4s, #31
+	WORD $0x6eb947ff // ushl v31.4s, v31.4s, v25.4s
+	VADDV V31.S4, V31
+	FMOVS F31, R2
+	LSL $4, R2
+	ORR R2, R1
+	RBIT R1, R1
+	CLZ R1, R1
+	ADD R1<<2, R0, R22
+	MOVWU 0(R22), R0
+	LSR $31, R0
+	ADD R1<<1, R0, R22
+	MOVD $0(R22), R1
+	MOVD $·firstOrderRows+0(SB), R0
+	RORW $26, R1, R2
+	ANDW $448, R2
+	WORD $0x3ce26804 // ldr q4, [x0, x2]
+	RORW $29, R1, R1
+	ANDW $64, R1
+	WORD $0x3ce16805 // ldr q5, [x0, x1]
+	WORD $0x6e251c85 // eor v5.16b, v4.16b, v5.16b
+	WORD $0x6e221c82 // eor v2.16b, v4.16b, v2.16b
+	WORD $0x4e20d442 // fadd v2.4s, v2.4s, v0.4s
+	WORD $0x6e231ca0 // eor v0.16b, v5.16b, v3.16b
+	WORD $0x4e21d400 // fadd v0.4s, v0.4s, v1.4s
+	WORD $0x4e3dd442 // fadd v2.4s, v2.4s, v29.4s
+	WORD $0x4e3dd400 // fadd v0.4s, v0.4s, v29.4s
+	WORD $0x6e201c41 // eor v1.16b, v2.16b, v0.16b
+	WORD $0x6f21043f // ushr v31.4s, v1.4s, #31
+	WORD $0x6eb947ff // ushl v31.4s, v31.4s, v25.4s
+	VADDV V31.S4, V31
+	FMOVS F31, R0
+	WORD $0x4e3a1c41 // and v1.16b, v2.16b, v26.16b
+	WORD $0x4e3a1c03 // and v3.16b, v0.16b, v26.16b
+	WORD $0x4ea16c66 // smin v6.4s, v3.4s, v1.4s
+	WORD $0x4ea008c7 // rev64 v7.4s, v6.4s
+	WORD $0x4ea66ce7 // smin v7.4s, v7.4s, v6.4s
+	VEXT $8, V7.B16, V7.B16, V6.B16
+	WORD $0x4ea76cc6 // smin v6.4s, v6.4s, v7.4s
+	WORD $0x6ea18cc1 // cmeq v1.4s, v6.4s, v1.4s
+	WORD $0x6f21043f // ushr v31.4s, v1.4s, #31
+	WORD $0x6eb947ff // ushl v31.4s, v31.4s, v25.4s
+	VADDV V31.S4, V31
+	FMOVS F31, R1
+	WORD $0x6ea38cc1 // cmeq v1.4s, v6.4s, v3.4s
+	WORD $0x6f21043f // ushr v31.4s, v1.4s, #31
+	WORD $0x6eb947ff // ushl v31.4s, v31.4s, v25.4s
+	VADDV V31.S4, V31
+	FMOVS F31, R2
+	LSL $4, R2
+	ORR R2, R1
+	RBIT R1, R1
+	CLZ R1, R1
+	FMOVS R0, F31
+	VCNT V31.B8, V31.B8
+	VUADDLV V31.B8, V31
+	FMOVS F31, R0
+	MOVD $64, R2
+	TST $1, R0
+	CSEL EQ, R2, R1, R1
+	NEG R1, R1
+	MOVD $·loneSign+0(SB), R0
+	WORD $0x4e381c41 // and v1.16b, v2.16b, v24.16b
+	ADD R1<<2, R0, R22
+	FMOVQ 256(R22), F30
+	WORD $0x6e3e1c21 // eor v1.16b, v1.16b, v30.16b
+	WORD $0x4e381c00 // and v0.16b, v0.16b, v24.16b
+	FMOVQ 272(R22), F30
+	WORD $0x6e3e1c00 // eor v0.16b, v0.16b, v30.16b
+	WORD $0x6e211c84 // eor v4.16b, v4.16b, v1.16b
+	WORD $0x6e201ca5 // eor v5.16b, v5.16b, v0.16b
+	MOVD signs+0(FP), R0
+	FMOVQ F1, 0(R0)
+	FMOVQ F0, 16(R0)
+	FMOVQ F4, 32(R0)
+	FMOVQ F5, 48(R0)
+	RET
+
+case15:
+	MOVD llr+8(FP), R1
+	FMOVQ 0(R1), F0
+	FMOVQ 16(R1), F1
+	FMOVQ 32(R1), F2
+	FMOVQ 48(R1), F3
+	WORD $0x4e3dd400 // fadd v0.4s, v0.4s, v29.4s
+	WORD $0x4e3dd421 // fadd v1.4s, v1.4s, v29.4s
+	WORD $0x4e3dd442 // fadd v2.4s, v2.4s, v29.4s
+	WORD $0x4e3dd463 // fadd v3.4s, v3.4s, v29.4s
+	WORD $0x4ea00804 // rev64 v4.4s, v0.4s
+	WORD $0x4e3ccc04 // fmla v4.4s, v0.4s, v28.4s
+	WORD $0x4ea00820 // rev64 v0.4s, v1.4s
+	WORD $0x4e3ccc20 // fmla v0.4s, v1.4s, v28.4s
+	WORD $0x4ea00841 // rev64 v1.4s, v2.4s
+	WORD $0x4e3ccc41 // fmla v1.4s, v2.4s, v28.4s
+	WORD $0x4ea00862 // rev64 v2.4s, v3.4s
+	WORD $0x4e3ccc62 // fmla v2.4s, v3.4s, v28.4s
+	VEXT $8, V4.B16, V4.B16, V3.B16
+	WORD $0x4e3bcc83 // fmla v3.4s, v4.4s, v27.4s
+	VEXT $8, V0.B16, V0.B16, V4.B16
+	WORD $0x4e3bcc04 // fmla v4.4s, v0.4s, v27.4s
+	VEXT $8, V1.B16, V1.B16, V0.B16
+	WORD $0x4e3bcc20 // fmla v0.4s, v1.4s, v27.4s
+	VEXT $8, V2.B16, V2.B16, V1.B16
+	WORD $0x4e3bcc41 // fmla v1.4s, v2.4s, v27.4s
+	WORD $0x4ea4d462 // fsub v2.4s, v3.4s, v4.4s
+	WORD $0x4e24d463 // fadd v3.4s, v3.4s, v4.4s
+	WORD $0x4ea1d404 // fsub v4.4s, v0.4s, v1.4s
+	WORD $0x4e21d400 // fadd v0.4s, v0.4s, v1.4s
+	WORD $0x4ea0d461 // fsub v1.4s, v3.4s, v0.4s
+	WORD $0x4e20d463 // fadd v3.4s, v3.4s, v0.4s
+	WORD $0x4ea4d440 // fsub v0.4s, v2.4s, v4.4s
+	WORD $0x4e24d442 // fadd v2.4s, v2.4s, v4.4s
+	FMOVQ F3, 0(R0)
+	FMOVQ F2, 16(R0)
+	FMOVQ F1, 32(R0)
+	FMOVQ F0, 48(R0)
+	WORD $0x4e3a1c63 // and v3.16b, v3.16b, v26.16b
+	WORD $0x4e3a1c42 // and v2.16b, v2.16b, v26.16b
+	WORD $0x4e3a1c21 // and v1.16b, v1.16b, v26.16b
+	WORD $0x4e3a1c00 // and v0.16b, v0.16b, v26.16b
+	WORD $0x4ea36444 // smax v4.4s, v2.4s, v3.4s
+	WORD $0x4ea16405 // smax v5.4s, v0.4s, v1.4s
+	WORD $0x4ea464a4 // smax v4.4s, v5.4s, v4.4s
+	WORD $0x4ea00885 // rev64 v5.4s, v4.4s
+	WORD $0x4ea464a5 // smax v5.4s, v5.4s, v4.4s
+	VEXT $8, V5.B16, V5.B16, V4.B16
+	WORD $0x4ea56484 // smax v4.4s, v4.4s, v5.4s
+	WORD $0x6ea38c83 // cmeq v3.4s, v4.4s, v3.4s
+	WORD $0x6f21047f // ushr v31.4s, v3.4s, #31
+	WORD $0x6eb947ff // ushl v31.4s, v31.4s, v25.4s
+	VADDV V31.S4, V31
+	FMOVS F31, R1
+	WORD $0x6ea28c82 // cmeq v2.4s, v4.4s, v2.4s
+	WORD $0x6f21045f // ushr v31.4s, v2.4s, #31
+	WORD $0x6eb947ff // ushl v31.4s, v31.4s, v25.4s
+	VADDV V31.S4, V31
+	FMOVS F31, R2
+	LSL $4, R2
+	ORR R2, R1
+	WORD $0x6ea18c81 // cmeq v1.4s, v4.4s, v1.4s
+	WORD $0x6f21043f // ushr v31.4s, v1.4s, #31
+	WORD $0x6eb947ff // ushl v31.4s, v31.4s, v25.4s
+	VADDV V31.S4, V31
+	FMOVS F31, R2
+	LSL $8, R2
+	ORR R2, R1
+	WORD $0x6ea08c80 // cmeq v0.4s, v4.4s, v0.4s
+	WORD $0x6f21041f // ushr v31.4s, v0.4s, #31
+	WORD $0x6eb947ff // ushl v31.4s, v31.4s, v25.4s
+	VADDV V31.S4, V31
+	FMOVS F31, R2
+	LSL $12, R2
+	ORR R2, R1
+	RBIT R1, R1
+	CLZ R1, R1
+	ADD R1<<2, R0, R22
+	MOVWU 0(R22), R0
+	LSR $31, R0
+	ADD R1<<1, R0, R22
+	MOVD $0(R22), R1
+	MOVD $·firstOrderRows+0(SB), R0
+	RORW $26, R1, R2
+	ANDW $448, R2
+	WORD $0x3ce26800 // ldr q0, [x0, x2]
+	RORW $29, R1, R2
+	ANDW $64, R2
+	WORD $0x3ce26801 // ldr q1, [x0, x2]
+	WORD $0x6e211c01 // eor v1.16b, v0.16b, v1.16b
+	RORW $30, R1, R1
+	ANDW $64, R1
+	WORD $0x3ce16802 // ldr q2, [x0, x1]
+	WORD $0x6e221c03 // eor v3.16b, v0.16b, v2.16b
+	WORD $0x6e221c22 // eor v2.16b, v1.16b, v2.16b
+	MOVD signs+0(FP), R0
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 16(R0)
+	FMOVQ F3, 32(R0)
+	FMOVQ F2, 48(R0)
+	RET
+
+unknown16:
+	UNDEF
+	RET
+
+case11:
+	MOVD r+16(FP), R1
+	CMP $1, R1
+	BEQ case17
+	CMP $2, R1
+	BNE unknown18
+	MOVD llr+8(FP), R0
+	FMOVQ 0(R0), F0
+	FMOVQ 16(R0), F1
+	WORD $0x4e3dd400 // fadd v0.4s, v0.4s, v29.4s
+	WORD $0x4e3dd421 // fadd v1.4s, v1.4s, v29.4s
+	WORD $0x6e211c02 // eor v2.16b, v0.16b, v1.16b
+	WORD $0x6f21045f // ushr v31.4s, v2.4s, #31
+	WORD $0x6eb947ff // ushl v31.4s, v31.4s, v25.4s
+	VADDV V31.S4, V31
+	FMOVS F31, R0
+	WORD $0x4e3a1c02 // and v2.16b, v0.16b, v26.16b
+	WORD $0x4e3a1c23 // and v3.16b, v1.16b, v26.16b
+	WORD $0x4ea26c64 // smin v4.4s, v3.4s, v2.4s
+	WORD $0x4ea00885 // rev64 v5.4s, v4.4s
+	WORD $0x4ea46ca5 // smin v5.4s, v5.4s, v4.4s
+	VEXT $8, V5.B16, V5.B16, V4.B16
+	WORD $0x4ea56c84 // smin v4.4s, v4.4s, v5.4s
+	WORD $0x6ea28c82 // cmeq v2.4s, v4.4s, v2.4s
+	WORD $0x6f21045f // ushr v31.4s, v2.4s, #31
+	WORD $0x6eb947ff // ushl v31.4s, v31.4s, v25.4s
+	VADDV V31.S4, V31
+	FMOVS F31, R1
+	WORD $0x6ea38c82 // cmeq v2.4s, v4.4s, v3.4s
+	WORD $0x6f21045f // ushr v31.4s, v2.4s, #31
+	WORD $0x6eb947ff // ushl v31.4s, v31.4s, v25.4s
+	VADDV V31.S4, V31
+	FMOVS F31, R2
+	LSL $4, R2
+	ORR R2, R1
+	RBIT R1, R1
+	CLZ R1, R1
+	FMOVS R0, F31
+	VCNT V31.B8, V31.B8
+	VUADDLV V31.B8, V31
+	FMOVS F31, R0
+	MOVD $64, R2
+	TST $1, R0
+	CSEL EQ, R2, R1, R1
+	NEG R1, R1
+	MOVD $·loneSign+0(SB), R0
+	WORD $0x4e381c00 // and v0.16b, v0.16b, v24.16b
+	ADD R1<<2, R0, R22
+	FMOVQ 256(R22), F30
+	WORD $0x6e3e1c00 // eor v0.16b, v0.16b, v30.16b
+	WORD $0x4e381c21 // and v1.16b, v1.16b, v24.16b
+	FMOVQ 272(R22), F30
+	WORD $0x6e3e1c21 // eor v1.16b, v1.16b, v30.16b
+	MOVD signs+0(FP), R0
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 16(R0)
+	RET
+
+case17:
+	MOVD llr+8(FP), R1
+	FMOVQ 0(R1), F0
+	FMOVQ 16(R1), F1
+	WORD $0x4e3dd400 // fadd v0.4s, v0.4s, v29.4s
+	WORD $0x4e3dd421 // fadd v1.4s, v1.4s, v29.4s
+	WORD $0x4ea00802 // rev64 v2.4s, v0.4s
+	WORD $0x4e3ccc02 // fmla v2.4s, v0.4s, v28.4s
+	WORD $0x4ea00820 // rev64 v0.4s, v1.4s
+	WORD $0x4e3ccc20 // fmla v0.4s, v1.4s, v28.4s
+	VEXT $8, V2.B16, V2.B16, V1.B16
+	WORD $0x4e3bcc41 // fmla v1.4s, v2.4s, v27.4s
+	VEXT $8, V0.B16, V0.B16, V2.B16
+	WORD $0x4e3bcc02 // fmla v2.4s, v0.4s, v27.4s
+	WORD $0x4ea2d420 // fsub v0.4s, v1.4s, v2.4s
+	WORD $0x4e22d421 // fadd v1.4s, v1.4s, v2.4s
+	FMOVQ F1, 0(R0)
+	FMOVQ F0, 16(R0)
+	WORD $0x4e3a1c21 // and v1.16b, v1.16b, v26.16b
+	WORD $0x4e3a1c00 // and v0.16b, v0.16b, v26.16b
+	WORD $0x4ea16402 // smax v2.4s, v0.4s, v1.4s
+	WORD $0x4ea00843 // rev64 v3.4s, v2.4s
+	WORD $0x4ea26463 // smax v3.4s, v3.4s, v2.4s
+	VEXT $8, V3.B16, V3.B16, V2.B16
+	WORD $0x4ea36442 // smax v2.4s, v2.4s, v3.4s
+	WORD $0x6ea18c41 // cmeq v1.4s, v2.4s, v1.4s
+	WORD $0x6f21043f // ushr v31.4s, v1.4s, #31
+	WORD $0x6eb947ff // ushl v31.4s, v31.4s, v25.4s
+	VADDV V31.S4, V31
+	FMOVS F31, R1
+	WORD $0x6ea08c40 // cmeq v0.4s, v2.4s, v0.4s
+	WORD $0x6f21041f // ushr v31.4s, v0.4s, #31
+	WORD $0x6eb947ff // ushl v31.4s, v31.4s, v25.4s
+	VADDV V31.S4, V31
+	FMOVS F31, R2
+	LSL $4, R2
+	ORR R2, R1
+	RBIT R1, R1
+	CLZ R1, R1
+	ADD R1<<2, R0, R22
+	MOVWU 0(R22), R0
+	LSR $31, R0
+	ADD R1<<1, R0, R22
+	MOVD $0(R22), R1
+	MOVD $·firstOrderRows+0(SB), R0
+	RORW $26, R1, R2
+	ANDW $448, R2
+	WORD $0x3ce26800 // ldr q0, [x0, x2]
+	RORW $29, R1, R1
+	ANDW $64, R1
+	WORD $0x3ce16801 // ldr q1, [x0, x1]
+	WORD $0x6e211c01 // eor v1.16b, v0.16b, v1.16b
+	MOVD signs+0(FP), R0
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 16(R0)
+	RET
+
+unknown18:
+	UNDEF
+	RET
+
+unknown12:
+	UNDEF
+	RET
+
 // func softPeakNEON(llr *float32, m int) int
 TEXT ·softPeakNEON(SB), $192-24
 	MOVD $pool<>(SB), R21
@@ -653,11 +1315,11 @@ TEXT ·softPeakNEON(SB), $192-24
 	AND $-64, R0
 	MOVD m+8(FP), R1
 	CMP $4, R1
-	BEQ case10
+	BEQ case19
 	CMP $3, R1
-	BEQ case11
+	BEQ case20
 	CMP $5, R1
-	BNE unknown12
+	BNE unknown21
 	MOVD llr+0(FP), R1
 	FMOVQ 0(R1), F0
 	FMOVQ 16(R1), F1
@@ -814,7 +1476,7 @@ TEXT ·softPeakNEON(SB), $192-24
 	MOVD R1, ret+16(FP)
 	RET
 
-case10:
+case19:
 	MOVD llr+0(FP), R1
 	FMOVQ 0(R1), F0
 	FMOVQ 16(R1), F1
@@ -895,7 +1557,7 @@ case10:
 	MOVD R1, ret+16(FP)
 	RET
 
-case11:
+case20:
 	MOVD llr+0(FP), R1
 	FMOVQ 0(R1), F0
 	FMOVQ 16(R1), F1
@@ -940,7 +1602,7 @@ case11:
 	MOVD R1, ret+16(FP)
 	RET
 
-unknown12:
+unknown21:
 	UNDEF
 	RET
 
@@ -978,4 +1640,12 @@ DATA pool<>+240(SB)/8, $0x8000000080000000
 DATA pool<>+248(SB)/8, $0x8000000080000000
 DATA pool<>+256(SB)/8, $0x8000000080000000
 DATA pool<>+264(SB)/8, $0x8000000080000000
-GLOBL pool<>(SB), RODATA|NOPTR, $272
+DATA pool<>+272(SB)/8, $0x0000000000000000
+DATA pool<>+280(SB)/8, $0x0000000000000000
+DATA pool<>+288(SB)/8, $0x0000000000000000
+DATA pool<>+296(SB)/8, $0x0000000000000000
+DATA pool<>+304(SB)/8, $0x0000000000000000
+DATA pool<>+312(SB)/8, $0x0000000000000000
+DATA pool<>+320(SB)/8, $0x0000000000000000
+DATA pool<>+328(SB)/8, $0x0000000000000000
+GLOBL pool<>(SB), RODATA|NOPTR, $336

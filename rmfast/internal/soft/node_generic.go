@@ -74,7 +74,7 @@ func (d bitDecoder) decodeShort(llr, spare []float32, r, m int) uint64 {
 
 func (d bitDecoder) atLeaf(llr []float32) {
 	if d.integers {
-		dropNegativeZeros(llr)
+		dropNegativeZerosGeneric(llr)
 	}
 }
 
@@ -132,6 +132,17 @@ func likeliestOfFew(llr, spare []float32) (msg byte) {
 	}
 	place := ^best & 63
 	return byte(place<<1) | byte(math.Float32bits(x[place])>>31)
+}
+
+// likeliestOfTiny is likeliest for 2 or 4 points, with the keys of likeliestOfFew.
+func likeliestOfTiny(llr []float32) int {
+	x := [4]float32{llr[0] + llr[1], llr[0] - llr[1]}
+	if len(llr) == 4 {
+		x[0], x[1], x[2], x[3] = hadamardOfFour(llr[0], llr[1], llr[2], llr[3])
+	}
+	key := func(j int) uint64 { return uint64(math.Float32bits(x[j]))<<33 | uint64(3-j) }
+	place := ^max(max(key(0), key(1)), max(key(2), key(3))) & 3
+	return int(place<<1) | int(math.Float32bits(x[place])>>31)
 }
 
 // singleParityOfFew is singleParity for 8 to 64 points. Its keys are like those of

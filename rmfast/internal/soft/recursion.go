@@ -72,6 +72,9 @@ func decodeNode(signs, llr, spare []float32, r, m int) {
 // likeliestGeneric returns the likeliest message of a first-order code. Its lowest bit is the
 // sign of the Hadamard transform's peak, and the bits above are the index of that peak.
 func likeliestGeneric(llr, spare []float32) int {
+	if len(llr) <= 4 {
+		return likeliestOfTiny(llr)
+	}
 	x := spare[:len(llr)]
 	hadamard(x, llr)
 	return peakOf(x)

@@ -148,6 +148,41 @@ rowTest8:
 	VZEROUPPER
 	RET
 
+// func dropNegativeZerosAVX2(dst *float32, a *float32, n int)
+// Requires: AVX
+TEXT ·dropNegativeZerosAVX2(SB), $0-24
+	// dropNegativeZerosAVX2 is the vector form of dropNegativeZeros.
+	MOVQ a+8(FP), AX
+	MOVQ dst+0(FP), CX
+	XORL DX, DX
+	MOVQ n+16(FP), BX
+	JMP  rowTest10
+
+row9:
+	VMOVDQU (AX)(DX*1), Y0
+	VADDPS  every0<>+0(SB), Y0, Y0
+	VMOVDQU Y0, (CX)(DX*1)
+	VMOVDQU 32(AX)(DX*1), Y0
+	VADDPS  every0<>+0(SB), Y0, Y0
+	VMOVDQU Y0, 32(CX)(DX*1)
+	ADDQ    $+64, DX
+
+rowTest10:
+	CMPQ DX, BX
+	JL   row9
+	VZEROUPPER
+	RET
+
+DATA every0<>+0(SB)/8, $0x0000000000000000
+DATA every0<>+8(SB)/8, $0x0000000000000000
+DATA every0<>+16(SB)/8, $0x0000000000000000
+DATA every0<>+24(SB)/8, $0x0000000000000000
+DATA every0<>+32(SB)/8, $0x0000000000000000
+DATA every0<>+40(SB)/8, $0x0000000000000000
+DATA every0<>+48(SB)/8, $0x0000000000000000
+DATA every0<>+56(SB)/8, $0x0000000000000000
+GLOBL every0<>(SB), RODATA|NOPTR, $64
+
 // func hadamardBlocksAVX2(dst *float32, src *float32, n int)
 // Requires: AVX, AVX2, FMA3
 TEXT ·hadamardBlocksAVX2(SB), $0-24
@@ -156,9 +191,9 @@ TEXT ·hadamardBlocksAVX2(SB), $0-24
 	MOVQ src+8(FP), CX
 	XORL DX, DX
 	MOVQ n+16(FP), BX
-	JMP  blockTest10
+	JMP  blockTest12
 
-block9:
+block11:
 	VMOVDQU     (CX)(DX*1), Y0
 	VMOVDQU     32(CX)(DX*1), Y1
 	VMOVDQU     64(CX)(DX*1), Y2
@@ -249,9 +284,9 @@ block9:
 	VMOVDQU     Y7, 224(AX)(DX*1)
 	ADDQ        $+256, DX
 
-blockTest10:
+blockTest12:
 	CMPQ DX, BX
-	JL   block9
+	JL   block11
 	VZEROUPPER
 	RET
 
@@ -294,9 +329,9 @@ TEXT ·hadamardStageAVX2(SB), $0-24
 	XORL DX, DX
 	LEAQ (AX)(CX*1), BX
 	MOVQ n+16(FP), SI
-	JMP  rowTest12
+	JMP  rowTest14
 
-row11:
+row13:
 	VMOVDQU (AX)(DX*1), Y0
 	VMOVDQU (BX)(DX*1), Y1
 	VSUBPS  Y1, Y0, Y2
@@ -314,9 +349,9 @@ row11:
 	ANDQ    CX, DI
 	ADDQ    DI, DX
 
-rowTest12:
+rowTest14:
 	CMPQ DX, SI
-	JL   row11
+	JL   row13
 	VZEROUPPER
 	RET
 
@@ -331,12 +366,12 @@ TEXT ·hadamardTwoStagesAVX2(SB), $0-24
 	LEAQ (DX)(CX*4), BX
 	MOVQ n+16(FP), BX
 	LEAQ (AX)(BX*1), BX
-	JMP  blockTest14
+	JMP  blockTest16
 
-block13:
+block15:
 	MOVQ half+8(FP), SI
 
-vector15:
+vector17:
 	VMOVDQU (AX), Y0
 	VMOVDQU (AX)(CX*1), Y1
 	VMOVDQU (AX)(CX*2), Y2
@@ -355,12 +390,12 @@ vector15:
 	VMOVDQU Y2, (AX)(DX*1)
 	ADDQ    $+32, AX
 	SUBQ    $+32, SI
-	JG      vector15
+	JG      vector17
 	ADDQ    DX, AX
 
-blockTest14:
+blockTest16:
 	CMPQ AX, BX
-	JL   block13
+	JL   block15
 	VZEROUPPER
 	RET
 
@@ -380,9 +415,9 @@ TEXT ·scanRowsAVX2(SB), $0-48
 	XORL         CX, CX
 	LEAQ         (AX), DX
 	MOVQ         n+32(FP), BX
-	JMP          rowTest17
+	JMP          rowTest19
 
-row16:
+row18:
 	VMOVDQU   (DX)(CX*1), Y6
 	VPAND     every7fffffff7fffffff<>+0(SB), Y6, Y7
 	VPXOR     Y0, Y7, Y7
@@ -394,9 +429,9 @@ row16:
 	VPADDD    every100000001<>+0(SB), Y4, Y4
 	ADDQ      $+64, CX
 
-rowTest17:
+rowTest19:
 	CMPQ         CX, BX
-	JL           row16
+	JL           row18
 	MOVQ         value+0(FP), CX
 	VMOVDQU      Y2, (CX)
 	MOVQ         parity+8(FP), CX
@@ -411,9 +446,9 @@ rowTest17:
 	XORL         CX, CX
 	LEAQ         32(AX), AX
 	MOVQ         n+32(FP), DX
-	JMP          rowTest19
+	JMP          rowTest21
 
-row18:
+row20:
 	VMOVDQU   (AX)(CX*1), Y6
 	VPAND     every7fffffff7fffffff<>+0(SB), Y6, Y7
 	VPXOR     Y0, Y7, Y7
@@ -425,9 +460,9 @@ row18:
 	VPADDD    every100000001<>+0(SB), Y4, Y4
 	ADDQ      $+64, CX
 
-rowTest19:
+rowTest21:
 	CMPQ    CX, DX
-	JL      row18
+	JL      row20
 	MOVQ    value+0(FP), AX
 	VMOVDQU Y2, 32(AX)
 	MOVQ    parity+8(FP), AX
@@ -463,32 +498,32 @@ TEXT ·expandRowsAVX2(SB), $0-24
 	VMOVDQU (DX), Y0
 	VMOVDQU 32(DX), Y1
 	MOVQ    $0x00000040, DX
-	JMP     doubleTest21
+	JMP     doubleTest23
 
-double20:
+double22:
 	VPSLLD $0x1f, Y0, Y2
 	VPSRLD $0x01, Y0, Y0
 	VPSLLD $0x1f, Y1, Y3
 	VPSRLD $0x01, Y1, Y1
 	LEAQ   (AX)(DX*1), BX
 	XORL   SI, SI
-	JMP    rowTest23
+	JMP    rowTest25
 
-row22:
+row24:
 	VPXOR   (AX)(SI*1), Y2, Y4
 	VMOVDQU Y4, (BX)(SI*1)
 	VPXOR   32(AX)(SI*1), Y3, Y4
 	VMOVDQU Y4, 32(BX)(SI*1)
 	ADDQ    $+64, SI
 
-rowTest23:
+rowTest25:
 	CMPQ SI, DX
-	JL   row22
+	JL   row24
 	ADDQ DX, DX
 
-doubleTest21:
+doubleTest23:
 	CMPQ DX, CX
-	JL   double20
+	JL   double22
 	VZEROUPPER
 	RET
 
@@ -504,18 +539,18 @@ TEXT ·disagreementAVX2(SB), $0-32
 	LEAQ         (AX), BX
 	LEAQ         (CX), SI
 	MOVQ         n+24(FP), DI
-	JMP          rowTest25
+	JMP          rowTest27
 
-row24:
+row26:
 	VMOVDQU (BX)(DX*1), Y2
 	VPXOR   (SI)(DX*1), Y2, Y2
 	VPMINSD Y0, Y2, Y2
 	VSUBPS  Y2, Y1, Y1
 	ADDQ    $+64, DX
 
-rowTest25:
+rowTest27:
 	CMPQ         DX, DI
-	JL           row24
+	JL           row26
 	MOVQ         sums+0(FP), DX
 	VMOVDQU      Y1, (DX)
 	VPBROADCASTQ word0<>+0(SB), Y1
@@ -523,18 +558,18 @@ rowTest25:
 	LEAQ         32(AX), AX
 	LEAQ         32(CX), CX
 	MOVQ         n+24(FP), BX
-	JMP          rowTest27
+	JMP          rowTest29
 
-row26:
+row28:
 	VMOVDQU (AX)(DX*1), Y2
 	VPXOR   (CX)(DX*1), Y2, Y2
 	VPMINSD Y0, Y2, Y2
 	VSUBPS  Y2, Y1, Y1
 	ADDQ    $+64, DX
 
-rowTest27:
+rowTest29:
 	CMPQ    DX, BX
-	JL      row26
+	JL      row28
 	MOVQ    sums+0(FP), AX
 	VMOVDQU Y1, 32(AX)
 	VZEROUPPER
@@ -551,9 +586,9 @@ TEXT ·permuteRowsAVX2(SB), $0-32
 	VMOVDQU every0<>+32(SB), Y1
 	XORL    BX, BX
 	MOVQ    n+24(FP), SI
-	JMP     rowTest29
+	JMP     rowTest31
 
-row28:
+row30:
 	VPBROADCASTQ word0<>+0(SB), Y2
 	VPBROADCASTQ wordffffffffffffffff<>+0(SB), Y3
 	VGATHERDPS   Y3, (CX)(Y0*4), Y2
@@ -568,21 +603,11 @@ row28:
 	VPXOR        -384(DX)(DI*1), Y0, Y0
 	VPXOR        -352(DX)(DI*1), Y1, Y1
 
-rowTest29:
+rowTest31:
 	CMPQ BX, SI
-	JL   row28
+	JL   row30
 	VZEROUPPER
 	RET
-
-DATA every0<>+0(SB)/8, $0x0000000000000000
-DATA every0<>+8(SB)/8, $0x0000000000000000
-DATA every0<>+16(SB)/8, $0x0000000000000000
-DATA every0<>+24(SB)/8, $0x0000000000000000
-DATA every0<>+32(SB)/8, $0x0000000000000000
-DATA every0<>+40(SB)/8, $0x0000000000000000
-DATA every0<>+48(SB)/8, $0x0000000000000000
-DATA every0<>+56(SB)/8, $0x0000000000000000
-GLOBL every0<>(SB), RODATA|NOPTR, $64
 
 // func packSignsAVX2(word *byte, signs *float32, n int)
 // Requires: AVX
@@ -592,9 +617,9 @@ TEXT ·packSignsAVX2(SB), $0-24
 	MOVQ signs+8(FP), CX
 	XORL DX, DX
 	MOVQ n+16(FP), BX
-	JMP  wordTest31
+	JMP  wordTest33
 
-word30:
+word32:
 	XORL      SI, SI
 	VMOVDQU   (CX)(DX*1), Y0
 	VMOVMSKPS Y0, DI
@@ -632,9 +657,9 @@ word30:
 	ADDQ      $+8, AX
 	ADDQ      $+256, DX
 
-wordTest31:
+wordTest33:
 	CMPQ DX, BX
-	JL   word30
+	JL   word32
 	VZEROUPPER
 	RET
 
@@ -649,7 +674,7 @@ TEXT ·magnitudeRangeAVX2(SB), $0-24
 	MOVQ         n+8(FP), CX
 	LEAQ         (AX)(CX*1), CX
 
-pair32:
+pair34:
 	SUBQ       $+32, CX
 	VMOVDQU    every7fffffff7fffffff<>+0(SB), Y3
 	VPAND      (AX), Y3, Y4
@@ -662,7 +687,7 @@ pair32:
 	VPMAXUD    Y4, Y2, Y2
 	ADDQ       $+32, AX
 	CMPQ       AX, CX
-	JL         pair32
+	JL         pair34
 	VPUNPCKLDQ Y1, Y2, Y0
 	VPUNPCKHDQ Y1, Y2, Y1
 	VPMAXUD    Y1, Y0, Y0
@@ -690,9 +715,9 @@ TEXT ·countBelowAVX2(SB), $0-28
 	VMOVD        DX, X0
 	VPBROADCASTD X0, Y0
 	MOVQ         n+8(FP), DX
-	JMP          pairTest34
+	JMP          pairTest36
 
-pair33:
+pair35:
 	VMOVDQU (AX)(CX*1), Y2
 	VPAND   every7fffffff7fffffff<>+0(SB), Y2, Y2
 	VPSUBD  Y0, Y2, Y2
@@ -705,9 +730,9 @@ pair33:
 	VPADDD  Y2, Y1, Y1
 	ADDQ    $+64, CX
 
-pairTest34:
+pairTest36:
 	CMPQ       CX, DX
-	JL         pair33
+	JL         pair35
 	VPSHUFD    $0xb1, Y1, Y0
 	VPADDD     Y1, Y0, Y0
 	VPSHUFD    $0x4e, Y0, Y1
@@ -728,9 +753,9 @@ TEXT ·minSumAVX512(SB), $0-32
 	MOVQ dst+0(FP), DX
 	XORL BX, BX
 	MOVQ n+24(FP), SI
-	JMP  rowTest36
+	JMP  rowTest38
 
-row35:
+row37:
 	VMOVDQU64  (AX)(BX*1), Z0
 	VMOVDQU64  (CX)(BX*1), Z1
 	VPANDQ     every7fffffff7fffffff<>+0(SB), Z0, Z2
@@ -741,9 +766,9 @@ row35:
 	VMOVDQU64  Z2, (DX)(BX*1)
 	ADDQ       $+64, BX
 
-rowTest36:
+rowTest38:
 	CMPQ BX, SI
-	JL   row35
+	JL   row37
 	VZEROUPPER
 	RET
 
@@ -757,9 +782,9 @@ TEXT ·addSignedAVX512(SB), $0-40
 	MOVQ dst+0(FP), BX
 	XORL SI, SI
 	MOVQ n+32(FP), DI
-	JMP  rowTest38
+	JMP  rowTest40
 
-row37:
+row39:
 	VMOVDQU64 (AX)(SI*1), Z0
 	VMOVDQU64 (CX)(SI*1), Z1
 	VMOVDQU64 (DX)(SI*1), Z2
@@ -768,9 +793,9 @@ row37:
 	VMOVDQU64 Z1, (BX)(SI*1)
 	ADDQ      $+64, SI
 
-rowTest38:
+rowTest40:
 	CMPQ SI, DI
-	JL   row37
+	JL   row39
 	VZEROUPPER
 	RET
 
@@ -783,18 +808,18 @@ TEXT ·xorSignsAVX512(SB), $0-32
 	MOVQ dst+0(FP), DX
 	XORL BX, BX
 	MOVQ n+24(FP), SI
-	JMP  rowTest40
+	JMP  rowTest42
 
-row39:
+row41:
 	VMOVDQU64 (AX)(BX*1), Z0
 	VMOVDQU64 (CX)(BX*1), Z1
 	VPXORQ    Z0, Z1, Z0
 	VMOVDQU64 Z0, (DX)(BX*1)
 	ADDQ      $+64, BX
 
-rowTest40:
+rowTest42:
 	CMPQ BX, SI
-	JL   row39
+	JL   row41
 	VZEROUPPER
 	RET
 
@@ -806,17 +831,39 @@ TEXT ·signsOfAVX512(SB), $0-24
 	MOVQ dst+0(FP), CX
 	XORL DX, DX
 	MOVQ n+16(FP), BX
-	JMP  rowTest42
+	JMP  rowTest44
 
-row41:
+row43:
 	VMOVDQU64 (AX)(DX*1), Z0
 	VPANDQ    every8000000080000000<>+0(SB), Z0, Z0
 	VMOVDQU64 Z0, (CX)(DX*1)
 	ADDQ      $+64, DX
 
-rowTest42:
+rowTest44:
 	CMPQ DX, BX
-	JL   row41
+	JL   row43
+	VZEROUPPER
+	RET
+
+// func dropNegativeZerosAVX512(dst *float32, a *float32, n int)
+// Requires: AVX, AVX512F
+TEXT ·dropNegativeZerosAVX512(SB), $0-24
+	// dropNegativeZerosAVX512 is the vector form of dropNegativeZeros.
+	MOVQ a+8(FP), AX
+	MOVQ dst+0(FP), CX
+	XORL DX, DX
+	MOVQ n+16(FP), BX
+	JMP  rowTest46
+
+row45:
+	VMOVDQU64 (AX)(DX*1), Z0
+	VADDPS    every0<>+0(SB), Z0, Z0
+	VMOVDQU64 Z0, (CX)(DX*1)
+	ADDQ      $+64, DX
+
+rowTest46:
+	CMPQ DX, BX
+	JL   row45
 	VZEROUPPER
 	RET
 
@@ -833,9 +880,9 @@ TEXT ·hadamardBlocksAVX512(SB), $0-24
 	MOVQ  src+8(FP), DX
 	XORL  BX, BX
 	MOVQ  n+16(FP), SI
-	JMP   blockTest44
+	JMP   blockTest48
 
-block43:
+block47:
 	VMOVDQU64   (DX)(BX*1), Z0
 	VMOVDQU64   64(DX)(BX*1), Z1
 	VMOVDQU64   128(DX)(BX*1), Z2
@@ -942,9 +989,9 @@ block43:
 	VMOVDQU64   Z6, 448(CX)(BX*1)
 	ADDQ        $+512, BX
 
-blockTest44:
+blockTest48:
 	CMPQ BX, SI
-	JL   block43
+	JL   block47
 	VZEROUPPER
 	RET
 
@@ -957,9 +1004,9 @@ TEXT ·hadamardStageAVX512(SB), $0-24
 	XORL DX, DX
 	LEAQ (AX)(CX*1), BX
 	MOVQ n+16(FP), SI
-	JMP  rowTest46
+	JMP  rowTest50
 
-row45:
+row49:
 	VMOVDQU64 (AX)(DX*1), Z0
 	VMOVDQU64 (BX)(DX*1), Z1
 	VSUBPS    Z1, Z0, Z2
@@ -971,9 +1018,9 @@ row45:
 	ANDQ      CX, DI
 	ADDQ      DI, DX
 
-rowTest46:
+rowTest50:
 	CMPQ DX, SI
-	JL   row45
+	JL   row49
 	VZEROUPPER
 	RET
 
@@ -988,12 +1035,12 @@ TEXT ·hadamardTwoStagesAVX512(SB), $0-24
 	LEAQ (DX)(CX*4), BX
 	MOVQ n+16(FP), BX
 	LEAQ (AX)(BX*1), BX
-	JMP  blockTest48
+	JMP  blockTest52
 
-block47:
+block51:
 	MOVQ half+8(FP), SI
 
-vector49:
+vector53:
 	VMOVDQU64 (AX), Z0
 	VMOVDQU64 (AX)(CX*1), Z1
 	VMOVDQU64 (AX)(CX*2), Z2
@@ -1012,12 +1059,12 @@ vector49:
 	VMOVDQU64 Z2, (AX)(DX*1)
 	ADDQ      $+64, AX
 	SUBQ      $+64, SI
-	JG        vector49
+	JG        vector53
 	ADDQ      DX, AX
 
-blockTest48:
+blockTest52:
 	CMPQ AX, BX
-	JL   block47
+	JL   block51
 	VZEROUPPER
 	RET
 
@@ -1036,9 +1083,9 @@ TEXT ·scanRowsAVX512(SB), $0-48
 	XORL         CX, CX
 	LEAQ         (AX), AX
 	MOVQ         n+32(FP), DX
-	JMP          rowTest51
+	JMP          rowTest55
 
-row50:
+row54:
 	VMOVDQU64 (AX)(CX*1), Z6
 	VPANDQ    every7fffffff7fffffff<>+0(SB), Z6, Z7
 	VPXORQ    Z0, Z7, Z7
@@ -1050,9 +1097,9 @@ row50:
 	VPADDD    every100000001<>+0(SB), Z4, Z4
 	ADDQ      $+64, CX
 
-rowTest51:
+rowTest55:
 	CMPQ      CX, DX
-	JL        row50
+	JL        row54
 	MOVQ      value+0(FP), AX
 	VMOVDQU64 Z2, (AX)
 	MOVQ      parity+8(FP), AX
@@ -1071,28 +1118,28 @@ TEXT ·expandRowsAVX512(SB), $0-24
 	MOVQ      index+16(FP), DX
 	VMOVDQU64 (DX), Z0
 	MOVQ      $0x00000040, DX
-	JMP       doubleTest53
+	JMP       doubleTest57
 
-double52:
+double56:
 	VPSLLD $0x1f, Z0, Z1
 	VPSRLD $0x01, Z0, Z0
 	LEAQ   (AX)(DX*1), BX
 	XORL   SI, SI
-	JMP    rowTest55
+	JMP    rowTest59
 
-row54:
+row58:
 	VPXORQ    (AX)(SI*1), Z1, Z2
 	VMOVDQU64 Z2, (BX)(SI*1)
 	ADDQ      $+64, SI
 
-rowTest55:
+rowTest59:
 	CMPQ SI, DX
-	JL   row54
+	JL   row58
 	ADDQ DX, DX
 
-doubleTest53:
+doubleTest57:
 	CMPQ DX, CX
-	JL   double52
+	JL   double56
 	VZEROUPPER
 	RET
 
@@ -1108,18 +1155,18 @@ TEXT ·disagreementAVX512(SB), $0-32
 	LEAQ         (AX), AX
 	LEAQ         (CX), CX
 	MOVQ         n+24(FP), BX
-	JMP          rowTest57
+	JMP          rowTest61
 
-row56:
+row60:
 	VMOVDQU64 (AX)(DX*1), Z2
 	VPXORQ    (CX)(DX*1), Z2, Z2
 	VPMINSD   Z0, Z2, Z2
 	VSUBPS    Z2, Z1, Z1
 	ADDQ      $+64, DX
 
-rowTest57:
+rowTest61:
 	CMPQ      DX, BX
-	JL        row56
+	JL        row60
 	MOVQ      sums+0(FP), AX
 	VMOVDQU64 Z1, (AX)
 	VZEROUPPER
@@ -1135,9 +1182,9 @@ TEXT ·permuteRowsAVX512(SB), $0-32
 	VMOVDQU64 every0<>+0(SB), Z0
 	XORL      BX, BX
 	MOVQ      n+24(FP), SI
-	JMP       rowTest59
+	JMP       rowTest63
 
-row58:
+row62:
 	VPBROADCASTQ word0<>+0(SB), Z1
 	KMOVW        wordffff<>+0(SB), K1
 	VGATHERDPS   (CX)(Z0*4), K1, Z1
@@ -1147,9 +1194,9 @@ row58:
 	SHLQ         $0x06, DI
 	VPXORQ       -384(DX)(DI*1), Z0, Z0
 
-rowTest59:
+rowTest63:
 	CMPQ BX, SI
-	JL   row58
+	JL   row62
 	VZEROUPPER
 	RET
 
@@ -1164,9 +1211,9 @@ TEXT ·packSignsAVX512(SB), $0-24
 	MOVQ signs+8(FP), CX
 	XORL DX, DX
 	MOVQ n+16(FP), BX
-	JMP  wordTest61
+	JMP  wordTest65
 
-word60:
+word64:
 	XORL      SI, SI
 	VMOVDQU64 (CX)(DX*1), Z0
 	VPMOVD2M  Z0, K1
@@ -1192,9 +1239,9 @@ word60:
 	ADDQ      $+8, AX
 	ADDQ      $+256, DX
 
-wordTest61:
+wordTest65:
 	CMPQ DX, BX
-	JL   word60
+	JL   word64
 	VZEROUPPER
 	RET
 
@@ -1209,7 +1256,7 @@ TEXT ·magnitudeRangeAVX512(SB), $0-24
 	MOVQ         n+8(FP), CX
 	LEAQ         (AX)(CX*1), CX
 
-pair62:
+pair66:
 	SUBQ       $+64, CX
 	VMOVDQU64  every7fffffff7fffffff<>+0(SB), Z3
 	VPANDQ     (AX), Z3, Z4
@@ -1222,7 +1269,7 @@ pair62:
 	VPMAXUD    Z4, Z2, Z2
 	ADDQ       $+64, AX
 	CMPQ       AX, CX
-	JL         pair62
+	JL         pair66
 	VPUNPCKLDQ Z1, Z2, Z0
 	VPUNPCKHDQ Z1, Z2, Z1
 	VPMAXUD    Z1, Z0, Z0
@@ -1252,9 +1299,9 @@ TEXT ·countBelowAVX512(SB), $0-28
 	VMOVD        DX, X0
 	VPBROADCASTD X0, Z0
 	MOVQ         n+8(FP), DX
-	JMP          pairTest64
+	JMP          pairTest68
 
-pair63:
+pair67:
 	VMOVDQU64 (AX)(CX*1), Z2
 	VPANDQ    every7fffffff7fffffff<>+0(SB), Z2, Z2
 	VPSUBD    Z0, Z2, Z2
@@ -1267,9 +1314,9 @@ pair63:
 	VPADDD    Z2, Z1, Z1
 	ADDQ      $+128, CX
 
-pairTest64:
+pairTest68:
 	CMPQ       CX, DX
-	JL         pair63
+	JL         pair67
 	VPSHUFD    $0xb1, Z1, Z0
 	VPADDD     Z1, Z0, Z0
 	VPSHUFD    $0x4e, Z0, Z1
@@ -1292,9 +1339,9 @@ TEXT ·findPeakAVX2(SB), $0-24
 	VPBROADCASTQ word0<>+0(SB), Y1
 	VPBROADCASTQ word0<>+0(SB), Y2
 	MOVQ         n+8(FP), DX
-	JMP          blockTest66
+	JMP          blockTest70
 
-block65:
+block69:
 	VPAND   (AX)(CX*1), Y0, Y3
 	VPMAXSD Y3, Y1, Y1
 	VPAND   32(AX)(CX*1), Y0, Y3
@@ -1313,9 +1360,9 @@ block65:
 	VPMAXSD Y3, Y2, Y2
 	ADDQ    $+256, CX
 
-blockTest66:
+blockTest70:
 	CMPQ       CX, DX
-	JL         block65
+	JL         block69
 	VPMAXSD    Y2, Y1, Y1
 	VPSHUFD    $0xb1, Y1, Y2
 	VPMAXSD    Y1, Y2, Y2
@@ -1325,7 +1372,7 @@ blockTest66:
 	VPMAXSD    Y1, Y2, Y2
 	XORL       DX, DX
 
-earlier67:
+earlier71:
 	SUBQ      $+256, CX
 	VPAND     (AX)(CX*1), Y0, Y1
 	VPCMPEQD  Y1, Y2, Y1
@@ -1369,7 +1416,7 @@ earlier67:
 	LEAQ      (CX)(BX*4), BX
 	CMOVQCC   BX, DX
 	TESTQ     CX, CX
-	JNE       earlier67
+	JNE       earlier71
 	SHRQ      $0x02, DX
 	MOVQ      DX, ret+16(FP)
 	VZEROUPPER

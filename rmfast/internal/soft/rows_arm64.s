@@ -181,19 +181,52 @@ rowTest8:
 	BLT row7
 	RET
 
+// func dropNegativeZerosNEON(dst *float32, a *float32, n int)
+TEXT ·dropNegativeZerosNEON(SB), $0-24
+	MOVD $pool<>(SB), R21
+	FMOVQ 128(R21), F29
+	// dropNegativeZerosNEON is the vector form of dropNegativeZeros.
+	MOVD a+8(FP), R0
+	MOVD dst+0(FP), R1
+	EORW R2, R2
+	MOVD n+16(FP), R3
+	B rowTest10
+
+row9:
+	WORD $0x3ce26800 // ldr q0, [x0, x2]
+	WORD $0x4e3dd400 // fadd v0.4s, v0.4s, v29.4s
+	WORD $0x3ca26820 // str q0, [x1, x2]
+	ADD R2<<0, R0, R22
+	FMOVQ 16(R22), F0
+	WORD $0x4e3dd400 // fadd v0.4s, v0.4s, v29.4s
+	ADD R2<<0, R1, R23
+	FMOVQ F0, 16(R23)
+	FMOVQ 32(R22), F0
+	WORD $0x4e3dd400 // fadd v0.4s, v0.4s, v29.4s
+	FMOVQ F0, 32(R23)
+	FMOVQ 48(R22), F0
+	WORD $0x4e3dd400 // fadd v0.4s, v0.4s, v29.4s
+	FMOVQ F0, 48(R23)
+	ADD $64, R2
+
+rowTest10:
+	CMP R3, R2
+	BLT row9
+	RET
+
 // func hadamardBlocksNEON(dst *float32, src *float32, n int)
 TEXT ·hadamardBlocksNEON(SB), $0-24
 	MOVD $pool<>(SB), R21
-	FMOVQ 128(R21), F29
-	FMOVQ 192(R21), F28
+	FMOVQ 192(R21), F29
+	FMOVQ 256(R21), F28
 	// hadamardBlocksNEON is the vector form of hadamardBlocks.
 	MOVD dst+0(FP), R0
 	MOVD src+8(FP), R1
 	EORW R2, R2
 	MOVD n+16(FP), R3
-	B blockTest10
+	B blockTest12
 
-block9:
+block11:
 	WORD $0x3ce26820 // ldr q0, [x1, x2]
 	ADD R2<<0, R1, R22
 	FMOVQ 16(R22), F1
@@ -270,9 +303,9 @@ block9:
 	FMOVQ F8, 112(R23)
 	ADD $128, R2
 
-blockTest10:
+blockTest12:
 	CMP R3, R2
-	BLT block9
+	BLT block11
 	RET
 
 // func hadamardStageNEON(x *float32, half int, n int)
@@ -283,9 +316,9 @@ TEXT ·hadamardStageNEON(SB), $0-24
 	EORW R2, R2
 	ADD R1, R0, R3
 	MOVD n+16(FP), R6
-	B rowTest12
+	B rowTest14
 
-row11:
+row13:
 	WORD $0x3ce26800 // ldr q0, [x0, x2]
 	WORD $0x3ce26861 // ldr q1, [x3, x2]
 	WORD $0x4ea1d402 // fsub v2.4s, v0.4s, v1.4s
@@ -317,9 +350,9 @@ row11:
 	AND R1, R7
 	ADD R7, R2
 
-rowTest12:
+rowTest14:
 	CMP R6, R2
-	BLT row11
+	BLT row13
 	RET
 
 // func hadamardTwoStagesNEON(x *float32, half int, n int)
@@ -335,12 +368,12 @@ TEXT ·hadamardTwoStagesNEON(SB), $0-24
 	MOVD $0(R22), R3
 	MOVD n+16(FP), R3
 	ADD R3, R0, R3
-	B blockTest14
+	B blockTest16
 
-block13:
+block15:
 	MOVD half+8(FP), R6
 
-vector15:
+vector17:
 	FMOVQ 0(R0), F0
 	WORD $0x3ce16801 // ldr q1, [x0, x1]
 	ADD R1<<1, R0, R22
@@ -360,25 +393,25 @@ vector15:
 	WORD $0x3ca26802 // str q2, [x0, x2]
 	ADD $16, R0
 	SUBS $16, R6
-	BGT vector15
+	BGT vector17
 	ADD R2, R0
 
-blockTest14:
+blockTest16:
 	CMP R3, R0
-	BLT block13
+	BLT block15
 	RET
 
 // func scanRowsNEON(value *float32, parity *uint32, index *uint32, x *float32, n int, flip uint64)
 TEXT ·scanRowsNEON(SB), $0-48
 	MOVD $pool<>(SB), R21
 	FMOVQ 0(R21), F29
-	FMOVQ 272(R21), F28
+	FMOVQ 336(R21), F28
 	// scanRowsNEON is the vector form of scanRows.
 	MOVD x+24(FP), R0
 	MOVD flip+40(FP), R1
 	FMOVD R1, F0
 	VDUP V0.D[0], V0.D2
-	FMOVD 256(R21), F1
+	FMOVD 320(R21), F1
 	VDUP V1.D[0], V1.D2
 	VMOVI $0, V2.B16
 	VMOVI $0, V3.B16
@@ -386,38 +419,6 @@ TEXT ·scanRowsNEON(SB), $0-48
 	VMOVI $0, V5.B16
 	EORW R1, R1
 	MOVD $0(R0), R2
-	MOVD n+32(FP), R3
-	B rowTest17
-
-row16:
-	WORD $0x3ce16846 // ldr q6, [x2, x1]
-	WORD $0x4e3d1cc7 // and v7.16b, v6.16b, v29.16b
-	WORD $0x6e201ce7 // eor v7.16b, v7.16b, v0.16b
-	WORD $0x4ea134e8 // cmgt v8.4s, v7.4s, v1.4s
-	WORD $0x6ea81cc2 // bit v2.16b, v6.16b, v8.16b
-	WORD $0x6ea81c83 // bit v3.16b, v4.16b, v8.16b
-	WORD $0x4ea76421 // smax v1.4s, v1.4s, v7.4s
-	WORD $0x6e261ca5 // eor v5.16b, v5.16b, v6.16b
-	WORD $0x4ebc8484 // add v4.4s, v4.4s, v28.4s
-	ADD $64, R1
-
-rowTest17:
-	CMP R3, R1
-	BLT row16
-	MOVD value+0(FP), R1
-	FMOVQ F2, 0(R1)
-	MOVD parity+8(FP), R1
-	FMOVQ F5, 0(R1)
-	MOVD index+16(FP), R1
-	FMOVQ F3, 0(R1)
-	FMOVD 256(R21), F1
-	VDUP V1.D[0], V1.D2
-	VMOVI $0, V2.B16
-	VMOVI $0, V3.B16
-	VMOVI $0, V4.B16
-	VMOVI $0, V5.B16
-	EORW R1, R1
-	MOVD $16(R0), R2
 	MOVD n+32(FP), R3
 	B rowTest19
 
@@ -437,19 +438,19 @@ rowTest19:
 	CMP R3, R1
 	BLT row18
 	MOVD value+0(FP), R1
-	FMOVQ F2, 16(R1)
+	FMOVQ F2, 0(R1)
 	MOVD parity+8(FP), R1
-	FMOVQ F5, 16(R1)
+	FMOVQ F5, 0(R1)
 	MOVD index+16(FP), R1
-	FMOVQ F3, 16(R1)
-	FMOVD 256(R21), F1
+	FMOVQ F3, 0(R1)
+	FMOVD 320(R21), F1
 	VDUP V1.D[0], V1.D2
 	VMOVI $0, V2.B16
 	VMOVI $0, V3.B16
 	VMOVI $0, V4.B16
 	VMOVI $0, V5.B16
 	EORW R1, R1
-	MOVD $32(R0), R2
+	MOVD $16(R0), R2
 	MOVD n+32(FP), R3
 	B rowTest21
 
@@ -469,24 +470,24 @@ rowTest21:
 	CMP R3, R1
 	BLT row20
 	MOVD value+0(FP), R1
-	FMOVQ F2, 32(R1)
+	FMOVQ F2, 16(R1)
 	MOVD parity+8(FP), R1
-	FMOVQ F5, 32(R1)
+	FMOVQ F5, 16(R1)
 	MOVD index+16(FP), R1
-	FMOVQ F3, 32(R1)
-	FMOVD 256(R21), F1
+	FMOVQ F3, 16(R1)
+	FMOVD 320(R21), F1
 	VDUP V1.D[0], V1.D2
 	VMOVI $0, V2.B16
 	VMOVI $0, V3.B16
 	VMOVI $0, V4.B16
 	VMOVI $0, V5.B16
 	EORW R1, R1
-	MOVD $48(R0), R0
-	MOVD n+32(FP), R2
+	MOVD $32(R0), R2
+	MOVD n+32(FP), R3
 	B rowTest23
 
 row22:
-	WORD $0x3ce16806 // ldr q6, [x0, x1]
+	WORD $0x3ce16846 // ldr q6, [x2, x1]
 	WORD $0x4e3d1cc7 // and v7.16b, v6.16b, v29.16b
 	WORD $0x6e201ce7 // eor v7.16b, v7.16b, v0.16b
 	WORD $0x4ea134e8 // cmgt v8.4s, v7.4s, v1.4s
@@ -498,8 +499,40 @@ row22:
 	ADD $64, R1
 
 rowTest23:
-	CMP R2, R1
+	CMP R3, R1
 	BLT row22
+	MOVD value+0(FP), R1
+	FMOVQ F2, 32(R1)
+	MOVD parity+8(FP), R1
+	FMOVQ F5, 32(R1)
+	MOVD index+16(FP), R1
+	FMOVQ F3, 32(R1)
+	FMOVD 320(R21), F1
+	VDUP V1.D[0], V1.D2
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	EORW R1, R1
+	MOVD $48(R0), R0
+	MOVD n+32(FP), R2
+	B rowTest25
+
+row24:
+	WORD $0x3ce16806 // ldr q6, [x0, x1]
+	WORD $0x4e3d1cc7 // and v7.16b, v6.16b, v29.16b
+	WORD $0x6e201ce7 // eor v7.16b, v7.16b, v0.16b
+	WORD $0x4ea134e8 // cmgt v8.4s, v7.4s, v1.4s
+	WORD $0x6ea81cc2 // bit v2.16b, v6.16b, v8.16b
+	WORD $0x6ea81c83 // bit v3.16b, v4.16b, v8.16b
+	WORD $0x4ea76421 // smax v1.4s, v1.4s, v7.4s
+	WORD $0x6e261ca5 // eor v5.16b, v5.16b, v6.16b
+	WORD $0x4ebc8484 // add v4.4s, v4.4s, v28.4s
+	ADD $64, R1
+
+rowTest25:
+	CMP R2, R1
+	BLT row24
 	MOVD value+0(FP), R0
 	FMOVQ F2, 48(R0)
 	MOVD parity+8(FP), R0
@@ -519,9 +552,9 @@ TEXT ·expandRowsNEON(SB), $0-24
 	FMOVQ 32(R2), F2
 	FMOVQ 48(R2), F3
 	MOVD $64, R2
-	B doubleTest25
+	B doubleTest27
 
-double24:
+double26:
 	WORD $0x4f3f5404 // shl v4.4s, v0.4s, #31
 	WORD $0x6f3f0400 // ushr v0.4s, v0.4s, #1
 	WORD $0x4f3f5425 // shl v5.4s, v1.4s, #31
@@ -532,9 +565,9 @@ double24:
 	WORD $0x6f3f0463 // ushr v3.4s, v3.4s, #1
 	ADD R2, R0, R3
 	EORW R6, R6
-	B rowTest27
+	B rowTest29
 
-row26:
+row28:
 	WORD $0x3ce6681e // ldr q30, [x0, x6]
 	WORD $0x6e3e1c88 // eor v8.16b, v4.16b, v30.16b
 	WORD $0x3ca66868 // str q8, [x3, x6]
@@ -551,14 +584,14 @@ row26:
 	FMOVQ F8, 48(R23)
 	ADD $64, R6
 
-rowTest27:
+rowTest29:
 	CMP R2, R6
-	BLT row26
+	BLT row28
 	ADD R2, R2
 
-doubleTest25:
+doubleTest27:
 	CMP R1, R2
-	BLT double24
+	BLT double26
 	RET
 
 // func disagreementNEON(sums *float32, llr *float32, signs *float32, n int)
@@ -571,26 +604,6 @@ TEXT ·disagreementNEON(SB), $0-32
 	EORW R2, R2
 	MOVD $0(R0), R3
 	MOVD $0(R1), R6
-	MOVD n+24(FP), R7
-	B rowTest29
-
-row28:
-	WORD $0x3ce26862 // ldr q2, [x3, x2]
-	WORD $0x3ce268de // ldr q30, [x6, x2]
-	WORD $0x6e3e1c42 // eor v2.16b, v2.16b, v30.16b
-	WORD $0x4ea06c42 // smin v2.4s, v2.4s, v0.4s
-	WORD $0x4ea2d421 // fsub v1.4s, v1.4s, v2.4s
-	ADD $64, R2
-
-rowTest29:
-	CMP R7, R2
-	BLT row28
-	MOVD sums+0(FP), R2
-	FMOVQ F1, 0(R2)
-	VMOVI $0, V1.B16
-	EORW R2, R2
-	MOVD $16(R0), R3
-	MOVD $16(R1), R6
 	MOVD n+24(FP), R7
 	B rowTest31
 
@@ -606,11 +619,11 @@ rowTest31:
 	CMP R7, R2
 	BLT row30
 	MOVD sums+0(FP), R2
-	FMOVQ F1, 16(R2)
+	FMOVQ F1, 0(R2)
 	VMOVI $0, V1.B16
 	EORW R2, R2
-	MOVD $32(R0), R3
-	MOVD $32(R1), R6
+	MOVD $16(R0), R3
+	MOVD $16(R1), R6
 	MOVD n+24(FP), R7
 	B rowTest33
 
@@ -626,15 +639,35 @@ rowTest33:
 	CMP R7, R2
 	BLT row32
 	MOVD sums+0(FP), R2
+	FMOVQ F1, 16(R2)
+	VMOVI $0, V1.B16
+	EORW R2, R2
+	MOVD $32(R0), R3
+	MOVD $32(R1), R6
+	MOVD n+24(FP), R7
+	B rowTest35
+
+row34:
+	WORD $0x3ce26862 // ldr q2, [x3, x2]
+	WORD $0x3ce268de // ldr q30, [x6, x2]
+	WORD $0x6e3e1c42 // eor v2.16b, v2.16b, v30.16b
+	WORD $0x4ea06c42 // smin v2.4s, v2.4s, v0.4s
+	WORD $0x4ea2d421 // fsub v1.4s, v1.4s, v2.4s
+	ADD $64, R2
+
+rowTest35:
+	CMP R7, R2
+	BLT row34
+	MOVD sums+0(FP), R2
 	FMOVQ F1, 32(R2)
 	VMOVI $0, V1.B16
 	EORW R2, R2
 	MOVD $48(R0), R0
 	MOVD $48(R1), R1
 	MOVD n+24(FP), R3
-	B rowTest35
+	B rowTest37
 
-row34:
+row36:
 	WORD $0x3ce26802 // ldr q2, [x0, x2]
 	WORD $0x3ce2683e // ldr q30, [x1, x2]
 	WORD $0x6e3e1c42 // eor v2.16b, v2.16b, v30.16b
@@ -642,9 +675,9 @@ row34:
 	WORD $0x4ea2d421 // fsub v1.4s, v1.4s, v2.4s
 	ADD $64, R2
 
-rowTest35:
+rowTest37:
 	CMP R3, R2
-	BLT row34
+	BLT row36
 	MOVD sums+0(FP), R0
 	FMOVQ F1, 48(R0)
 	RET
@@ -656,15 +689,15 @@ TEXT ·permuteRowsNEON(SB), $0-32
 	MOVD dst+0(FP), R0
 	MOVD llr+8(FP), R1
 	MOVD steps+16(FP), R2
-	FMOVQ 336(R21), F0
-	FMOVQ 352(R21), F1
-	FMOVQ 368(R21), F2
-	FMOVQ 384(R21), F3
+	FMOVQ 128(R21), F0
+	FMOVQ 144(R21), F1
+	FMOVQ 160(R21), F2
+	FMOVQ 176(R21), F3
 	EORW R3, R3
 	MOVD n+24(FP), R6
-	B rowTest37
+	B rowTest39
 
-row36:
+row38:
 	VMOVI $0, V4.B16
 	VMOVI $0, V5.B16
 	VMOV V0.S[0], R19
@@ -736,9 +769,9 @@ row36:
 	FMOVQ -336(R22), F30
 	WORD $0x6e3e1c63 // eor v3.16b, v3.16b, v30.16b
 
-rowTest37:
+rowTest39:
 	CMP R6, R3
-	BLT row36
+	BLT row38
 	RET
 
 // func packSignsNEON(word *byte, signs *float32, n int)
@@ -750,9 +783,9 @@ TEXT ·packSignsNEON(SB), $0-24
 	MOVD signs+8(FP), R1
 	EORW R2, R2
 	MOVD n+16(FP), R3
-	B wordTest39
+	B wordTest41
 
-word38:
+word40:
 	EORW R6, R6
 	WORD $0x3ce26820 // ldr q0, [x1, x2]
 	WORD $0x6f21041f // ushr v31.4s, v0.4s, #31
@@ -885,9 +918,9 @@ word38:
 	ADD $8, R0
 	ADD $256, R2
 
-wordTest39:
+wordTest41:
 	CMP R3, R2
-	BLT word38
+	BLT word40
 	RET
 
 // func magnitudeRangeNEON(llr *float32, n int) (belowMin uint32, maxBits uint32)
@@ -901,7 +934,7 @@ TEXT ·magnitudeRangeNEON(SB), $0-24
 	MOVD n+8(FP), R1
 	ADD R1, R0, R1
 
-pair40:
+pair42:
 	SUBS $16, R1
 	FMOVQ 0(R21), F3
 	FMOVQ 0(R0), F30
@@ -916,7 +949,7 @@ pair40:
 	WORD $0x6ea46442 // umax v2.4s, v2.4s, v4.4s
 	ADD $16, R0
 	CMP R1, R0
-	BLT pair40
+	BLT pair42
 	WORD $0x4e813840 // zip1 v0.4s, v2.4s, v1.4s
 	WORD $0x4e817841 // zip2 v1.4s, v2.4s, v1.4s
 	WORD $0x6ea16400 // umax v0.4s, v0.4s, v1.4s
@@ -942,9 +975,9 @@ TEXT ·countBelowNEON(SB), $0-28
 	FMOVS R2, F0
 	VDUP V0.S[0], V0.S4
 	MOVD n+8(FP), R2
-	B pairTest42
+	B pairTest44
 
-pair41:
+pair43:
 	WORD $0x3ce16802 // ldr q2, [x0, x1]
 	WORD $0x4e3d1c42 // and v2.16b, v2.16b, v29.16b
 	WORD $0x6ea08442 // sub v2.4s, v2.4s, v0.4s
@@ -958,9 +991,9 @@ pair41:
 	WORD $0x4ea28421 // add v1.4s, v1.4s, v2.4s
 	ADD $32, R1
 
-pairTest42:
+pairTest44:
 	CMP R2, R1
-	BLT pair41
+	BLT pair43
 	WORD $0x4ea00820 // rev64 v0.4s, v1.4s
 	WORD $0x4ea18400 // add v0.4s, v0.4s, v1.4s
 	VEXT $8, V0.B16, V0.B16, V1.B16
@@ -985,40 +1018,40 @@ DATA pool<>+96(SB)/8, $0x8000000080000000
 DATA pool<>+104(SB)/8, $0x8000000080000000
 DATA pool<>+112(SB)/8, $0x8000000080000000
 DATA pool<>+120(SB)/8, $0x8000000080000000
-DATA pool<>+128(SB)/8, $0xbf8000003f800000
-DATA pool<>+136(SB)/8, $0xbf8000003f800000
-DATA pool<>+144(SB)/8, $0xbf8000003f800000
-DATA pool<>+152(SB)/8, $0xbf8000003f800000
-DATA pool<>+160(SB)/8, $0xbf8000003f800000
-DATA pool<>+168(SB)/8, $0xbf8000003f800000
-DATA pool<>+176(SB)/8, $0xbf8000003f800000
-DATA pool<>+184(SB)/8, $0xbf8000003f800000
-DATA pool<>+192(SB)/8, $0x3f8000003f800000
-DATA pool<>+200(SB)/8, $0xbf800000bf800000
-DATA pool<>+208(SB)/8, $0x3f8000003f800000
-DATA pool<>+216(SB)/8, $0xbf800000bf800000
-DATA pool<>+224(SB)/8, $0x3f8000003f800000
-DATA pool<>+232(SB)/8, $0xbf800000bf800000
-DATA pool<>+240(SB)/8, $0x3f8000003f800000
-DATA pool<>+248(SB)/8, $0xbf800000bf800000
-DATA pool<>+256(SB)/8, $0xffffffffffffffff
-DATA pool<>+264(SB)/8, $0x0000000000000000
-DATA pool<>+272(SB)/8, $0x0000000100000001
-DATA pool<>+280(SB)/8, $0x0000000100000001
-DATA pool<>+288(SB)/8, $0x0000000100000001
-DATA pool<>+296(SB)/8, $0x0000000100000001
-DATA pool<>+304(SB)/8, $0x0000000100000001
-DATA pool<>+312(SB)/8, $0x0000000100000001
-DATA pool<>+320(SB)/8, $0x0000000100000001
-DATA pool<>+328(SB)/8, $0x0000000100000001
-DATA pool<>+336(SB)/8, $0x0000000000000000
-DATA pool<>+344(SB)/8, $0x0000000000000000
-DATA pool<>+352(SB)/8, $0x0000000000000000
-DATA pool<>+360(SB)/8, $0x0000000000000000
-DATA pool<>+368(SB)/8, $0x0000000000000000
-DATA pool<>+376(SB)/8, $0x0000000000000000
-DATA pool<>+384(SB)/8, $0x0000000000000000
-DATA pool<>+392(SB)/8, $0x0000000000000000
+DATA pool<>+128(SB)/8, $0x0000000000000000
+DATA pool<>+136(SB)/8, $0x0000000000000000
+DATA pool<>+144(SB)/8, $0x0000000000000000
+DATA pool<>+152(SB)/8, $0x0000000000000000
+DATA pool<>+160(SB)/8, $0x0000000000000000
+DATA pool<>+168(SB)/8, $0x0000000000000000
+DATA pool<>+176(SB)/8, $0x0000000000000000
+DATA pool<>+184(SB)/8, $0x0000000000000000
+DATA pool<>+192(SB)/8, $0xbf8000003f800000
+DATA pool<>+200(SB)/8, $0xbf8000003f800000
+DATA pool<>+208(SB)/8, $0xbf8000003f800000
+DATA pool<>+216(SB)/8, $0xbf8000003f800000
+DATA pool<>+224(SB)/8, $0xbf8000003f800000
+DATA pool<>+232(SB)/8, $0xbf8000003f800000
+DATA pool<>+240(SB)/8, $0xbf8000003f800000
+DATA pool<>+248(SB)/8, $0xbf8000003f800000
+DATA pool<>+256(SB)/8, $0x3f8000003f800000
+DATA pool<>+264(SB)/8, $0xbf800000bf800000
+DATA pool<>+272(SB)/8, $0x3f8000003f800000
+DATA pool<>+280(SB)/8, $0xbf800000bf800000
+DATA pool<>+288(SB)/8, $0x3f8000003f800000
+DATA pool<>+296(SB)/8, $0xbf800000bf800000
+DATA pool<>+304(SB)/8, $0x3f8000003f800000
+DATA pool<>+312(SB)/8, $0xbf800000bf800000
+DATA pool<>+320(SB)/8, $0xffffffffffffffff
+DATA pool<>+328(SB)/8, $0x0000000000000000
+DATA pool<>+336(SB)/8, $0x0000000100000001
+DATA pool<>+344(SB)/8, $0x0000000100000001
+DATA pool<>+352(SB)/8, $0x0000000100000001
+DATA pool<>+360(SB)/8, $0x0000000100000001
+DATA pool<>+368(SB)/8, $0x0000000100000001
+DATA pool<>+376(SB)/8, $0x0000000100000001
+DATA pool<>+384(SB)/8, $0x0000000100000001
+DATA pool<>+392(SB)/8, $0x0000000100000001
 DATA pool<>+400(SB)/8, $0x0000000100000000
 DATA pool<>+408(SB)/8, $0x0000000300000002
 GLOBL pool<>(SB), RODATA|NOPTR, $416

@@ -95,6 +95,12 @@ func signsOfGeneric(dst, a []float32) {
 	}
 }
 
+func dropNegativeZerosGeneric(llr []float32) {
+	for i := range llr {
+		llr[i] += 0 // -0 + 0 is 0
+	}
+}
+
 // hadamardBlocksGeneric transforms src into dst in blocks, and returns their length.
 func hadamardBlocksGeneric(dst, src []float32) int {
 	if len(src) < 8 {
@@ -107,7 +113,7 @@ func hadamardBlocksGeneric(dst, src []float32) int {
 	return 8
 }
 
-func hadamardOfFour(x0, x1, x2, x3 float32) (_, _, _, _ float32) {
+func hadamardOfFour[T float32 | int32](x0, x1, x2, x3 T) (_, _, _, _ T) {
 	a, b, c, d := x0+x1, x0-x1, x2+x3, x2-x3
 	return a + c, b + d, a - c, b - d
 }

@@ -46,12 +46,13 @@ func TestBatches(t *testing.T) {
 	backendtest.Each(t, func(t *testing.T) {
 		eachCode(t, 0, longest(9), func(t *testing.T, c *Code, rng backendtest.Rand) {
 			radius := (c.D() - 1) / 2
-			for _, count := range []int{0, 1, 96, 448 + 1, planes.Lanes + 3} {
+			for _, count := range []int{0, 1, 2, 96, 449, planes.Lanes + 3} {
 				checkBatch(t, c, count, func(int) int { return rng.IntN(radius + 3) }, rng)
 			}
-			checkBatch(t, c, planes.Lanes+448+5, func(int) int { return radius }, rng)
-			checkBatch(t, c, 300, func(int) int { return 0 }, rng)
-			checkBatch(t, c, 300, func(i int) int { return i / 299 }, rng)
+			checkBatch(t, c, 1, func(int) int { return radius + 1 }, rng)
+			checkBatch(t, c, 2*planes.Lanes-59, func(int) int { return radius }, rng)
+			checkBatch(t, c, 450, func(int) int { return 0 }, rng)
+			checkBatch(t, c, 450, func(i int) int { return i / 449 }, rng)
 		})
 	})
 }
@@ -63,21 +64,15 @@ func TestBatchesOfLongCodes(t *testing.T) {
 	}
 }
 
-// What is left after the whole groups goes as one more group, or by single calls.
-func TestBatchesAroundTheThresholds(t *testing.T) {
-	backendtest.Each(t, func(t *testing.T) {
-		c, rng := mustNew(t, 2, 5), backendtest.NewRand(1)
-		for _, groups := range []int{0, 2} {
-			for _, threshold := range []int{96, 448, planes.Lanes} {
-				for rest := threshold - 1; rest <= threshold+1; rest++ {
-					checkBatch(t, c, groups*planes.Lanes+rest, func(int) int { return rng.IntN(c.D()/2 + 1) }, rng)
-				}
-			}
-		}
-	})
+// Only the first group has a word that fails, and its error must outlast the later ones.
+func TestBatchReportsAnEarlyFailure(t *testing.T) {
+	c := mustNew(t, 2, 5)
+	for _, count := range []int{planes.Lanes + 1, 2 * planes.Lanes} {
+		checkBatch(t, c, count, func(i int) int { return c.D() / 2 * (1 - min(i, 1)) }, backendtest.NewRand(1))
+	}
 }
 
-// Only a whole group has its counts read by assembly, and only a long code's need a second byte.
+// Only a long code's counts need a second byte.
 func TestBatchCountsPast255(t *testing.T) {
 	backendtest.Each(t, func(t *testing.T) {
 		c := mustNew(t, 0, 10)

@@ -100,7 +100,7 @@ func TestWrongArguments(t *testing.T) {
 
 func TestNoAllocations(t *testing.T) {
 	backendtest.Each(t, func(t *testing.T) {
-		for _, rm := range [][2]int{{1, 2}, {1, 7}, {3, 8}, {2, 10}} {
+		for _, rm := range [][2]int{{1, 2}, {1, 7}, {3, 8}, {2, 10}, {1, 9}} {
 			c, rng := mustNew(t, rm[0], rm[1]), backendtest.NewRand(1)
 			const count = planes.Lanes + 100
 			msgs, words, corrected := rng.Bytes(count*c.rm.MsgBytes), rng.Bytes(count*c.rm.WordBytes), make([]int, count)
@@ -117,7 +117,7 @@ func TestNoAllocations(t *testing.T) {
 				var stack [3][128]byte // must not escape to the heap
 				msg, word, erased := stack[0][:c.rm.MsgBytes], stack[1][:c.rm.WordBytes], stack[2][:c.rm.WordBytes]
 				c.Encode(word, msg)
-				word[0], erased[0] = 1, 2
+				word[0], erased[0] = word[0]^0x0d, 2
 				c.Decode(msg, word)
 				c.DecodeErasures(msg, word, erased)
 				soft.Decode(msg, llr)

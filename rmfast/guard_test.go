@@ -32,9 +32,9 @@ func eachGuarded(t *testing.T, most int, longer [][2]int, test guardedTest) {
 	})
 }
 
-// Working memory moves from the stack to a pool at m = 10, and the butterfly to the kernel at 11.
+// Working memory moves from the stack to a pool at m = 10 or 11, and the butterfly to the kernel at 12.
 func TestGuardedWords(t *testing.T) {
-	longer := [][2]int{{3, 9}, {1, 10}, {3, 10}, {10, 10}, {2, 11}, {8, 11}}
+	longer := [][2]int{{0, 9}, {2, 9}, {3, 9}, {1, 10}, {2, 10}, {3, 10}, {10, 10}, {2, 11}, {8, 11}, {9, 12}}
 	eachGuarded(t, 8, longer, func(t *testing.T, c *Code, edge backendtest.Edge, rng backendtest.Rand) {
 		sent, codeword := randomCodeword(t, c, rng)
 		msg := backendtest.Against(t, edge, sent)
@@ -42,7 +42,7 @@ func TestGuardedWords(t *testing.T) {
 		if err := c.Encode(word, msg); err != nil || !bytes.Equal(word, codeword) {
 			t.Fatalf("encoded %x, %v; want %x", word, err, codeword)
 		}
-		for _, flips := range []int{0, (c.D() - 1) / 2} {
+		for _, flips := range []int{0, min(1, (c.D()-1)/2), (c.D() - 1) / 2} {
 			copy(word, codeword)
 			damage(word, c.N(), flips, 0, rng)
 			n, err := c.Decode(rng.Fill(msg), word)
@@ -63,7 +63,7 @@ func TestGuardedBatches(t *testing.T) {
 	longer := [][2]int{{1, 7}, {3, 7}, {2, 8}, {8, 8}, {1, 9}, {1, 10}}
 	eachGuarded(t, 6, longer, func(t *testing.T, c *Code, edge backendtest.Edge, rng backendtest.Rand) {
 		// The last word is in a single call, in part of a group, and in a whole group.
-		for _, count := range []int{3, 448 + 3, planes.Lanes} {
+		for _, count := range []int{3, 451, planes.Lanes} {
 			var sent, codewords []byte
 			for range count {
 				msg, word := randomCodeword(t, c, rng)

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"math/bits"
+	"slices"
 	"testing"
 
 	"github.com/rmpir/rmpir/internal/backend"
@@ -173,7 +174,7 @@ func TestEveryErasurePattern(t *testing.T) {
 func TestWithoutFastDeposit(t *testing.T) {
 	defer func(was bool) { backend.FastDeposit = was }(backend.FastDeposit)
 	backend.FastDeposit = false
-	eachCode(t, 3, 8, func(t *testing.T, c *Code, rng backendtest.Rand) { checkAtTheRadius(t, c, rng, 4) })
+	eachCode(t, 3, longest(9)+1, func(t *testing.T, c *Code, rng backendtest.Rand) { checkAtTheRadius(t, c, rng, 2) })
 }
 
 // Buffers end at an unreadable page, may overlap, and have garbage in their spare bits.
@@ -198,4 +199,92 @@ func TestBuffers(t *testing.T) {
 			}
 		})
 	})
+}
+
+func TestEveryLoneError(t *testing.T) {
+	backendtest.Each(t, func(t *testing.T) {
+		eachCode(t, 2, longest(11), func(t *testing.T, c *Code, rng backendtest.Rand) {
+			sent, word := randomCodeword(t, c, rng)
+			msg := make([]byte, len(sent))
+			for p := range c.N() {
+				bitvec.Xor(word, p, 1)
+				n, err := c.Decode(msg, word)
+				bitvec.Xor(word, p, 1)
+				if c.D() >= 4 && (n != 1 || err != nil || !bytes.Equal(msg, sent)) || c.D() == 2 && err == nil {
+					t.Fatalf("an error at %d gave %d, %v, or the wrong message", p, n, err)
+				}
+			}
+		})
+	})
+}
+
+// flatPoints returns the points of a random flat, in random order. Its directions are mostly single
+// variables, so that its points meet when a word is folded in halves, as random points seldom do.
+func flatPoints(m, dimension int, rng backendtest.Rand) []int {
+	points := []int{rng.IntN(1 << m)}
+	for len(points) < 1<<dimension {
+		direction := 1 << max(rng.IntN(m), rng.IntN(m))
+		if rng.IntN(4) == 0 {
+			direction = rng.IntN(1 << m)
+		}
+		if slices.Contains(points, points[0]^direction) {
+			continue
+		}
+		for _, p := range points {
+			points = append(points, p^direction)
+		}
+	}
+	rng.Shuffle(len(points), func(i, j int) { points[i], points[j] = points[j], points[i] })
+	return points
+}
+
+// A flat of D points is a codeword, so damage within one is the hardest kind. It looks like
+// less damage in the syndrome, and it leads the decoder of long words to its second tries.
+func TestDamageWithinAFlat(t *testing.T) {
+	backendtest.Each(t, func(t *testing.T) {
+		eachCode(t, 4, longest(12)+1, func(t *testing.T, c *Code, rng backendtest.Rand) {
+			if c.D() < 4 || c.D() > 256 {
+				t.Skip("the code corrects nothing, or its flats are slow to draw")
+			}
+			sent, codeword := randomCodeword(t, c, rng)
+			msg := make([]byte, len(sent))
+			for trial := range 60 {
+				flips, past := rng.IntN(c.D()/2), trial%2
+				erasures := c.D() - 1 - 2*flips + past
+				if trial%3 == 0 {
+					flips, erasures = c.D()/2-1+past, 0
+				}
+				word, erased := bytes.Clone(codeword), make([]byte, len(codeword))
+				points := flatPoints(c.rm.M, min(c.rm.M-c.rm.R+rng.IntN(2), c.rm.M), rng)
+				for _, p := range points[:flips] {
+					bitvec.Xor(word, p, 1)
+				}
+				for _, p := range points[flips:][:erasures] {
+					bitvec.Xor(word, p, byte(rng.IntN(2)))
+					bitvec.Xor(erased, p, 1)
+				}
+				n, err := c.DecodeErasures(rng.Fill(msg), word, erased)
+				if erasures == 0 && trial%4 < 2 {
+					n, err = c.Decode(rng.Fill(msg), word)
+				}
+				// With a damage of exactly D, no other codeword can be nearer.
+				if past == 1 && err == nil || past == 0 && (n != flips || err != nil || !bytes.Equal(msg, sent)) {
+					t.Fatalf("%d errors and %d erasures gave %d, %v, or the wrong message", flips, erasures, n, err)
+				}
+			}
+		})
+	})
+}
+
+// The reference decides the few random words that happen to be near a codeword.
+func TestRandomWordsOfLongCodes(t *testing.T) {
+	for _, rm := range [][2]int{{1, 9}, {4, 9}, {6, 9}, {7, 9}, {7, 10}, {8, 10}} {
+		c, rng := mustNew(t, rm[0], rm[1]), backendtest.NewRand(1)
+		reference := naive.NewCode(c.rm.R, c.rm.M)
+		for range longest(20) {
+			word := rng.Bytes(c.rm.WordBytes)
+			agrees(t, c, reference, word, nil)
+			agrees(t, c, reference, word, damage(word, c.N(), 0, rng.IntN(c.D()), rng))
+		}
+	}
 }

@@ -22,21 +22,30 @@ func slowdowns() (transposing, voting float32) {
 	return 5, 16
 }
 
-// encodeCost is that of two transposes and a butterfly.
-func encodeCost(c *rm.Code) float32 {
-	transposing, _ := slowdowns()
-	perWord := 1.5 + (0.62*float32(c.N())+0.85*float32(c.K))/64
-	if c.M > 12 { // the planes have outgrown L2
-		perWord *= 0.7 + 0.45*float32(c.M-12)
+// transposeCost is that of taking a group's words to planes and their messages back, or the reverse.
+func transposeCost(c *rm.Code, lanes int) float32 {
+	perWord := 1.2 + (0.4*float32(c.N())+0.85*float32(c.K))/64
+	if lanes < Lanes { // it is padded first
+		perWord *= 1.2
 	}
-	return Lanes * perWord * transposing
+	return Lanes * perWord * memorySlowdown(c)
 }
 
-// transposeCost is that of taking a group's words to planes, and their messages back.
-func transposeCost(c *rm.Code) float32 { return 0.7 * encodeCost(c) }
+// encodeCost adds a butterfly.
+func encodeCost(c *rm.Code, lanes int) float32 {
+	return transposeCost(c, lanes) + 1.9*float32(c.N())*memorySlowdown(c)
+}
 
 // cleanCost is that of decoding a group without voting.
-func cleanCost(c *rm.Code) float32 { return encodeCost(c) + 1.5*float32(c.N()-c.K) }
+func cleanCost(c *rm.Code, lanes int) float32 { return encodeCost(c, lanes) + 1.5*float32(c.N()-c.K) }
+
+func memorySlowdown(c *rm.Code) float32 {
+	slowdown, _ := slowdowns()
+	if c.M > 12 { // the planes have outgrown L2
+		slowdown *= 0.7 + 0.45*float32(c.M-12)
+	}
+	return slowdown
+}
 
 // voteCost is that of the majority logic alone.
 func voteCost(c *rm.Code) float32 {

@@ -68,8 +68,12 @@ const (
 
 func (g *group) decode() {
 	single, vote := g.Costs(), voteCost(g.Code)
-	wholeVote := transposeCost(g.Code) + vote
-	chosen := g.choose(single, wholeVote)
+	wholeVote := transposeCost(g.Code, len(g.corrected)) + vote
+	g.decodeBy(g.choose(single, wholeVote), single, wholeVote, vote)
+}
+
+// decodeBy takes the cost of voting from the start, and of voting once the words are in planes.
+func (g *group) decodeBy(chosen method, single rm.Costs, wholeVote, vote float32) {
 	if chosen == singly {
 		if !mayGiveUp(len(g.corrected), single, wholeVote) {
 			g.failed = !decodeEach(g.Code, g.msgs, g.words, g.corrected)
@@ -91,7 +95,7 @@ func (g *group) decode() {
 }
 
 func (g *group) choose(single rm.Costs, wholeVote float32) method {
-	lanes, clean := float32(len(g.corrected)), cleanCost(g.Code)
+	lanes, clean := float32(len(g.corrected)), cleanCost(g.Code, len(g.corrected))
 	switch {
 	case clean > lanes*single.Near && wholeVote > lanes*single.Far:
 		return singly
@@ -99,12 +103,14 @@ func (g *group) choose(single rm.Costs, wholeVote float32) method {
 		return voting
 	}
 
-	lone, far := g.sample()
+	lone, far := g.sample(8)
+	if lone+far > 0 && max(lone, far) < 1 && len(g.corrected) >= 128 { // mixed damage needs a closer look
+		lone, far = g.sample(32)
+	}
 	damaged := lanes * (lone*single.Lone + far*single.Far)
 	undamaged := lanes * (1 - lone - far) * single.Near
 	switch {
-	// One or two samples may be chance, so they alone do not call for a vote that costs more than clean words.
-	case wholeVote < damaged+min(clean, undamaged) && (lone+far > 0.3 || wholeVote < lanes*single.Near):
+	case wholeVote < damaged+min(clean, undamaged):
 		return voting
 	case clean < undamaged:
 		return cleanFirst
@@ -112,20 +118,19 @@ func (g *group) choose(single rm.Costs, wholeVote float32) method {
 	return singly
 }
 
-// sample returns the fractions of eight words that have one error, and more. The words are spread
-// out, and in different places modulo eight, so that neither a burst nor a regular pattern can mislead it.
-func (g *group) sample() (lone, far float32) {
-	const samples = 8
+// sample tries so many words, and returns the fractions that have one error, and more. They
+// are an odd step apart, so that neither a burst nor a pattern of powers of two can mislead it.
+func (g *group) sample(samples int) (lone, far float32) {
 	step := (len(g.corrected)/samples - 1) | 1
 	for i := range samples {
 		switch g.DecodeNear(g.msg(i*step), g.word(i*step)) {
 		case 1:
-			lone += 1.0 / samples
+			lone++
 		case rm.Far:
-			far += 1.0 / samples
+			far++
 		}
 	}
-	return lone, far
+	return lone / float32(samples), far / float32(samples)
 }
 
 // vote runs majority logic on every lane.

@@ -13,7 +13,7 @@ func Encode(c *rm.Code, words, msgs []byte) {
 	}
 	for len(msgs) > 0 {
 		lanes := min(len(words)/c.WordBytes, Lanes)
-		if lanes >= minLanes && encodeCost(c) < float32(lanes)*c.Costs().Encode {
+		if lanes >= minLanes && encodeCost(c, lanes) < float32(lanes)*c.Costs().Encode {
 			encodeGroup(c, words[:lanes*c.WordBytes], msgs[:lanes*c.MsgBytes])
 		} else {
 			for i := range lanes {

@@ -23,10 +23,14 @@ import (
 // Far is what DecodeNear returns for a word that has more than one error.
 const Far = 2
 
-// DecodeNear is Decode for a word with at most one error. For any other it returns Far, and writes nothing.
+// DecodeNear is Decode for a word with at most one error. For any other it returns Far. It then
+// writes nothing, unless the code has words of one byte, so Decode can still read a word that msg overlaps.
 func (c *Code) DecodeNear(msg, word []byte) (distance int) {
 	if c.InRegisters() {
 		return c.decodeNearInRegisters(msg, word)
+	}
+	if c.tiny != nil {
+		return min(c.tiny.decode(msg, word), Far)
 	}
 	size := c.workWords()
 	if size <= stackWords {

@@ -138,7 +138,7 @@ func TestSoftBatchEffort(t *testing.T) {
 // The float routine cannot wrap, so agreeing with it shows that no lane does.
 func TestSoftBatchOfLongCodes(t *testing.T) {
 	skipLongCodesIfShort(t)
-	for _, rm := range [][3]int{{1, 16, 1}, {15, 16, 1}, {0, 16, 1}, {2, 16, 2}, {8, 12, 7}} {
+	for _, rm := range [][3]int{{1, 16, 1}, {15, 16, 1}, {1, 13, 1}, {12, 13, 1}, {3, 16, 1}, {0, 16, 1}, {2, 16, 2}, {8, 12, 7}} {
 		c := mustNew(t, rm[0], rm[1])
 		_, costs := sameEverywhere(t, mustSoft(t, c, rm[2]), byteWords(t, c, 18, backendtest.NewRand(1)))
 		if costs[3] != 0 || costs[8] != 0 {

@@ -99,22 +99,32 @@ func (d *laneDecoder) round(b *batch, count, pass int) (left int) {
 }
 
 // fewWords returns the largest number of words that are faster to decode one by one than as a
-// group. A group takes the same time however few words it has. The wider its rows and the longer
-// the code, the more of them fall out of the cache. The numbers are fitted to a Zen 5.
+// group, which takes the same time however few words it has. The numbers are fitted to a Zen 5.
 func (d *laneDecoder) fewWords(pass int) int {
-	c := d.code
 	if d.lone == nil {
-		perLine := c.M // the answer for rows of 64 bytes
-		if c.R > 1 {
-			perLine -= 4
-		}
-		return min(max(perLine*d.rowBytes/64, 2), len(d.starts)-1)
+		return d.fewWordsOfOnePass()
 	}
 	few := min((d.passes()-pass)/2, 3) // a word alone takes about two passes' time
-	if c.M > maxTabledM {              // and then permuting it takes longer than the passes, most of all for order 2
+	if c := d.code; c.M > maxTabledM {
+		// Permuting a long word takes longer than its passes, most of all for order 2.
 		few = min(few, d.rowBytes/32+min(c.R-2, 1))
 	}
 	return max(few, 1)
+}
+
+// fewWordsOfOnePass grows with the code's length and the rows' width, because a group's rows
+// fall out of the cache long before one word does.
+func (d *laneDecoder) fewWordsOfOnePass() int {
+	c, lanes := d.code, len(d.starts)
+	hasLongLeaves := c.R == 1 || c.R >= c.M-2 // so a word alone fills its vectors too
+	if hasLongLeaves && c.M >= 14 && d.rowBytes == 64 {
+		return lanes
+	}
+	forWidestRows := c.M - 4
+	if c.R == 1 {
+		forWidestRows = c.M - 1
+	}
+	return min(max(forWidestRows*d.rowBytes/64, 2), lanes-1)
 }
 
 func (d *laneDecoder) finishAlone(b *batch, word pendingWord, best []byte, pass int) {

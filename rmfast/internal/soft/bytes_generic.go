@@ -89,7 +89,18 @@ func costOfGeneric(word []byte, llr []int8) (cost int) {
 }
 
 // costsOfConstantsGeneric returns the costs of the word of all zeros and the word of all ones.
+// It needs m >= 3.
 func costsOfConstantsGeneric(llr []int8) (zeros, ones uint32) {
+	var both uint64
+	t := &costsOfByte
+	for x := BytesOf(llr); len(x) >= 8; x = x[8:] {
+		both += t[x[0]] + t[x[1]] + t[x[2]] + t[x[3]] + t[x[4]] + t[x[5]] + t[x[6]] + t[x[7]]
+	}
+	return uint32(both), uint32(both >> 32)
+}
+
+// costsOfShortConstants is the same for any length, and is small enough to be inlined.
+func costsOfShortConstants(llr []int8) (zeros, ones uint32) {
 	var both uint64
 	for _, x := range llr {
 		both += costsOfByte[byte(x)]

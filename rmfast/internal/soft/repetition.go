@@ -43,11 +43,10 @@ func signBitOf(x float64) byte { return byte(math.Float64bits(x) >> 63) }
 
 // decodeConstants is DecodeBatch for the repetition code of length n. A tie goes to the word of zeros.
 func decodeConstants(msgs []byte, llrs []int8, costs []int, n int) {
-	const shortWord = 16 // up to here, a call would take longer than the sum
 	for i := range msgs {
 		var zeros, ones uint32
-		if llr := llrs[i*n:][:n]; n <= shortWord {
-			zeros, ones = costsOfConstantsGeneric(llr)
+		if llr := llrs[i*n:][:n]; n < 8 {
+			zeros, ones = costsOfShortConstants(llr)
 		} else {
 			zeros, ones = costsOfConstants(llr)
 		}

@@ -1,8 +1,8 @@
 // Package rmfast encodes and decodes the binary Reed–Muller codes RM(r, m), for
 // 0 <= r <= m <= 16.
 //
-// For bytes of any length use [Code.EncodeBytes], for packets or stripes a
-// [ShardCoder], for likelihoods a [SoftDecoder], and for single codewords [Code.Encode].
+// For bytes of any length use [Code.EncodeBytes], and for a small record a [Systematic]. For packets
+// or stripes use a [ShardCoder], for likelihoods a [SoftDecoder], and for single codewords [Code.Encode].
 //
 // Bit i of a slice is b[i/8] >> (i%8) & 1. Spare bits of a last byte are ignored
 // when read and written as zero. A message lists the coefficients of a

@@ -52,6 +52,40 @@ func (s *ShardCoder) ReconstructData(shards [][]byte) error {
 	return s.coder.Reconstruct(shards, s.code.K())
 }
 
+// Sources appends to dst, in ascending order, available shards whose XOR is shard lost. These are the
+// shards to fetch for [ShardCoder.ReconstructSome]. available has an entry for each of the N shards.
+// Shard lost counts as unavailable, whatever its entry says.
+//
+// While fewer than D shards are unavailable, there are 2^(r+1)-1 sources. With more, Sources searches
+// for a set of that size, in time proportional to N. For m <= 10 it then falls back on a set of any
+// size, and so finds one whenever one exists. If it finds none, it returns dst and [ErrUncorrectable].
+func (s *ShardCoder) Sources(dst []int, lost int, available []bool) ([]int, error) {
+	if err := s.checkFlags("available", available); err != nil {
+		return dst, err
+	}
+	if lost < 0 || lost >= len(available) {
+		return dst, s.code.rm.Errorf("has shards 0 to %d, so shard %d cannot be lost", len(available)-1, lost)
+	}
+	return s.coder.Sources(dst, lost, available)
+}
+
+// ReconstructSome fills the missing shards that are wanted, and assumes that those present are right.
+// The other missing shards stay missing. wanted has an entry for each of the N shards.
+//
+// It needs only the shards that [ShardCoder.Sources] named for each wanted shard, from one list of
+// available shards. It also succeeds whenever fewer than D are missing, and for m <= 10 whenever those
+// present determine the wanted ones. If it cannot fill them all, it returns [ErrUncorrectable], and
+// changes nothing.
+func (s *ShardCoder) ReconstructSome(shards [][]byte, wanted []bool) error {
+	if err := s.checkCount(len(shards)); err != nil {
+		return err
+	}
+	if err := s.checkFlags("wanted", wanted); err != nil {
+		return err
+	}
+	return s.coder.ReconstructSome(shards, wanted)
+}
+
 // Correct fills the missing shards, and corrects wrong bits in the others, in place. It lists the
 // shards that had wrong bits, in ascending order. Each bit position is corrected on its own, so the
 // call succeeds whenever missing + 2·wrong < D at every position, however many shards have errors.
@@ -73,6 +107,17 @@ func (s *ShardCoder) checkCount(shards int) error {
 	}
 	if shards != c.N() {
 		return c.rm.Errorf("needs %d shards, of which %d are data, not %d", c.N(), c.K(), shards)
+	}
+	return nil
+}
+
+func (s *ShardCoder) checkFlags(name string, flags []bool) error {
+	c := s.code
+	if c == nil {
+		return errZeroShardCoder
+	}
+	if len(flags) != c.N() {
+		return c.rm.Errorf("needs %d entries in %s, one for each shard, not %d", c.N(), name, len(flags))
 	}
 	return nil
 }

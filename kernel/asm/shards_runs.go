@@ -2,15 +2,25 @@ package main
 
 import (
 	"math/bits"
+	"slices"
 
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	. "github.com/mmcloughlin/avo/reg"
 )
 
-// A run is n consecutive bytes of one shard or temporary row. n is a multiple of 64, but a run
-// need not be aligned. The arguments from and to list the runs that a kernel reads and writes,
-// each in the order of their points.
+// A run is n consecutive bytes of one shard or temporary row, which need not be aligned. The
+// arguments from and to list the runs that a kernel reads and writes, each in the order of
+// their points.
+//
+// n is at least one vector. If it is not a whole number of vectors, the last vector overlaps
+// the one before it, so that no kernel touches a byte outside its runs:
+//
+//	run       |.........................|
+//	vectors   |---------|---------|
+//	                          |---------|
+//
+// Only plainStores allows that. The other kinds of store need whole lines.
 
 // The values of the argument stores.
 const (
@@ -105,14 +115,33 @@ func (v runs) eachVector(body func(runs)) {
 			body(v)
 		})
 	} else {
-		countUp("vector", v.offset, v.n, v.bytes, func() { body(v) })
+		v.eachOverlapping(func() { body(v) })
 	}
 	leave()
 }
 
-// butterflyRuns transforms 2^stages runs, in place or not. It writes only the results for
-// points whose weight, the number of one bits, is from lightest to heaviest. A heavier point
-// affects none of those results, so it has no input run either.
+// eachOverlapping emits a loop over the vectors from the offset on. It computes some bytes
+// twice if the last vector overlaps, and so the runs written must then differ from those read.
+func (v runs) eachOverlapping(body func()) {
+	top, test, done := newLabel("vector"), newLabel("vectorTest"), newLabel("done")
+	last := addressOf(mem(v.n, -v.bytes))
+	JMP(test)
+	place(top)
+	body()
+	ADDQ(I32(v.bytes), v.offset)
+	place(test)
+	CMPQ(last, v.offset)
+	JGE(top)
+	CMPQ(v.offset, v.n)
+	JE(done)
+	MOVQ(last, v.offset)
+	JMP(top)
+	place(done)
+}
+
+// butterflyRuns transforms 2^stages runs, which may be in place if n is whole vectors. It writes
+// only the results for points whose weight, the number of one bits, is from lightest to heaviest.
+// A heavier point affects none of those results, so it has no input run either.
 func butterflyRuns(v isa) {
 	function("butterflyRuns"+v.name, "func(to, from **byte, stages, weights, n, stores int)",
 		"butterflyRuns"+v.name+" takes weights as lightest<<3 | heaviest.")
@@ -247,23 +276,85 @@ func sumRuns(v isa) {
 	function("sumRuns"+v.name, "func(to *byte, from **byte, count, n, stores int)")
 	count := param("count")
 	newRuns(v).eachMode(func(v runs) {
-		for _, size := range []int{4 * line, line} {
-			countUp("sum", v.offset, addressOf(mem(v.n, 1-size)), size, func() {
-				sums, i := v.loadAll(v.read(0), size/v.bytes), copyOf(U32(1))
-				countUp("run", i, count, 1, func() {
-					run := copyOf(Mem{Base: v.from, Index: i, Scale: 8})
-					ADDQ(v.offset, run)
-					for j, sum := range sums {
-						v.add(sum, mem(run, j*v.bytes))
-					}
-				})
+		v.reduce(func(offset Register, vectors int) []VecVirtual {
+			sums, i := v.loadAll(v.runAt(zero(), 0, offset), vectors), copyOf(U32(1))
+			countUp("run", i, count, 1, func() {
+				run := v.runAt(i, 0, offset)
 				for j, sum := range sums {
-					v.store(sum, indexed(v.to, v.offset, j*v.bytes))
+					v.add(sum, run.Offset(j*v.bytes))
 				}
 			})
-		}
-		leave()
+			return sums
+		}, 4*line)
 	})
+}
+
+// differRuns marks the bits in which any pair of runs differs. from lists count runs, a pair
+// at a time. The destination may be one of them.
+func differRuns(v isa) {
+	function("differRuns"+v.name, "func(to *byte, from **byte, count, n int)")
+	count, r := param("count"), newRuns(v)
+	differences := func(i, offset Register, vectors int) []VecVirtual {
+		xs, other := v.loadAll(r.runAt(i, 0, offset), vectors), r.runAt(i, 1, offset)
+		for j, x := range xs {
+			v.add(x, other.Offset(j*v.bytes))
+		}
+		return xs
+	}
+	r.reduce(func(offset Register, vectors int) []VecVirtual {
+		marks, i := make([]VecVirtual, vectors), zero()
+		zeros := v.zero()
+		for j := range marks {
+			marks[j] = v.load(zeros)
+		}
+		countUp("pair", i, count, 2, func() {
+			for j, x := range differences(i, offset, vectors) {
+				if v == avx512 {
+					VPORQ(x, marks[j], marks[j])
+				} else {
+					VPOR(x, marks[j], marks[j])
+				}
+			}
+		})
+		return marks
+	}, min(4*line, 4*v.bytes))
+}
+
+// runAt addresses run i+skip of those that are read, at an offset.
+func (v runs) runAt(i Register, skip int, offset Register) Mem {
+	list := v.from
+	if skip > 0 {
+		list = addressOf(mem(list, 8*skip))
+	}
+	run := copyOf(Mem{Base: list, Index: i, Scale: 8})
+	ADDQ(offset, run)
+	return mem(run, 0)
+}
+
+// reduce emits the loops of a kernel that writes one run, up to widest bytes at a time. result
+// computes some vectors of it. The run may also be read, so an overlapping last vector is
+// computed before anything is written.
+func (v runs) reduce(result func(offset Register, vectors int) []VecVirtual, widest int) {
+	last, lastOffset := v.zero(), addressOf(mem(v.n, -v.bytes))
+	ifRagged := func(body func()) {
+		whole := newLabel("whole")
+		rest := copyOf(v.n)
+		ANDQ(I8(v.bytes-1), rest)
+		CMPQ(rest, I8(0))
+		JE(whole)
+		body()
+		place(whole)
+	}
+	ifRagged(func() { v.move(result(lastOffset, 1)[0], last) })
+	for _, size := range slices.Compact([]int{widest, line, v.bytes}) {
+		countUp("reduce", v.offset, addressOf(mem(v.n, 1-size)), size, func() {
+			for j, x := range result(v.offset, size/v.bytes) {
+				v.store(x, indexed(v.to, v.offset, j*v.bytes))
+			}
+		})
+	}
+	ifRagged(func() { v.move(last, indexed(v.to, lastOffset, 0)) })
+	leave()
 }
 
 // mixRuns computes several sums over the same runs, and loads each run only once. For each run
@@ -274,9 +365,8 @@ func mixRuns(v isa) {
 	reads := param("reads")
 	newRuns(v).eachMode(func(v runs) {
 		cases(param("writes"), downFrom(maxMixed, 1), func(writes int) {
-			for _, lines := range []int{4, 1} {
-				countUp("mix", v.offset, addressOf(mem(v.n, 1-lines*line)), lines*line, func() { v.mix(writes, lines, reads) })
-			}
+			countUp("mix", v.offset, addressOf(mem(v.n, 1-4*line)), 4*line, func() { v.mix(writes, 4, reads) })
+			v.eachOverlapping(func() { v.mix(writes, 1, reads) })
 			leave()
 		})
 	})

@@ -1,6 +1,8 @@
 package shards
 
 import (
+	"slices"
+
 	"github.com/rmpir/rmpir/internal/scratch"
 	"github.com/rmpir/rmpir/rmfast/internal/overlap"
 	"github.com/rmpir/rmpir/rmfast/internal/rm"
@@ -13,7 +15,8 @@ type Coder struct {
 
 	temps    scratch.Buffer[byte]
 	overlaps overlap.Finder
-	missing  []byte // 1 for each shard that is missing
+	missing  []int // the shards that are missing, in ascending order
+	wanted   []int // those of them that ReconstructSome or Sources is asked for
 	recovery recovery
 	mender   mender
 	lists    []int // unused room for the lists that Correct returns
@@ -22,7 +25,8 @@ type Coder struct {
 // Init makes s a coder for c.
 func (s *Coder) Init(c *Code) {
 	s.code, s.layout = c, c.systematicLayout()
-	s.missing = make([]byte, c.N())
+	s.missing = make([]int, 0, c.N())
+	s.mender.changed = make([]byte, c.N())
 }
 
 // Encode fills shards[K:] from shards[:K]. All must have the same length, which is not zero.
@@ -49,101 +53,136 @@ func (s *Coder) Encode(shards [][]byte) error {
 
 func (s *Coder) encode(t *tile, size int) {
 	c := s.code
-	step := c.TileBytes()
-	t.banks[temps] = c.parityTempRows(&s.temps, min(step, size))
-	for range t.each(size, step, true) {
-		c.findParity(t)
+	if c.K == c.N() {
+		return // there is no parity
+	}
+	for range t.each(size, c.TileBytes()) {
+		c.findParity(t, &s.temps)
 	}
 }
 
-// Reconstruct fills in those of shards[:wanted] that are missing.
-func (s *Coder) Reconstruct(shards [][]byte, wanted int) error {
+// Reconstruct fills in those of shards[:count] that are missing.
+func (s *Coder) Reconstruct(shards [][]byte, count int) error {
 	size, missing, err := s.survey(shards)
 	if err != nil || missing == 0 {
 		return err
 	}
-	if !s.recovery.prepare(s.code, s.layout, s.missing, wanted) {
+	wanted := s.missing
+	for len(wanted) > 0 && wanted[len(wanted)-1] >= count {
+		wanted = wanted[:len(wanted)-1]
+	}
+	return s.rebuild(shards, size, &loss{missing: s.missing, wanted: wanted})
+}
+
+func (s *Coder) rebuild(shards [][]byte, size int, l *loss) error {
+	if !s.recovery.prepare(s.code, s.layout, l) {
 		return rm.ErrUncorrectable
 	}
-	aligned := s.makeRoom(shards[:wanted], size)
-	if err := s.checkRebuiltApart(shards, wanted, size); err != nil {
+	useCapacity(shards, l.wanted, size)
+	if err := s.checkRebuiltApart(shards, l.wanted, size); err != nil {
 		s.leaveMissing(shards)
 		return err
 	}
+	aligned := allocateRest(shards, l.wanted, size)
 
 	var t tile
 	t.banks[inputs].list = shards
 	t.banks[outputs].list = shards
 	t.bypass = aligned && worthBypassing(s.recovery.touched, size)
-	for range t.each(size, s.recovery.tileBytes(), true) {
+	for range t.each(size, s.recovery.tileBytes()) {
 		s.recovery.run(&t)
 	}
 	return nil
 }
 
-// survey notes which shards are missing, and returns the length of the others.
+// survey notes which shards are missing, and returns the length of the others. Its loop has no
+// branch, which would be mispredicted whenever the loss changes.
 func (s *Coder) survey(shards [][]byte) (size, missing int, err error) {
-	c := s.code
-	clear(s.missing)
+	list := s.missing[:len(shards)]
+	var total uint64
 	for i, shard := range shards {
-		switch {
-		case len(shard) == 0:
-			s.missing[i] = 1
-			missing++
-		case size == 0:
-			size = len(shard)
-		case len(shard) != size:
-			return 0, 0, c.Errorf("needs equal lengths, but shard %d has %d bytes, and those before it %d", i, len(shard), size)
-		}
+		list[missing] = i
+		missing += oneIf(len(shard) == 0)
+		size |= len(shard)
+		total += uint64(len(shard))
+	}
+	s.missing = list[:missing]
+	if total != uint64(size)*uint64(len(shards)-missing) { // no length exceeds size, so some falls short of it
+		return 0, 0, s.code.unequalLengthsError(shards)
 	}
 	return size, missing, nil
 }
 
-// makeRoom gives each missing shard its length, and reports whether all of those start on cache lines.
-func (s *Coder) makeRoom(shards [][]byte, size int) (aligned bool) {
-	var addresses uintptr
-	for i, missing := range s.missing[:len(shards)] {
-		if missing == 0 {
-			continue
+func oneIf(condition bool) int {
+	if condition {
+		return 1
+	}
+	return 0
+}
+
+// unequalLengthsError names the first shard whose length differs from those before it.
+func (c *Code) unequalLengthsError(shards [][]byte) error {
+	size := len(shards[slices.IndexFunc(shards, func(shard []byte) bool { return len(shard) > 0 })])
+	i := slices.IndexFunc(shards, func(shard []byte) bool { return len(shard) > 0 && len(shard) != size })
+	return c.Errorf("needs equal lengths, but shard %d has %d bytes, and those before it %d", i, len(shards[i]), size)
+}
+
+// useCapacity gives their length to those of the wanted shards that have the capacity.
+func useCapacity(shards [][]byte, wanted []int, size int) {
+	for _, i := range wanted {
+		if cap(shards[i]) >= size {
+			shards[i] = shards[i][:size]
 		}
-		if cap(shards[i]) < size {
+	}
+}
+
+// allocateRest allocates the wanted shards that are still empty. It reports whether all the wanted ones start on cache lines.
+func allocateRest(shards [][]byte, wanted []int, size int) (aligned bool) {
+	var addresses uintptr
+	for _, i := range wanted {
+		if len(shards[i]) == 0 {
 			shards[i] = make([]byte, size)
 		}
-		shards[i] = shards[i][:size]
 		addresses |= overlap.Address(shards[i])
 	}
 	return addresses%scratch.Line == 0
 }
 
-// leaveMissing undoes makeRoom after a failure, so that the missing shards are empty again.
+// leaveMissing makes the missing shards empty again after a failure.
 func (s *Coder) leaveMissing(shards [][]byte) {
-	for i, missing := range s.missing {
-		if missing == 1 {
-			shards[i] = shards[i][:0]
-		}
+	for _, i := range s.missing {
+		shards[i] = shards[i][:0]
 	}
 }
 
 // checkRebuiltApart returns an error if a shard that will be written overlaps any other.
 // Shards that are only read may overlap, as they do when one slice of zeros pads the data.
-func (s *Coder) checkRebuiltApart(shards [][]byte, wanted, size int) error {
-	if len(s.recovery.steps) > 1 { // with several to write, first try the faster check that no shards overlap
+func (s *Coder) checkRebuiltApart(shards [][]byte, wanted []int, size int) error {
+	if len(wanted) > 1 { // with several to write, first try the faster check that no shards overlap
 		if _, _, found := s.overlaps.Find(shards, nil, size); !found {
 			return nil
 		}
 	}
-	for i, missing := range s.missing[:wanted] {
-		if missing == 0 {
+	for _, i := range wanted {
+		if len(shards[i]) == 0 || countNear(shards, shards[i]) == 1 {
 			continue
 		}
-		rebuilt := shards[i]
 		for j, other := range shards {
-			if overlap.Any(rebuilt, other) && j != i {
+			if j != i && overlap.Any(shards[i], other) {
 				return s.code.overlappingShardsError(i, j)
 			}
 		}
 	}
 	return nil
+}
+
+// countNear counts the shards that start less than one's length before or after it. Only those can overlap it.
+func countNear(shards [][]byte, one []byte) (count int) {
+	earliest, span := overlap.Address(one)-uintptr(len(one)-1), 2*uintptr(len(one))-1
+	for _, other := range shards {
+		count += oneIf(overlap.Address(other)-earliest < span)
+	}
+	return count
 }
 
 func (c *Code) overlappingShardsError(written, other int) error {
@@ -160,12 +199,13 @@ func (s *Coder) Correct(shards [][]byte) (corrupt []int, err error) {
 	if missing >= c.D() {
 		return nil, rm.ErrUncorrectable
 	}
-	s.makeRoom(shards, size)
+	useCapacity(shards, s.missing, size)
 	if i, other, found := s.overlaps.Find(shards, nil, size); found {
 		s.leaveMissing(shards)
 		return nil, c.overlappingShardsError(i, other)
 	}
-	m := s.mend(&mendJob{received: rows{list: shards}, size: size, missing: missing})
+	allocateRest(shards, s.missing, size)
+	m := s.mend(&mendJob{received: rows{list: shards}, size: size, missing: s.missing})
 	if m.failed {
 		s.leaveMissing(shards)
 		err = rm.ErrUncorrectable

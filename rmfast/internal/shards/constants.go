@@ -8,6 +8,7 @@ const (
 	partStages      = 3  // stages for a kernel that writes only some of its results
 	maxMixed        = 6  // the most sums that mixRuns makes at once
 	maxRuns         = 16 // the most runs that a kernel reads, and the most that it writes
+	minRunBytes     = 32 // the shortest run that the kernels take; mixRuns needs a line
 	plainStores     = 0  // a kernel writes through the caches
 	bypassingStores = 1  // a kernel bypasses the caches; its runs must be aligned to lines
 	wholeLineStores = 2  // a kernel writes both halves of a line together

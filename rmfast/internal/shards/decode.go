@@ -2,7 +2,6 @@ package shards
 
 import (
 	"github.com/rmpir/rmpir/internal/bitvec"
-	"github.com/rmpir/rmpir/kernel"
 	"github.com/rmpir/rmpir/rmfast/internal/rm"
 )
 
@@ -16,23 +15,28 @@ func (c *Code) DecodeShards(data, shards [][]byte) (corrupt []int, err error) {
 		return nil, c.overlapError("data slice", i, len(data), "shard", other)
 	}
 	missing := work.markMissing(shards, size)
-	if !work.recovery.prepare(c, nil, work.erased, c.N()) {
+	if !work.planRecovery(c) {
 		return nil, rm.ErrUncorrectable
 	}
 
 	var t tile
-	step := c.TileBytes()
-	spare := newTempRows(&work.temps, c.N(), min(step, size))
-	t.banks[temps] = spare
-	t.banks[inputs] = rows{list: shards, gaps: work.erased, matrix: spare.matrix, stride: spare.stride}
+	present := &t.banks[inputs]
+	present.list, present.gaps = shards, work.erased
 	wrong := 0
-	for range t.each(size, step, true) {
+	for range t.each(size, c.TileBytes()) {
+		c.takeButterflyTemps(&t, &work.temps)
+		present.matrix, present.stride = t.banks[temps].matrix, t.banks[temps].stride
+		if c.needsSecondRows(&t) {
+			present.takeTemps(&work.gaps, c.N(), t.width)
+		}
+		results := &t.banks[outputs]
+		results.matrix, results.stride = present.matrix, present.stride
 		for { // repeat the tile whenever more shards turn out to be corrupt
-			t.banks[outputs] = spare
+			results.list = nil // so that the missing shards go to the gaps
 			work.recovery.run(&t)
-			t.banks[outputs] = rows{list: data}
+			results.list = data
 			c.interpolate(&t)
-			lane, found := c.inconsistentLane(c.matrix(&t))
+			lane, found := c.inconsistentLane(&t)
 			if !found {
 				break
 			}
@@ -41,7 +45,7 @@ func (c *Code) DecodeShards(data, shards [][]byte) (corrupt []int, err error) {
 			if exposed == 0 || missing+2*wrong >= c.D() {
 				return nil, rm.ErrUncorrectable
 			}
-			work.recovery.prepare(c, nil, work.erased, c.N())
+			work.planRecovery(c)
 		}
 	}
 
@@ -69,13 +73,24 @@ func (w *workspace) markMissing(shards [][]byte, size int) (missing int) {
 	return missing
 }
 
+// planRecovery plans for the erased shards, and reports whether the others determine them.
+func (w *workspace) planRecovery(c *Code) bool {
+	w.missing = w.missing[:0]
+	for p, erased := range w.erased {
+		if erased == 1 {
+			w.missing = append(w.missing, p)
+		}
+	}
+	return w.recovery.prepare(c, nil, &loss{missing: w.missing, wanted: w.missing})
+}
+
 // inconsistentLane finds a column of coefficients whose degree is too high.
-func (c *Code) inconsistentLane(tile kernel.Matrix) (lane int, found bool) {
-	for x := range tile.Rows {
+func (c *Code) inconsistentLane(t *tile) (lane int, found bool) {
+	for x := range c.N() {
 		if weight(x) <= c.R {
 			continue
 		}
-		if row := tile.Row(x); string(row) != string(zeros[:len(row)]) {
+		if row := t.temp(x); string(row) != string(zeros[:len(row)]) {
 			for bitvec.Get(row, lane) == 0 {
 				lane++
 			}

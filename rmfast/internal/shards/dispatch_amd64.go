@@ -37,9 +37,9 @@ func mixRuns(to, from *runs, masks []int32, writes, reads, n, stores int) {
 
 func butterflyRuns(to, from *runs, stages, lightest, heaviest, n, stores int) {
 	switch kind := backend.Active(); {
-	case kind.Includes(backend.AVX512):
+	case kind.Includes(backend.AVX512) && n >= 64:
 		butterflyRunsAVX512(&to[0], &from[0], stages, lightest<<3|heaviest, n, stores)
-	case kind.Includes(backend.AVX2):
+	case kind.Includes(backend.AVX2) && n >= 32:
 		butterflyRunsAVX2(&to[0], &from[0], stages, lightest<<3|heaviest, n, stores)
 	default:
 		panic("rmfast: this back end has no vector kernels for shards")
@@ -48,9 +48,9 @@ func butterflyRuns(to, from *runs, stages, lightest, heaviest, n, stores int) {
 
 func completeRuns(to, from *runs, m, r, n, stores int) {
 	switch kind := backend.Active(); {
-	case kind.Includes(backend.AVX512):
+	case kind.Includes(backend.AVX512) && n >= 64:
 		completeRunsAVX512(&to[0], &from[0], m, r, n, stores)
-	case kind.Includes(backend.AVX2):
+	case kind.Includes(backend.AVX2) && n >= 32:
 		completeRunsAVX2(&to[0], &from[0], m, r, n, stores)
 	default:
 		panic("rmfast: this back end has no vector kernels for shards")
@@ -59,10 +59,21 @@ func completeRuns(to, from *runs, m, r, n, stores int) {
 
 func sumRuns(to *byte, from *runs, count, n, stores int) {
 	switch kind := backend.Active(); {
-	case kind.Includes(backend.AVX512):
+	case kind.Includes(backend.AVX512) && n >= 64:
 		sumRunsAVX512(to, &from[0], count, n, stores)
-	case kind.Includes(backend.AVX2):
+	case kind.Includes(backend.AVX2) && n >= 32:
 		sumRunsAVX2(to, &from[0], count, n, stores)
+	default:
+		panic("rmfast: this back end has no vector kernels for shards")
+	}
+}
+
+func differRuns(to *byte, from *runs, count, n int) {
+	switch kind := backend.Active(); {
+	case kind.Includes(backend.AVX512) && n >= 64:
+		differRunsAVX512(to, &from[0], count, n)
+	case kind.Includes(backend.AVX2) && n >= 32:
+		differRunsAVX2(to, &from[0], count, n)
 	default:
 		panic("rmfast: this back end has no vector kernels for shards")
 	}
@@ -89,6 +100,12 @@ func completeRunsAVX2(to **byte, from **byte, m int, r int, n int, stores int)
 
 //go:noescape
 func completeRunsAVX512(to **byte, from **byte, m int, r int, n int, stores int)
+
+//go:noescape
+func differRunsAVX2(to *byte, from **byte, count int, n int)
+
+//go:noescape
+func differRunsAVX512(to *byte, from **byte, count int, n int)
 
 //go:noescape
 func fenceAVX2()

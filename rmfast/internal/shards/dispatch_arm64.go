@@ -25,7 +25,7 @@ func mixRuns(to, from *runs, masks []int32, writes, reads, n, stores int) {
 
 func butterflyRuns(to, from *runs, stages, lightest, heaviest, n, stores int) {
 	switch kind := backend.Active(); {
-	case kind.Includes(backend.NEON):
+	case kind.Includes(backend.NEON) && n >= 16:
 		butterflyRunsNEON(&to[0], &from[0], stages, lightest<<3|heaviest, n, stores)
 	default:
 		panic("rmfast: this back end has no vector kernels for shards")
@@ -34,7 +34,7 @@ func butterflyRuns(to, from *runs, stages, lightest, heaviest, n, stores int) {
 
 func completeRuns(to, from *runs, m, r, n, stores int) {
 	switch kind := backend.Active(); {
-	case kind.Includes(backend.NEON):
+	case kind.Includes(backend.NEON) && n >= 16:
 		completeRunsNEON(&to[0], &from[0], m, r, n, stores)
 	default:
 		panic("rmfast: this back end has no vector kernels for shards")
@@ -43,8 +43,17 @@ func completeRuns(to, from *runs, m, r, n, stores int) {
 
 func sumRuns(to *byte, from *runs, count, n, stores int) {
 	switch kind := backend.Active(); {
-	case kind.Includes(backend.NEON):
+	case kind.Includes(backend.NEON) && n >= 16:
 		sumRunsNEON(to, &from[0], count, n, stores)
+	default:
+		panic("rmfast: this back end has no vector kernels for shards")
+	}
+}
+
+func differRuns(to *byte, from *runs, count, n int) {
+	switch kind := backend.Active(); {
+	case kind.Includes(backend.NEON) && n >= 16:
+		differRunsNEON(to, &from[0], count, n)
 	default:
 		panic("rmfast: this back end has no vector kernels for shards")
 	}
@@ -60,6 +69,9 @@ func butterflyRunsNEON(to **byte, from **byte, stages int, weights int, n int, s
 
 //go:noescape
 func completeRunsNEON(to **byte, from **byte, m int, r int, n int, stores int)
+
+//go:noescape
+func differRunsNEON(to *byte, from **byte, count int, n int)
 
 //go:noescape
 func sumRunsNEON(to *byte, from **byte, count int, n int, stores int)

@@ -28,6 +28,10 @@ func sumRuns(to *byte, from *runs, count, n, stores int) {
 	panic("rmfast: this back end has no vector kernels for shards")
 }
 
+func differRuns(to *byte, from *runs, count, n int) {
+	panic("rmfast: this back end has no vector kernels for shards")
+}
+
 // fence makes the stores that bypassed the caches visible before any later store.
 func fence() {
 	// No store bypasses the caches.

@@ -11,10 +11,8 @@ func (c *Code) EncodeShards(shards, data [][]byte) error {
 		return c.overlapError("shard", p, len(shards), "data slice", other)
 	}
 	var t tile
-	step := c.TileBytes()
 	t.banks[inputs].list = data
 	t.banks[outputs].list = shards
-	t.banks[temps] = newTempRows(&work.temps, c.N(), min(step, size))
 	t.bypass = worthBypassing(c.N(), size) && areAligned(shards)
 	// A code with sixteen shards is fastest in a single pass, provided that the cache, or the
 	// write buffers when the cache is bypassed, can hold a line of every shard.
@@ -22,7 +20,8 @@ func (c *Code) EncodeShards(shards, data [][]byte) error {
 	if t.bypass {
 		atOnce = c.M == runStages && runVectorBytes() == scratch.Line
 	}
-	for range t.each(size, step, true) {
+	for range t.each(size, c.TileBytes()) {
+		c.takeButterflyTemps(&t, &work.temps)
 		c.evaluate(&t, atOnce)
 	}
 	return nil

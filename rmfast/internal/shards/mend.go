@@ -2,24 +2,30 @@ package shards
 
 import (
 	"bytes"
-	"encoding/binary"
+	"crypto/subtle"
 	"math/bits"
-	"unsafe"
 
 	"github.com/rmpir/rmpir/internal/bitvec"
 	"github.com/rmpir/rmpir/internal/scratch"
 	"github.com/rmpir/rmpir/rmfast/internal/planes"
+	"github.com/rmpir/rmpir/rmfast/internal/rm"
 )
 
-// Mending first takes a tile at its word: it fills the missing shards, encodes the data
-// again and compares the parity. Only a line that differs goes to majority logic. A line
-// of each shard is a plane already, so that needs no transposing.
+// Mending fills the missing shards of a tile as if the others were right, and encodes the data
+// again. In each lane, the difference between that parity and the received one is the syndrome.
+// It depends only on the lane's errors, and is zero if there are none. The rest of the work follows
+// the damage, and takes the quickest of three ways:
+//
+//	damage                             remedy                                    in
+//	a few lanes of a line              decode each as a single word              mend_lanes.go
+//	many lanes with the same errors    decode one, and copy its correction       mend_lanes.go
+//	many lanes of a line               vote on the whole line                    mend_votes.go
 
 // A mendJob is systematic shards to be mended, in place or into data.
 type mendJob struct {
 	received rows
 	size     int
-	missing  int
+	missing  []int
 
 	intoData    bool
 	data        []byte // a copy of the first bytes of the shards
@@ -28,9 +34,11 @@ type mendJob struct {
 
 // A mender holds the working memory of mending, and its findings.
 type mender struct {
-	parity, planes scratch.Buffer[byte]
+	parity, damage, unlike, words, planes scratch.Buffer[byte]
 
-	guessed []int // the points of the missing shards
+	guessed   []int // the points of the missing shards
+	costs     mendCosts
+	lastWrong int // the errors in the last lane that was decoded singly, as a forecast for the next
 
 	changed   []byte // 1 for each shard that had a wrong bit
 	corrected int    // bits
@@ -39,220 +47,174 @@ type mender struct {
 
 func (s *Coder) mend(job *mendJob) *mender {
 	c, m := s.code, &s.mender
-	m.changed = append(m.changed[:0], s.missing...)
 	clear(m.changed)
-	m.corrected, m.failed = 0, false
-	m.guessed = m.guessed[:0]
-	for shard := 0; len(m.guessed) < job.missing; shard++ {
-		if s.missing[shard] == 1 {
-			m.guessed = append(m.guessed, s.layout.points[shard])
-		}
+	m.corrected, m.failed, m.lastWrong = 0, false, 1
+	if c.K == c.N() {
+		return m // without parity, every word is a codeword
 	}
-	s.recovery.prepare(c, s.layout, s.missing, c.N())
+	m.guessed = m.guessed[:0]
+	for _, shard := range job.missing {
+		m.guessed = append(m.guessed, s.layout.points[shard])
+	}
+	if len(job.missing) > 0 {
+		s.recovery.prepare(c, s.layout, &loss{missing: job.missing, wanted: job.missing})
+	}
 
-	step := c.TileBytes()
 	var t tile
 	t.banks[inputs] = job.received
-	t.banks[temps] = c.parityTempRows(&s.temps, min(step, job.size))
-	parity := newTempRows(&m.parity, c.N()-c.K, min(step, job.size))
-	mendedTo := 0
-	for range t.each(job.size, step, job.missing == 0) {
-		t.banks[outputs] = job.received
-		s.recovery.run(&t)
-		t.banks[outputs] = parity
-		for dirty := s.dirtyLines(&t); dirty != 0; dirty &= dirty - 1 {
-			start := t.start + scratch.Line*bits.TrailingZeros64(dirty)
-			end := min(start+scratch.Line, job.size)
-			s.mendLine(job, max(start, mendedTo), end)
+	for range t.each(job.size, c.TileBytes()) {
+		if len(job.missing) > 0 {
+			t.banks[outputs].list = job.received.list
+			s.recovery.run(&t)
 		}
-		mendedTo = t.start + t.width
+		s.mendTile(job, &t)
+	}
+	for _, shard := range job.missing {
+		m.changed[shard] = 0 // a wrong guess is not corruption
 	}
 	return m
 }
 
-// dirtyLines has a bit for each line of the tile, of which there are at most 64, in which some parity is wrong.
-func (s *Coder) dirtyLines(t *tile) (dirty uint64) {
-	c := s.code
-	lines := (t.width + scratch.Line - 1) / scratch.Line
-	all := ^uint64(0) >> (64 - lines)
-	if s.isRiddled(t) {
-		return all
-	}
-	c.findParity(t)
-	for i := 0; i < c.N()-c.K && dirty != all; i++ {
-		got, want := t.row(inputs.row(c.K+i)), t.row(outputs.row(i))
-		if bytes.Equal(got, want) {
-			continue
+func (s *Coder) mendTile(job *mendJob, t *tile) {
+	c, m := s.code, &s.mender
+	damage := m.damage.Take(linesIn(t.width) * scratch.Line) // marks the lanes that are still to be mended
+	if s.votesAtOnce(t) {
+		for line := range linesIn(t.width) {
+			*planes.At(damage, line) = planes.Full
 		}
-		for clean := all &^ dirty; clean != 0; clean &= clean - 1 {
-			start := scratch.Line * bits.TrailingZeros64(clean)
-			end := min(start+scratch.Line, t.width)
-			if !bytes.Equal(got[start:end], want[start:end]) {
-				dirty |= clean & -clean
-			}
+		for offset := 0; offset < t.width; offset += scratch.Line {
+			s.voteOnLine(job, t, damage, offset)
+		}
+		return
+	}
+
+	t.banks[outputs].list = nil
+	t.banks[outputs].takeTemps(&m.parity, c.N()-c.K, t.width)
+	c.findParity(t, &s.temps)
+	canCorrect := len(job.missing)+2 < c.D()
+	right := 0                                    // the first so many parity shards are known to be right
+	if !canCorrect || t.width >= maxTileBytes/2 { // long rows are quicker to compare one pair at a time
+		if right = s.countRightParity(t); right == c.N()-c.K {
+			return
 		}
 	}
-	return dirty
+	if !canCorrect {
+		m.failed = true
+		return
+	}
+	if !s.findDamage(t, damage, right) {
+		return
+	}
+	lines := damagedLines(damage)
+	s.mendAlikeLanes(job, t, damage, lines)
+	for ; lines != 0; lines &= lines - 1 {
+		s.mendLine(job, t, damage, bits.TrailingZeros64(lines))
+	}
 }
 
-// isRiddled reports whether every line fails one parity check in its first word. Then there is no need to encode.
-func (s *Coder) isRiddled(t *tile) bool {
-	if s.code.R == s.code.M {
+// countRightParity counts the parity shards before the first that differs from the computed one.
+func (s *Coder) countRightParity(t *tile) (right int) {
+	k := s.code.K
+	for right < s.code.N()-k && bytes.Equal(t.row(inputs.row(k+right)), t.row(outputs.row(right))) {
+		right++
+	}
+	return right
+}
+
+// findDamage marks the lanes whose syndrome is not zero, and reports whether there are any.
+// The first few parity shards may be known to be right.
+func (s *Coder) findDamage(t *tile, damage []byte, right int) bool {
+	t.banks[temps].matrix = damage
+	s.code.compareParity(t, right)
+	if bytes.Equal(damage[:t.width], zeros[:t.width]) {
 		return false
 	}
-	flat := s.layout.shardAt[:2<<s.code.R]
-	for offset := 0; offset < t.width; offset += scratch.Line {
-		var sum uint64
-		for _, shard := range flat {
-			sum ^= bitvec.Load(t.row(inputs.row(int(shard)))[offset:])
-		}
-		if sum == 0 {
-			return false
-		}
-	}
+	clear(damage[t.width:])
 	return true
 }
 
-// mendLine decodes up to a line of every shard. The missing shards hold a guess. Either it
-// or its complement is at least half right in each position, which is within the decoder's radius.
-func (s *Coder) mendLine(job *mendJob, start, end int) {
-	c := s.code
-	d := planes.NewDecoder(c.Code, &s.mender.planes)
-	var settled planes.Plane
-	for _, complement := range []bool{false, true} {
-		s.loadPlanes(d.Received(), &job.received, start, end)
-		if complement {
-			s.complementMissing(d.Received())
+func linesIn(width int) int { return (width + scratch.Line - 1) / scratch.Line }
+
+// damagedLines has a bit for each line that has a mark. A tile has at most 64 lines.
+func damagedLines(damage []byte) (lines uint64) {
+	for line := uint64(1); len(damage) >= scratch.Line; line, damage = line<<1, damage[scratch.Line:] {
+		if p := planes.At(damage, 0); p[0]|p[1]|p[2]|p[3]|p[4]|p[5]|p[6]|p[7] != 0 {
+			lines |= line
 		}
-		near := d.FindErrors(s.mender.guessed)
-		for i := range near {
-			near[i] &^= settled[i]
-			settled[i] |= near[i]
-		}
-		s.mender.corrected += d.SumOfCounts(&near)
-		s.applyErrors(job, start, end, &d, &near, complement)
-		if settled == planes.Full {
+	}
+	return lines
+}
+
+// mendLine decodes the damaged lanes of a line singly, unless voting on those that are left is quicker.
+func (s *Coder) mendLine(job *mendJob, t *tile, damage []byte, line int) {
+	m, costs := &s.mender, s.mendCosts()
+	marks := planes.At(damage, line)
+	left := marks.Count()
+	for lane := range bitvec.Ones(marks.Bytes()) {
+		if left > 1 && float32(left)*costs.lane(m.lastWrong) > costs.vote {
+			s.voteOnLine(job, t, damage, line*scratch.Line)
 			return
 		}
-		if job.missing == 0 {
-			break
-		}
-	}
-	s.mender.failed = true
-}
-
-func (s *Coder) loadPlanes(received []byte, shards *rows, start, end int) {
-	if end-start < planes.Bytes {
-		clear(received) // so that the idle lanes hold a codeword
-		for shard, point := range s.layout.points {
-			copy(received[point*planes.Bytes:], shards.at(shard, start)[:end-start])
-		}
-		return
-	}
-	lines := unsafe.Slice((*[planes.Bytes]byte)(received), len(s.layout.shardAt))
-	if shards.list == nil { // as below, with the choice made once
-		matrix, stride := shards.at(0, start), shards.stride
-		for point, shard := range s.layout.shardAt {
-			line := [planes.Bytes]byte(matrix[int(shard)*stride:])
-			lines[point] = line
-		}
-		return
-	}
-	for point, shard := range s.layout.shardAt {
-		line := *(*[planes.Bytes]byte)(unsafe.Pointer(shards.pointer(int(shard), start))) // through a variable, so that it is no call
-		lines[point] = line
-	}
-}
-
-func (s *Coder) complementMissing(received []byte) {
-	for _, point := range s.mender.guessed {
-		values := planes.At(received, point)
-		for i := range values {
-			values[i] = ^values[i]
+		s.mendLane(job, t, line*planes.Lanes+lane)
+		bitvec.Xor(marks.Bytes(), lane, 1)
+		if left--; left == 0 {
+			return
 		}
 	}
 }
 
-// applyErrors flips the wrong bits in some lanes.
-func (s *Coder) applyErrors(job *mendJob, start, end int, d *planes.Decoder, lanes *planes.Plane, complement bool) {
-	constant := *d.Constant()
-	if job.intoData {
-		whole := end-start == planes.Bytes && *lanes == planes.Full
-		for shard, point := range s.code.Monomials {
-			at, rest := shard*job.size+start, planes.At(d.Received(), point)
-			switch {
-			case at+end-start > len(job.data):
-				job.mendPadded(at, end-start, rest, &constant, lanes)
-			case whole:
-				flipEveryLane((*[planes.Bytes]byte)(job.data[at:]), rest, &constant)
-			default:
-				flip(job.data[at:at+end-start], rest, &constant, lanes)
-			}
-		}
-		return
+// mendCosts are rough times, in the unit of rm.Costs. They choose a way to mend, and never affect a result.
+type mendCosts struct {
+	single rm.Costs
+	gather float32 // to collect the syndrome of one lane
+	vote   float32 // to mend a line by voting
+}
+
+// mendCosts makes the estimates when they are first needed.
+func (s *Coder) mendCosts() *mendCosts {
+	c, costs := s.code, &s.mender.costs
+	if costs.vote == 0 {
+		costs.single = c.Costs()
+		costs.gather = 55 + 2*float32(c.N()-c.K) + float32(c.Words)
+		costs.vote = 0.75*planes.FindErrorsCost(c.Code) + 2*float32(c.N())
 	}
-	forMissing := constant
-	if complement { // the errors are the complement's, and the shard holds the guess
-		for i := range forMissing {
-			forMissing[i] = ^constant[i]
-		}
+	return costs
+}
+
+// lane is the cost of mending one lane that has so many errors.
+func (costs *mendCosts) lane(wrong int) float32 {
+	decode := costs.single.Near
+	if wrong > 1 {
+		decode = costs.single.Far * float32(bits.Len(uint(wrong))-1)
 	}
-	for shard, point := range s.layout.points {
-		line, rest := job.received.at(shard, start)[:end-start], planes.At(d.Received(), point)
-		if s.missing[shard] == 1 {
-			flip(line, rest, &forMissing, lanes)
-		} else if flip(line, rest, &constant, lanes) {
-			s.mender.changed[shard] = 1
-		}
+	return costs.gather + decode + costs.single.Encode + 8*float32(wrong)
+}
+
+// flip changes the bits that wrong marks in one shard, from an offset on.
+func (s *Coder) flip(job *mendJob, shard, offset int, wrong []byte) {
+	switch {
+	case !job.intoData:
+		row := job.received.at(shard, offset)
+		subtle.XORBytes(row, row, wrong)
+		s.mender.changed[shard] = 1
+	case shard < s.code.K:
+		job.flipData(shard*job.size+offset, wrong)
 	}
 }
 
-// flip changes up to a line, in those of the lanes where a and b differ. It reports whether there are any.
-func flip(line []byte, a, b, lanes *planes.Plane) bool {
-	if len(line) < planes.Bytes {
-		var whole [planes.Bytes]byte
-		copy(whole[:], line)
-		flipped := flip(whole[:], a, b, lanes)
-		copy(line, whole[:])
-		return flipped
+// flipData changes bits of the data. The copy lacks the padding, so there it only counts the ones.
+func (job *mendJob) flipData(at int, wrong []byte) {
+	data := job.data[min(at, len(job.data)):]
+	kept := subtle.XORBytes(data, data, wrong)
+	for i := kept; i < len(wrong); i++ {
+		received := job.received.matrix[at+i]
+		job.paddingOnes += bits.OnesCount8(received^wrong[i]) - bits.OnesCount8(received)
 	}
-	whole := (*[planes.Bytes]byte)(line)
-	word := func(i int) uint64 {
-		wrong := (a[i] ^ b[i]) & lanes[i]
-		binary.NativeEndian.PutUint64(whole[8*i:], binary.NativeEndian.Uint64(whole[8*i:])^wrong)
-		return wrong
-	}
-	return word(0)|word(1)|word(2)|word(3)|word(4)|word(5)|word(6)|word(7) != 0
-}
-
-// flipEveryLane is flip for the usual case, with no mask and no report.
-func flipEveryLane(line *[planes.Bytes]byte, a, b *planes.Plane) {
-	word := func(i int) {
-		binary.NativeEndian.PutUint64(line[8*i:], binary.NativeEndian.Uint64(line[8*i:])^a[i]^b[i])
-	}
-	word(0)
-	word(1)
-	word(2)
-	word(3)
-	word(4)
-	word(5)
-	word(6)
-	word(7)
-}
-
-// mendPadded is flip for a line that runs into the padding, which the copy of the data lacks.
-func (job *mendJob) mendPadded(at, size int, a, b, lanes *planes.Plane) {
-	var mended [planes.Bytes]byte
-	received := job.received.matrix[at : at+size]
-	copy(mended[:], received)
-	flip(mended[:], a, b, lanes)
-	kept := copy(job.data[min(at, len(job.data)):], mended[:])
-	job.paddingOnes += countOnes(mended[kept:size]) - countOnes(received[kept:])
 }
 
 func countOnes(b []byte) (ones int) {
-	for _, x := range b {
-		ones += bits.OnesCount8(x)
+	for i := 0; i < len(b); i += 8 {
+		ones += bits.OnesCount64(bitvec.Load(b[i:]))
 	}
 	return ones
 }

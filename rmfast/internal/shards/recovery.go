@@ -1,15 +1,10 @@
 package shards
 
 import (
-	"bytes"
-	"crypto/subtle"
 	"math/bits"
 	"slices"
 
-	"github.com/rmpir/rmpir/internal/bitvec"
-	"github.com/rmpir/rmpir/internal/monomial"
 	"github.com/rmpir/rmpir/internal/scratch"
-	"github.com/rmpir/rmpir/kernel"
 	"github.com/rmpir/rmpir/rmfast/internal/rm"
 )
 
@@ -26,10 +21,10 @@ type recovery struct {
 	touched int  // rows that the plan reads or writes
 
 	// What that plan is for.
-	code    *Code
-	missing []byte // by shard
-	wanted  int
-	ok      bool
+	code   *Code
+	loss   loss
+	single bool // it came from planSingle, and loss is not kept
+	ok     bool
 
 	layout *plans  // nil if a shard's number is its point
 	state  []byte  // by point
@@ -37,6 +32,13 @@ type recovery struct {
 	flat   []int32 // as steps from its missing point, of which the first is 0
 	terms  []slot
 	checks scratch.Buffer[byte]
+	search flatSearch
+}
+
+// A loss lists the shards that are missing, and those of them to rebuild, in ascending order.
+type loss struct {
+	missing, wanted []int
+	local           bool // the wanted shards may be all that the rest determine
 }
 
 // The states of a point.
@@ -46,20 +48,24 @@ const (
 	alreadyRead
 )
 
-// prepare plans for the missing shards among the first wanted, and reports whether the rest determine them.
-func (p *recovery) prepare(c *Code, layout *plans, missing []byte, wanted int) bool {
-	if p.code == c && p.wanted == wanted && bytes.Equal(p.missing, missing) {
+// prepare plans for the wanted shards, and reports whether it found a way to rebuild them all.
+func (p *recovery) prepare(c *Code, layout *plans, l *loss) bool {
+	if len(l.missing) == 1 && len(l.wanted) == 1 && c.R < c.M {
+		p.planSingle(c, layout, l.wanted[0])
+		return true
+	}
+	if p.code == c && !p.single && p.loss.local == l.local && slices.Equal(p.loss.missing, l.missing) && slices.Equal(p.loss.wanted, l.wanted) {
 		return p.ok
 	}
-	p.code, p.layout, p.wanted = c, layout, wanted
-	p.missing = append(p.missing[:0], missing...)
-	count := bytes.Count(missing, []byte{1})
-	switch {
+	p.setLoss(c, layout, l)
+	switch count := len(l.missing); {
 	case count < c.D():
 		p.ok = p.planFlats()
 		if c.K <= maxRuns && c.M <= maxSolvedM && len(p.inUse) > c.K {
 			p.solve() // which reads only K, and sums no more than one kernel takes
 		}
+	case l.local:
+		p.ok = p.planLocalRepair()
 	case c.M > maxSolvedM || count > c.N()-c.K:
 		p.reset()
 		p.ok = false
@@ -68,6 +74,46 @@ func (p *recovery) prepare(c *Code, layout *plans, missing []byte, wanted int) b
 	}
 	p.planMixed()
 	return p.ok
+}
+
+func (p *recovery) setLoss(c *Code, layout *plans, l *loss) {
+	p.code, p.layout, p.single = c, layout, false
+	p.loss.missing = append(p.loss.missing[:0], l.missing...)
+	p.loss.wanted = append(p.loss.wanted[:0], l.wanted...)
+	p.loss.local = l.local
+}
+
+// planSingle plans for the only missing shard. Any flat through it will do, and all have the same
+// steps, so it only renames the rows of the last such plan. Half of the flat is always the first
+// 2^r points, which therefore stay in cache when the loss changes.
+func (p *recovery) planSingle(c *Code, layout *plans, shard int) {
+	if p.code != c || !p.single {
+		p.code, p.layout, p.single = c, layout, true
+		p.reset()
+		p.mixed.reset()
+		p.terms = slices.Grow(p.terms[:0], 2<<c.R)[:2<<c.R-1]
+		clear(p.terms)
+		p.addSum(outputs.row(0), p.terms)
+		p.touched = 2 << c.R
+	}
+	point, half := p.pointOf(shard), 1<<c.R
+	across := max(point&^(half-1), half) // the direction from one half to the other
+	slots, term := p.slots, 1
+	for i := range slots {
+		if slots[i].bank == outputs {
+			slots[i].index = int32(shard)
+			continue
+		}
+		other := point ^ term
+		if term >= half {
+			other ^= half ^ across
+		}
+		slots[i].index = int32(other)
+		if layout != nil {
+			slots[i].index = layout.shardAt[other]
+		}
+		term++
+	}
 }
 
 func (p *recovery) planMixed() {
@@ -86,9 +132,12 @@ func (p *recovery) planMixed() {
 }
 
 func (p *recovery) run(t *tile) {
-	if len(p.mixed.steps) > 0 && t.inVectors() && hasMixRuns() {
+	switch {
+	case t.width >= scratch.Line && len(p.mixed.steps) > 0 && hasMixRuns():
 		p.mixed.run(t)
-	} else {
+	case t.width < scratch.Line && p.code.R == 0: // each sum is a copy
+		p.runPortably(t)
+	default:
 		p.plan.run(t)
 	}
 }
@@ -111,9 +160,11 @@ func (p *recovery) begin() {
 	p.reset()
 	p.touched = 0
 	p.inUse = p.inUse[:0]
-	p.state = append(p.state[:0], p.missing...)
-	for shard, state := range p.missing {
-		p.state[p.pointOf(shard)] = state
+	p.terms = p.terms[:0]
+	p.state = slices.Grow(p.state[:0], p.code.N())[:p.code.N()]
+	clear(p.state)
+	for _, shard := range p.loss.missing {
+		p.state[p.pointOf(shard)] = absent
 	}
 }
 
@@ -133,20 +184,22 @@ func (p *recovery) finishSum(shard int) {
 	p.touched++
 }
 
+// addFlat plans a shard as the sum of the rest of a flat, which is given as steps from its point.
+func (p *recovery) addFlat(shard int, flat []int32) {
+	point := p.pointOf(shard)
+	for _, step := range flat[1:] {
+		p.addTerm(point ^ int(step))
+	}
+	p.finishSum(shard)
+}
+
 func (p *recovery) planFlats() bool {
 	p.begin()
-	for shard, state := range p.missing[:p.wanted] {
-		if state == present {
-			continue
-		}
-		point := p.pointOf(shard)
-		if !p.findFlat(point) {
+	for _, shard := range p.loss.wanted {
+		if !p.findFlat(p.pointOf(shard)) {
 			return false
 		}
-		for _, step := range p.flat[1:] {
-			p.addTerm(point ^ int(step))
-		}
-		p.finishSum(shard)
+		p.addFlat(shard, p.flat)
 	}
 	return true
 }
@@ -208,82 +261,4 @@ func (p *recovery) shared(through int) (count int) {
 		}
 	}
 	return count
-}
-
-// maxSolvedM bounds the cubic cost of solve to a few milliseconds.
-const maxSolvedM = 10
-
-// solve eliminates among all the parity checks, until each of the first has just one missing shard.
-func (p *recovery) solve() bool {
-	p.begin()
-	checks := p.code.parityChecks(&p.checks)
-	solved := 0
-	for shard, state := range p.missing {
-		if state == absent {
-			if !isolate(checks, solved, p.pointOf(shard)) {
-				return false
-			}
-			solved++
-		}
-	}
-
-	for point, state := range p.state { // use up the other checks, so that all the sums share K shards
-		if state != absent && isolate(checks, solved, point) {
-			solved++
-		}
-	}
-
-	solved = 0
-	for shard, state := range p.missing[:p.wanted] {
-		if state == present {
-			continue
-		}
-		check := checks.Row(solved)
-		for point := range p.code.N() {
-			if bitvec.Get(check, point) == 1 && p.state[point] != absent {
-				p.addTerm(point)
-			}
-		}
-		p.finishSum(shard)
-		solved++
-	}
-	return true
-}
-
-// parityChecks returns the words of the dual code, RM(m-r-1, m).
-func (c *Code) parityChecks(buffer *scratch.Buffer[byte]) kernel.Matrix {
-	count := c.N() - c.K
-	checks := kernel.Matrix{Rows: count, Cols: c.N(), Stride: c.WordBytes, Data: buffer.Take(count * c.WordBytes)}
-	row := 0
-	for x := range c.N() {
-		if weight(x) < c.M-c.R {
-			for i := range c.Words {
-				bitvec.Store(checks.Row(row)[8*i:], monomial.TruthWord(x, i))
-			}
-			row++
-		}
-	}
-	return checks
-}
-
-// isolate makes one check the only one with a point, or reports that neither it nor any later one has it.
-func isolate(checks kernel.Matrix, row, point int) bool {
-	if row == checks.Rows {
-		return false
-	}
-	pivot := checks.Row(row)
-	for i := row + 1; bitvec.Get(pivot, point) == 0; i++ {
-		if i == checks.Rows {
-			return false
-		}
-		if other := checks.Row(i); bitvec.Get(other, point) == 1 {
-			subtle.XORBytes(pivot, pivot, other)
-		}
-	}
-	for i := range checks.Rows {
-		if other := checks.Row(i); i != row && bitvec.Get(other, point) == 1 {
-			subtle.XORBytes(other, other, pivot)
-		}
-	}
-	return true
 }

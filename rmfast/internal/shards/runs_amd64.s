@@ -31,41 +31,42 @@ TEXT ·butterflyRunsAVX2(SB), $576-48
 	MOVQ weights+24(FP), SI
 	CMPQ SI, $+4
 	JNE  unknown7
+	LEAQ -32(DX), SI
 	JMP  vectorTest9
 
 vector8:
-	MOVQ    (CX), SI
-	VMOVDQU (SI)(BX*1), Y0
-	MOVQ    8(CX), SI
-	VMOVDQU (SI)(BX*1), Y1
-	MOVQ    16(CX), SI
-	VMOVDQU (SI)(BX*1), Y2
-	MOVQ    24(CX), SI
-	VMOVDQU (SI)(BX*1), Y3
-	MOVQ    32(CX), SI
-	VMOVDQU (SI)(BX*1), Y4
-	MOVQ    40(CX), SI
-	VMOVDQU (SI)(BX*1), Y5
-	MOVQ    48(CX), SI
-	VMOVDQU (SI)(BX*1), Y6
-	MOVQ    56(CX), SI
-	VMOVDQU (SI)(BX*1), Y7
-	MOVQ    64(CX), SI
-	VMOVDQU (SI)(BX*1), Y8
-	MOVQ    72(CX), SI
-	VMOVDQU (SI)(BX*1), Y9
-	MOVQ    80(CX), SI
-	VMOVDQU (SI)(BX*1), Y10
-	MOVQ    88(CX), SI
-	VMOVDQU (SI)(BX*1), Y11
-	MOVQ    96(CX), SI
-	VMOVDQU (SI)(BX*1), Y12
-	MOVQ    104(CX), SI
-	VMOVDQU (SI)(BX*1), Y13
-	MOVQ    112(CX), SI
-	VMOVDQU (SI)(BX*1), Y14
-	MOVQ    120(CX), SI
-	VMOVDQU (SI)(BX*1), Y15
+	MOVQ    (CX), DI
+	VMOVDQU (DI)(BX*1), Y0
+	MOVQ    8(CX), DI
+	VMOVDQU (DI)(BX*1), Y1
+	MOVQ    16(CX), DI
+	VMOVDQU (DI)(BX*1), Y2
+	MOVQ    24(CX), DI
+	VMOVDQU (DI)(BX*1), Y3
+	MOVQ    32(CX), DI
+	VMOVDQU (DI)(BX*1), Y4
+	MOVQ    40(CX), DI
+	VMOVDQU (DI)(BX*1), Y5
+	MOVQ    48(CX), DI
+	VMOVDQU (DI)(BX*1), Y6
+	MOVQ    56(CX), DI
+	VMOVDQU (DI)(BX*1), Y7
+	MOVQ    64(CX), DI
+	VMOVDQU (DI)(BX*1), Y8
+	MOVQ    72(CX), DI
+	VMOVDQU (DI)(BX*1), Y9
+	MOVQ    80(CX), DI
+	VMOVDQU (DI)(BX*1), Y10
+	MOVQ    88(CX), DI
+	VMOVDQU (DI)(BX*1), Y11
+	MOVQ    96(CX), DI
+	VMOVDQU (DI)(BX*1), Y12
+	MOVQ    104(CX), DI
+	VMOVDQU (DI)(BX*1), Y13
+	MOVQ    112(CX), DI
+	VMOVDQU (DI)(BX*1), Y14
+	MOVQ    120(CX), DI
+	VMOVDQU (DI)(BX*1), Y15
 	VPXOR   Y0, Y1, Y1
 	VPXOR   Y2, Y3, Y3
 	VPXOR   Y4, Y5, Y5
@@ -98,43 +99,49 @@ vector8:
 	VPXOR   Y5, Y13, Y13
 	VPXOR   Y6, Y14, Y14
 	VPXOR   Y7, Y15, Y15
-	MOVQ    (AX), SI
-	VMOVDQU Y0, (SI)(BX*1)
-	MOVQ    8(AX), SI
-	VMOVDQU Y1, (SI)(BX*1)
-	MOVQ    16(AX), SI
-	VMOVDQU Y2, (SI)(BX*1)
-	MOVQ    24(AX), SI
-	VMOVDQU Y3, (SI)(BX*1)
-	MOVQ    32(AX), SI
-	VMOVDQU Y4, (SI)(BX*1)
-	MOVQ    40(AX), SI
-	VMOVDQU Y5, (SI)(BX*1)
-	MOVQ    48(AX), SI
-	VMOVDQU Y6, (SI)(BX*1)
-	MOVQ    56(AX), SI
-	VMOVDQU Y7, (SI)(BX*1)
-	MOVQ    64(AX), SI
-	VMOVDQU Y8, (SI)(BX*1)
-	MOVQ    72(AX), SI
-	VMOVDQU Y9, (SI)(BX*1)
-	MOVQ    80(AX), SI
-	VMOVDQU Y10, (SI)(BX*1)
-	MOVQ    88(AX), SI
-	VMOVDQU Y11, (SI)(BX*1)
-	MOVQ    96(AX), SI
-	VMOVDQU Y12, (SI)(BX*1)
-	MOVQ    104(AX), SI
-	VMOVDQU Y13, (SI)(BX*1)
-	MOVQ    112(AX), SI
-	VMOVDQU Y14, (SI)(BX*1)
-	MOVQ    120(AX), SI
-	VMOVDQU Y15, (SI)(BX*1)
+	MOVQ    (AX), DI
+	VMOVDQU Y0, (DI)(BX*1)
+	MOVQ    8(AX), DI
+	VMOVDQU Y1, (DI)(BX*1)
+	MOVQ    16(AX), DI
+	VMOVDQU Y2, (DI)(BX*1)
+	MOVQ    24(AX), DI
+	VMOVDQU Y3, (DI)(BX*1)
+	MOVQ    32(AX), DI
+	VMOVDQU Y4, (DI)(BX*1)
+	MOVQ    40(AX), DI
+	VMOVDQU Y5, (DI)(BX*1)
+	MOVQ    48(AX), DI
+	VMOVDQU Y6, (DI)(BX*1)
+	MOVQ    56(AX), DI
+	VMOVDQU Y7, (DI)(BX*1)
+	MOVQ    64(AX), DI
+	VMOVDQU Y8, (DI)(BX*1)
+	MOVQ    72(AX), DI
+	VMOVDQU Y9, (DI)(BX*1)
+	MOVQ    80(AX), DI
+	VMOVDQU Y10, (DI)(BX*1)
+	MOVQ    88(AX), DI
+	VMOVDQU Y11, (DI)(BX*1)
+	MOVQ    96(AX), DI
+	VMOVDQU Y12, (DI)(BX*1)
+	MOVQ    104(AX), DI
+	VMOVDQU Y13, (DI)(BX*1)
+	MOVQ    112(AX), DI
+	VMOVDQU Y14, (DI)(BX*1)
+	MOVQ    120(AX), DI
+	VMOVDQU Y15, (DI)(BX*1)
 	ADDQ    $+32, BX
 
 vectorTest9:
+	CMPQ SI, BX
+	JGE  vector8
 	CMPQ BX, DX
-	JL   vector8
+	JE   done10
+	MOVQ SI, BX
+	JMP  vector8
+
+done10:
 	VZEROUPPER
 	RET
 
@@ -145,36 +152,37 @@ unknown7:
 case3:
 	MOVQ weights+24(FP), SI
 	CMPQ SI, $+11
-	JE   case10
-	CMPQ SI, $+9
 	JE   case11
-	CMPQ SI, $+19
+	CMPQ SI, $+9
 	JE   case12
-	CMPQ SI, $+10
+	CMPQ SI, $+19
 	JE   case13
-	CMPQ SI, $+27
+	CMPQ SI, $+10
 	JE   case14
+	CMPQ SI, $+27
+	JE   case15
 	CMPQ SI, $+3
-	JNE  unknown15
-	JMP  vectorTest17
+	JNE  unknown16
+	LEAQ -32(DX), SI
+	JMP  vectorTest18
 
-vector16:
-	MOVQ    (CX), SI
-	VMOVDQU (SI)(BX*1), Y0
-	MOVQ    8(CX), SI
-	VMOVDQU (SI)(BX*1), Y1
-	MOVQ    16(CX), SI
-	VMOVDQU (SI)(BX*1), Y2
-	MOVQ    24(CX), SI
-	VMOVDQU (SI)(BX*1), Y3
-	MOVQ    32(CX), SI
-	VMOVDQU (SI)(BX*1), Y4
-	MOVQ    40(CX), SI
-	VMOVDQU (SI)(BX*1), Y5
-	MOVQ    48(CX), SI
-	VMOVDQU (SI)(BX*1), Y6
-	MOVQ    56(CX), SI
-	VMOVDQU (SI)(BX*1), Y7
+vector17:
+	MOVQ    (CX), DI
+	VMOVDQU (DI)(BX*1), Y0
+	MOVQ    8(CX), DI
+	VMOVDQU (DI)(BX*1), Y1
+	MOVQ    16(CX), DI
+	VMOVDQU (DI)(BX*1), Y2
+	MOVQ    24(CX), DI
+	VMOVDQU (DI)(BX*1), Y3
+	MOVQ    32(CX), DI
+	VMOVDQU (DI)(BX*1), Y4
+	MOVQ    40(CX), DI
+	VMOVDQU (DI)(BX*1), Y5
+	MOVQ    48(CX), DI
+	VMOVDQU (DI)(BX*1), Y6
+	MOVQ    56(CX), DI
+	VMOVDQU (DI)(BX*1), Y7
 	VPXOR   Y0, Y1, Y1
 	VPXOR   Y2, Y3, Y3
 	VPXOR   Y4, Y5, Y5
@@ -187,228 +195,154 @@ vector16:
 	VPXOR   Y1, Y5, Y5
 	VPXOR   Y2, Y6, Y6
 	VPXOR   Y3, Y7, Y7
-	MOVQ    (AX), SI
-	VMOVDQU Y0, (SI)(BX*1)
-	MOVQ    8(AX), SI
-	VMOVDQU Y1, (SI)(BX*1)
-	MOVQ    16(AX), SI
-	VMOVDQU Y2, (SI)(BX*1)
-	MOVQ    24(AX), SI
-	VMOVDQU Y3, (SI)(BX*1)
-	MOVQ    32(AX), SI
-	VMOVDQU Y4, (SI)(BX*1)
-	MOVQ    40(AX), SI
-	VMOVDQU Y5, (SI)(BX*1)
-	MOVQ    48(AX), SI
-	VMOVDQU Y6, (SI)(BX*1)
-	MOVQ    56(AX), SI
-	VMOVDQU Y7, (SI)(BX*1)
+	MOVQ    (AX), DI
+	VMOVDQU Y0, (DI)(BX*1)
+	MOVQ    8(AX), DI
+	VMOVDQU Y1, (DI)(BX*1)
+	MOVQ    16(AX), DI
+	VMOVDQU Y2, (DI)(BX*1)
+	MOVQ    24(AX), DI
+	VMOVDQU Y3, (DI)(BX*1)
+	MOVQ    32(AX), DI
+	VMOVDQU Y4, (DI)(BX*1)
+	MOVQ    40(AX), DI
+	VMOVDQU Y5, (DI)(BX*1)
+	MOVQ    48(AX), DI
+	VMOVDQU Y6, (DI)(BX*1)
+	MOVQ    56(AX), DI
+	VMOVDQU Y7, (DI)(BX*1)
 	ADDQ    $+32, BX
 
-vectorTest17:
+vectorTest18:
+	CMPQ SI, BX
+	JGE  vector17
 	CMPQ BX, DX
-	JL   vector16
-	VZEROUPPER
-	RET
+	JE   done19
+	MOVQ SI, BX
+	JMP  vector17
 
-case10:
-	JMP vectorTest19
-
-vector18:
-	MOVQ    (CX), SI
-	VMOVDQU (SI)(BX*1), Y0
-	MOVQ    8(CX), SI
-	VMOVDQU (SI)(BX*1), Y1
-	MOVQ    16(CX), SI
-	VMOVDQU (SI)(BX*1), Y2
-	MOVQ    24(CX), SI
-	VMOVDQU (SI)(BX*1), Y3
-	MOVQ    32(CX), SI
-	VMOVDQU (SI)(BX*1), Y4
-	MOVQ    40(CX), SI
-	VMOVDQU (SI)(BX*1), Y5
-	MOVQ    48(CX), SI
-	VMOVDQU (SI)(BX*1), Y6
-	MOVQ    56(CX), SI
-	VMOVDQU (SI)(BX*1), Y7
-	VPXOR   Y0, Y1, Y1
-	VPXOR   Y2, Y3, Y3
-	VPXOR   Y4, Y5, Y5
-	VPXOR   Y6, Y7, Y7
-	VPXOR   Y0, Y2, Y2
-	VPXOR   Y1, Y3, Y3
-	VPXOR   Y4, Y6, Y6
-	VPXOR   Y5, Y7, Y7
-	VPXOR   Y0, Y4, Y4
-	VPXOR   Y1, Y5, Y5
-	VPXOR   Y2, Y6, Y6
-	VPXOR   Y3, Y7, Y7
-	MOVQ    (AX), SI
-	VMOVDQU Y1, (SI)(BX*1)
-	MOVQ    8(AX), SI
-	VMOVDQU Y2, (SI)(BX*1)
-	MOVQ    16(AX), SI
-	VMOVDQU Y3, (SI)(BX*1)
-	MOVQ    24(AX), SI
-	VMOVDQU Y4, (SI)(BX*1)
-	MOVQ    32(AX), SI
-	VMOVDQU Y5, (SI)(BX*1)
-	MOVQ    40(AX), SI
-	VMOVDQU Y6, (SI)(BX*1)
-	MOVQ    48(AX), SI
-	VMOVDQU Y7, (SI)(BX*1)
-	ADDQ    $+32, BX
-
-vectorTest19:
-	CMPQ BX, DX
-	JL   vector18
+done19:
 	VZEROUPPER
 	RET
 
 case11:
-	JMP vectorTest21
+	LEAQ -32(DX), SI
+	JMP  vectorTest21
 
 vector20:
-	MOVQ    (CX), SI
-	VMOVDQU (SI)(BX*1), Y0
-	MOVQ    8(CX), SI
-	VMOVDQU (SI)(BX*1), Y1
-	MOVQ    16(CX), SI
-	VMOVDQU (SI)(BX*1), Y2
-	MOVQ    24(CX), SI
-	VMOVDQU (SI)(BX*1), Y3
+	MOVQ    (CX), DI
+	VMOVDQU (DI)(BX*1), Y0
+	MOVQ    8(CX), DI
+	VMOVDQU (DI)(BX*1), Y1
+	MOVQ    16(CX), DI
+	VMOVDQU (DI)(BX*1), Y2
+	MOVQ    24(CX), DI
+	VMOVDQU (DI)(BX*1), Y3
+	MOVQ    32(CX), DI
+	VMOVDQU (DI)(BX*1), Y4
+	MOVQ    40(CX), DI
+	VMOVDQU (DI)(BX*1), Y5
+	MOVQ    48(CX), DI
+	VMOVDQU (DI)(BX*1), Y6
+	MOVQ    56(CX), DI
+	VMOVDQU (DI)(BX*1), Y7
 	VPXOR   Y0, Y1, Y1
+	VPXOR   Y2, Y3, Y3
+	VPXOR   Y4, Y5, Y5
+	VPXOR   Y6, Y7, Y7
 	VPXOR   Y0, Y2, Y2
-	VPXOR   Y0, Y3, Y3
-	MOVQ    (AX), SI
-	VMOVDQU Y1, (SI)(BX*1)
-	MOVQ    8(AX), SI
-	VMOVDQU Y2, (SI)(BX*1)
-	MOVQ    16(AX), SI
-	VMOVDQU Y3, (SI)(BX*1)
+	VPXOR   Y1, Y3, Y3
+	VPXOR   Y4, Y6, Y6
+	VPXOR   Y5, Y7, Y7
+	VPXOR   Y0, Y4, Y4
+	VPXOR   Y1, Y5, Y5
+	VPXOR   Y2, Y6, Y6
+	VPXOR   Y3, Y7, Y7
+	MOVQ    (AX), DI
+	VMOVDQU Y1, (DI)(BX*1)
+	MOVQ    8(AX), DI
+	VMOVDQU Y2, (DI)(BX*1)
+	MOVQ    16(AX), DI
+	VMOVDQU Y3, (DI)(BX*1)
+	MOVQ    24(AX), DI
+	VMOVDQU Y4, (DI)(BX*1)
+	MOVQ    32(AX), DI
+	VMOVDQU Y5, (DI)(BX*1)
+	MOVQ    40(AX), DI
+	VMOVDQU Y6, (DI)(BX*1)
+	MOVQ    48(AX), DI
+	VMOVDQU Y7, (DI)(BX*1)
 	ADDQ    $+32, BX
 
 vectorTest21:
+	CMPQ SI, BX
+	JGE  vector20
 	CMPQ BX, DX
-	JL   vector20
+	JE   done22
+	MOVQ SI, BX
+	JMP  vector20
+
+done22:
 	VZEROUPPER
 	RET
 
 case12:
-	JMP vectorTest23
+	LEAQ -32(DX), SI
+	JMP  vectorTest24
 
-vector22:
-	MOVQ    (CX), SI
-	VMOVDQU (SI)(BX*1), Y0
-	MOVQ    8(CX), SI
-	VMOVDQU (SI)(BX*1), Y1
-	MOVQ    16(CX), SI
-	VMOVDQU (SI)(BX*1), Y2
-	MOVQ    24(CX), SI
-	VMOVDQU (SI)(BX*1), Y3
-	MOVQ    32(CX), SI
-	VMOVDQU (SI)(BX*1), Y4
-	MOVQ    40(CX), SI
-	VMOVDQU (SI)(BX*1), Y5
-	MOVQ    48(CX), SI
-	VMOVDQU (SI)(BX*1), Y6
-	MOVQ    56(CX), SI
-	VMOVDQU (SI)(BX*1), Y7
+vector23:
+	MOVQ    (CX), DI
+	VMOVDQU (DI)(BX*1), Y0
+	MOVQ    8(CX), DI
+	VMOVDQU (DI)(BX*1), Y1
+	MOVQ    16(CX), DI
+	VMOVDQU (DI)(BX*1), Y2
+	MOVQ    24(CX), DI
+	VMOVDQU (DI)(BX*1), Y3
 	VPXOR   Y0, Y1, Y1
-	VPXOR   Y2, Y3, Y3
-	VPXOR   Y4, Y5, Y5
-	VPXOR   Y6, Y7, Y7
 	VPXOR   Y0, Y2, Y2
-	VPXOR   Y1, Y3, Y3
-	VPXOR   Y4, Y6, Y6
-	VPXOR   Y5, Y7, Y7
-	VPXOR   Y0, Y4, Y4
-	VPXOR   Y1, Y5, Y5
-	VPXOR   Y2, Y6, Y6
-	VPXOR   Y3, Y7, Y7
-	MOVQ    (AX), SI
-	VMOVDQU Y3, (SI)(BX*1)
-	MOVQ    8(AX), SI
-	VMOVDQU Y5, (SI)(BX*1)
-	MOVQ    16(AX), SI
-	VMOVDQU Y6, (SI)(BX*1)
-	MOVQ    24(AX), SI
-	VMOVDQU Y7, (SI)(BX*1)
+	VPXOR   Y0, Y3, Y3
+	MOVQ    (AX), DI
+	VMOVDQU Y1, (DI)(BX*1)
+	MOVQ    8(AX), DI
+	VMOVDQU Y2, (DI)(BX*1)
+	MOVQ    16(AX), DI
+	VMOVDQU Y3, (DI)(BX*1)
 	ADDQ    $+32, BX
 
-vectorTest23:
+vectorTest24:
+	CMPQ SI, BX
+	JGE  vector23
 	CMPQ BX, DX
-	JL   vector22
+	JE   done25
+	MOVQ SI, BX
+	JMP  vector23
+
+done25:
 	VZEROUPPER
 	RET
 
 case13:
-	JMP vectorTest25
-
-vector24:
-	MOVQ    (CX), SI
-	VMOVDQU (SI)(BX*1), Y0
-	MOVQ    8(CX), SI
-	VMOVDQU (SI)(BX*1), Y1
-	MOVQ    16(CX), SI
-	VMOVDQU (SI)(BX*1), Y2
-	MOVQ    24(CX), SI
-	VMOVDQU (SI)(BX*1), Y3
-	MOVQ    32(CX), SI
-	VMOVDQU (SI)(BX*1), Y4
-	MOVQ    40(CX), SI
-	VMOVDQU (SI)(BX*1), Y5
-	MOVQ    48(CX), SI
-	VMOVDQU (SI)(BX*1), Y6
-	VPXOR   Y0, Y1, Y1
-	VPXOR   Y2, Y3, Y3
-	VPXOR   Y4, Y5, Y5
-	VPXOR   Y0, Y2, Y2
-	VPXOR   Y1, Y3, Y3
-	VPXOR   Y4, Y6, Y6
-	VPXOR   Y0, Y4, Y4
-	VPXOR   Y1, Y5, Y5
-	VPXOR   Y2, Y6, Y6
-	MOVQ    (AX), SI
-	VMOVDQU Y1, (SI)(BX*1)
-	MOVQ    8(AX), SI
-	VMOVDQU Y2, (SI)(BX*1)
-	MOVQ    16(AX), SI
-	VMOVDQU Y3, (SI)(BX*1)
-	MOVQ    24(AX), SI
-	VMOVDQU Y4, (SI)(BX*1)
-	MOVQ    32(AX), SI
-	VMOVDQU Y5, (SI)(BX*1)
-	MOVQ    40(AX), SI
-	VMOVDQU Y6, (SI)(BX*1)
-	ADDQ    $+32, BX
-
-vectorTest25:
-	CMPQ BX, DX
-	JL   vector24
-	VZEROUPPER
-	RET
-
-case14:
-	JMP vectorTest27
+	LEAQ -32(DX), SI
+	JMP  vectorTest27
 
 vector26:
-	MOVQ    (CX), SI
-	VMOVDQU (SI)(BX*1), Y0
-	MOVQ    8(CX), SI
-	VMOVDQU (SI)(BX*1), Y1
-	MOVQ    16(CX), SI
-	VMOVDQU (SI)(BX*1), Y2
-	MOVQ    24(CX), SI
-	VMOVDQU (SI)(BX*1), Y3
-	MOVQ    32(CX), SI
-	VMOVDQU (SI)(BX*1), Y4
-	MOVQ    40(CX), SI
-	VMOVDQU (SI)(BX*1), Y5
-	MOVQ    48(CX), SI
-	VMOVDQU (SI)(BX*1), Y6
-	MOVQ    56(CX), SI
-	VMOVDQU (SI)(BX*1), Y7
+	MOVQ    (CX), DI
+	VMOVDQU (DI)(BX*1), Y0
+	MOVQ    8(CX), DI
+	VMOVDQU (DI)(BX*1), Y1
+	MOVQ    16(CX), DI
+	VMOVDQU (DI)(BX*1), Y2
+	MOVQ    24(CX), DI
+	VMOVDQU (DI)(BX*1), Y3
+	MOVQ    32(CX), DI
+	VMOVDQU (DI)(BX*1), Y4
+	MOVQ    40(CX), DI
+	VMOVDQU (DI)(BX*1), Y5
+	MOVQ    48(CX), DI
+	VMOVDQU (DI)(BX*1), Y6
+	MOVQ    56(CX), DI
+	VMOVDQU (DI)(BX*1), Y7
 	VPXOR   Y0, Y1, Y1
 	VPXOR   Y2, Y3, Y3
 	VPXOR   Y4, Y5, Y5
@@ -421,191 +355,348 @@ vector26:
 	VPXOR   Y1, Y5, Y5
 	VPXOR   Y2, Y6, Y6
 	VPXOR   Y3, Y7, Y7
-	MOVQ    (AX), SI
-	VMOVDQU Y7, (SI)(BX*1)
+	MOVQ    (AX), DI
+	VMOVDQU Y3, (DI)(BX*1)
+	MOVQ    8(AX), DI
+	VMOVDQU Y5, (DI)(BX*1)
+	MOVQ    16(AX), DI
+	VMOVDQU Y6, (DI)(BX*1)
+	MOVQ    24(AX), DI
+	VMOVDQU Y7, (DI)(BX*1)
 	ADDQ    $+32, BX
 
 vectorTest27:
+	CMPQ SI, BX
+	JGE  vector26
 	CMPQ BX, DX
-	JL   vector26
+	JE   done28
+	MOVQ SI, BX
+	JMP  vector26
+
+done28:
 	VZEROUPPER
 	RET
 
-unknown15:
+case14:
+	LEAQ -32(DX), SI
+	JMP  vectorTest30
+
+vector29:
+	MOVQ    (CX), DI
+	VMOVDQU (DI)(BX*1), Y0
+	MOVQ    8(CX), DI
+	VMOVDQU (DI)(BX*1), Y1
+	MOVQ    16(CX), DI
+	VMOVDQU (DI)(BX*1), Y2
+	MOVQ    24(CX), DI
+	VMOVDQU (DI)(BX*1), Y3
+	MOVQ    32(CX), DI
+	VMOVDQU (DI)(BX*1), Y4
+	MOVQ    40(CX), DI
+	VMOVDQU (DI)(BX*1), Y5
+	MOVQ    48(CX), DI
+	VMOVDQU (DI)(BX*1), Y6
+	VPXOR   Y0, Y1, Y1
+	VPXOR   Y2, Y3, Y3
+	VPXOR   Y4, Y5, Y5
+	VPXOR   Y0, Y2, Y2
+	VPXOR   Y1, Y3, Y3
+	VPXOR   Y4, Y6, Y6
+	VPXOR   Y0, Y4, Y4
+	VPXOR   Y1, Y5, Y5
+	VPXOR   Y2, Y6, Y6
+	MOVQ    (AX), DI
+	VMOVDQU Y1, (DI)(BX*1)
+	MOVQ    8(AX), DI
+	VMOVDQU Y2, (DI)(BX*1)
+	MOVQ    16(AX), DI
+	VMOVDQU Y3, (DI)(BX*1)
+	MOVQ    24(AX), DI
+	VMOVDQU Y4, (DI)(BX*1)
+	MOVQ    32(AX), DI
+	VMOVDQU Y5, (DI)(BX*1)
+	MOVQ    40(AX), DI
+	VMOVDQU Y6, (DI)(BX*1)
+	ADDQ    $+32, BX
+
+vectorTest30:
+	CMPQ SI, BX
+	JGE  vector29
+	CMPQ BX, DX
+	JE   done31
+	MOVQ SI, BX
+	JMP  vector29
+
+done31:
+	VZEROUPPER
+	RET
+
+case15:
+	LEAQ -32(DX), SI
+	JMP  vectorTest33
+
+vector32:
+	MOVQ    (CX), DI
+	VMOVDQU (DI)(BX*1), Y0
+	MOVQ    8(CX), DI
+	VMOVDQU (DI)(BX*1), Y1
+	MOVQ    16(CX), DI
+	VMOVDQU (DI)(BX*1), Y2
+	MOVQ    24(CX), DI
+	VMOVDQU (DI)(BX*1), Y3
+	MOVQ    32(CX), DI
+	VMOVDQU (DI)(BX*1), Y4
+	MOVQ    40(CX), DI
+	VMOVDQU (DI)(BX*1), Y5
+	MOVQ    48(CX), DI
+	VMOVDQU (DI)(BX*1), Y6
+	MOVQ    56(CX), DI
+	VMOVDQU (DI)(BX*1), Y7
+	VPXOR   Y0, Y1, Y1
+	VPXOR   Y2, Y3, Y3
+	VPXOR   Y4, Y5, Y5
+	VPXOR   Y6, Y7, Y7
+	VPXOR   Y0, Y2, Y2
+	VPXOR   Y1, Y3, Y3
+	VPXOR   Y4, Y6, Y6
+	VPXOR   Y5, Y7, Y7
+	VPXOR   Y0, Y4, Y4
+	VPXOR   Y1, Y5, Y5
+	VPXOR   Y2, Y6, Y6
+	VPXOR   Y3, Y7, Y7
+	MOVQ    (AX), DI
+	VMOVDQU Y7, (DI)(BX*1)
+	ADDQ    $+32, BX
+
+vectorTest33:
+	CMPQ SI, BX
+	JGE  vector32
+	CMPQ BX, DX
+	JE   done34
+	MOVQ SI, BX
+	JMP  vector32
+
+done34:
+	VZEROUPPER
+	RET
+
+unknown16:
 	UD2
 	RET
 
 case4:
 	MOVQ weights+24(FP), SI
 	CMPQ SI, $+10
-	JE   case28
+	JE   case35
 	CMPQ SI, $+9
-	JE   case29
+	JE   case36
 	CMPQ SI, $+18
-	JE   case30
+	JE   case37
 	CMPQ SI, $+2
-	JNE  unknown31
-	JMP  vectorTest33
+	JNE  unknown38
+	LEAQ -32(DX), SI
+	JMP  vectorTest40
 
-vector32:
-	MOVQ    (CX), SI
-	VMOVDQU (SI)(BX*1), Y0
-	MOVQ    8(CX), SI
-	VMOVDQU (SI)(BX*1), Y1
-	MOVQ    16(CX), SI
-	VMOVDQU (SI)(BX*1), Y2
-	MOVQ    24(CX), SI
-	VMOVDQU (SI)(BX*1), Y3
+vector39:
+	MOVQ    (CX), DI
+	VMOVDQU (DI)(BX*1), Y0
+	MOVQ    8(CX), DI
+	VMOVDQU (DI)(BX*1), Y1
+	MOVQ    16(CX), DI
+	VMOVDQU (DI)(BX*1), Y2
+	MOVQ    24(CX), DI
+	VMOVDQU (DI)(BX*1), Y3
 	VPXOR   Y0, Y1, Y1
 	VPXOR   Y2, Y3, Y3
 	VPXOR   Y0, Y2, Y2
 	VPXOR   Y1, Y3, Y3
-	MOVQ    (AX), SI
-	VMOVDQU Y0, (SI)(BX*1)
-	MOVQ    8(AX), SI
-	VMOVDQU Y1, (SI)(BX*1)
-	MOVQ    16(AX), SI
-	VMOVDQU Y2, (SI)(BX*1)
-	MOVQ    24(AX), SI
-	VMOVDQU Y3, (SI)(BX*1)
+	MOVQ    (AX), DI
+	VMOVDQU Y0, (DI)(BX*1)
+	MOVQ    8(AX), DI
+	VMOVDQU Y1, (DI)(BX*1)
+	MOVQ    16(AX), DI
+	VMOVDQU Y2, (DI)(BX*1)
+	MOVQ    24(AX), DI
+	VMOVDQU Y3, (DI)(BX*1)
 	ADDQ    $+32, BX
 
-vectorTest33:
+vectorTest40:
+	CMPQ SI, BX
+	JGE  vector39
 	CMPQ BX, DX
-	JL   vector32
+	JE   done41
+	MOVQ SI, BX
+	JMP  vector39
+
+done41:
 	VZEROUPPER
 	RET
 
-case28:
-	JMP vectorTest35
+case35:
+	LEAQ -32(DX), SI
+	JMP  vectorTest43
 
-vector34:
-	MOVQ    (CX), SI
-	VMOVDQU (SI)(BX*1), Y0
-	MOVQ    8(CX), SI
-	VMOVDQU (SI)(BX*1), Y1
-	MOVQ    16(CX), SI
-	VMOVDQU (SI)(BX*1), Y2
-	MOVQ    24(CX), SI
-	VMOVDQU (SI)(BX*1), Y3
+vector42:
+	MOVQ    (CX), DI
+	VMOVDQU (DI)(BX*1), Y0
+	MOVQ    8(CX), DI
+	VMOVDQU (DI)(BX*1), Y1
+	MOVQ    16(CX), DI
+	VMOVDQU (DI)(BX*1), Y2
+	MOVQ    24(CX), DI
+	VMOVDQU (DI)(BX*1), Y3
 	VPXOR   Y0, Y1, Y1
 	VPXOR   Y2, Y3, Y3
 	VPXOR   Y0, Y2, Y2
 	VPXOR   Y1, Y3, Y3
-	MOVQ    (AX), SI
-	VMOVDQU Y1, (SI)(BX*1)
-	MOVQ    8(AX), SI
-	VMOVDQU Y2, (SI)(BX*1)
-	MOVQ    16(AX), SI
-	VMOVDQU Y3, (SI)(BX*1)
+	MOVQ    (AX), DI
+	VMOVDQU Y1, (DI)(BX*1)
+	MOVQ    8(AX), DI
+	VMOVDQU Y2, (DI)(BX*1)
+	MOVQ    16(AX), DI
+	VMOVDQU Y3, (DI)(BX*1)
 	ADDQ    $+32, BX
 
-vectorTest35:
+vectorTest43:
+	CMPQ SI, BX
+	JGE  vector42
 	CMPQ BX, DX
-	JL   vector34
+	JE   done44
+	MOVQ SI, BX
+	JMP  vector42
+
+done44:
 	VZEROUPPER
 	RET
 
-case29:
-	JMP vectorTest37
+case36:
+	LEAQ -32(DX), SI
+	JMP  vectorTest46
 
-vector36:
-	MOVQ    (CX), SI
-	VMOVDQU (SI)(BX*1), Y0
-	MOVQ    8(CX), SI
-	VMOVDQU (SI)(BX*1), Y1
-	MOVQ    16(CX), SI
-	VMOVDQU (SI)(BX*1), Y2
+vector45:
+	MOVQ    (CX), DI
+	VMOVDQU (DI)(BX*1), Y0
+	MOVQ    8(CX), DI
+	VMOVDQU (DI)(BX*1), Y1
+	MOVQ    16(CX), DI
+	VMOVDQU (DI)(BX*1), Y2
 	VPXOR   Y0, Y1, Y1
 	VPXOR   Y0, Y2, Y2
-	MOVQ    (AX), SI
-	VMOVDQU Y1, (SI)(BX*1)
-	MOVQ    8(AX), SI
-	VMOVDQU Y2, (SI)(BX*1)
+	MOVQ    (AX), DI
+	VMOVDQU Y1, (DI)(BX*1)
+	MOVQ    8(AX), DI
+	VMOVDQU Y2, (DI)(BX*1)
 	ADDQ    $+32, BX
 
-vectorTest37:
+vectorTest46:
+	CMPQ SI, BX
+	JGE  vector45
 	CMPQ BX, DX
-	JL   vector36
+	JE   done47
+	MOVQ SI, BX
+	JMP  vector45
+
+done47:
 	VZEROUPPER
 	RET
 
-case30:
-	JMP vectorTest39
+case37:
+	LEAQ -32(DX), SI
+	JMP  vectorTest49
 
-vector38:
-	MOVQ    (CX), SI
-	VMOVDQU (SI)(BX*1), Y0
-	MOVQ    8(CX), SI
-	VMOVDQU (SI)(BX*1), Y1
-	MOVQ    16(CX), SI
-	VMOVDQU (SI)(BX*1), Y2
-	MOVQ    24(CX), SI
-	VMOVDQU (SI)(BX*1), Y3
+vector48:
+	MOVQ    (CX), DI
+	VMOVDQU (DI)(BX*1), Y0
+	MOVQ    8(CX), DI
+	VMOVDQU (DI)(BX*1), Y1
+	MOVQ    16(CX), DI
+	VMOVDQU (DI)(BX*1), Y2
+	MOVQ    24(CX), DI
+	VMOVDQU (DI)(BX*1), Y3
 	VPXOR   Y0, Y1, Y1
 	VPXOR   Y2, Y3, Y3
 	VPXOR   Y0, Y2, Y2
 	VPXOR   Y1, Y3, Y3
-	MOVQ    (AX), SI
-	VMOVDQU Y3, (SI)(BX*1)
+	MOVQ    (AX), DI
+	VMOVDQU Y3, (DI)(BX*1)
 	ADDQ    $+32, BX
 
-vectorTest39:
+vectorTest49:
+	CMPQ SI, BX
+	JGE  vector48
 	CMPQ BX, DX
-	JL   vector38
+	JE   done50
+	MOVQ SI, BX
+	JMP  vector48
+
+done50:
 	VZEROUPPER
 	RET
 
-unknown31:
+unknown38:
 	UD2
 	RET
 
 case5:
 	MOVQ weights+24(FP), SI
 	CMPQ SI, $+9
-	JE   case40
+	JE   case51
 	CMPQ SI, $+1
-	JNE  unknown41
-	JMP  vectorTest43
+	JNE  unknown52
+	LEAQ -32(DX), SI
+	JMP  vectorTest54
 
-vector42:
-	MOVQ    (CX), SI
-	VMOVDQU (SI)(BX*1), Y0
-	MOVQ    8(CX), SI
-	VMOVDQU (SI)(BX*1), Y1
+vector53:
+	MOVQ    (CX), DI
+	VMOVDQU (DI)(BX*1), Y0
+	MOVQ    8(CX), DI
+	VMOVDQU (DI)(BX*1), Y1
 	VPXOR   Y0, Y1, Y1
-	MOVQ    (AX), SI
-	VMOVDQU Y0, (SI)(BX*1)
-	MOVQ    8(AX), SI
-	VMOVDQU Y1, (SI)(BX*1)
+	MOVQ    (AX), DI
+	VMOVDQU Y0, (DI)(BX*1)
+	MOVQ    8(AX), DI
+	VMOVDQU Y1, (DI)(BX*1)
 	ADDQ    $+32, BX
 
-vectorTest43:
+vectorTest54:
+	CMPQ SI, BX
+	JGE  vector53
 	CMPQ BX, DX
-	JL   vector42
+	JE   done55
+	MOVQ SI, BX
+	JMP  vector53
+
+done55:
 	VZEROUPPER
 	RET
 
-case40:
-	JMP vectorTest45
+case51:
+	LEAQ -32(DX), SI
+	JMP  vectorTest57
 
-vector44:
-	MOVQ    (CX), SI
-	VMOVDQU (SI)(BX*1), Y0
-	MOVQ    8(CX), SI
-	VMOVDQU (SI)(BX*1), Y1
+vector56:
+	MOVQ    (CX), DI
+	VMOVDQU (DI)(BX*1), Y0
+	MOVQ    8(CX), DI
+	VMOVDQU (DI)(BX*1), Y1
 	VPXOR   Y0, Y1, Y1
-	MOVQ    (AX), SI
-	VMOVDQU Y1, (SI)(BX*1)
+	MOVQ    (AX), DI
+	VMOVDQU Y1, (DI)(BX*1)
 	ADDQ    $+32, BX
 
-vectorTest45:
+vectorTest57:
+	CMPQ SI, BX
+	JGE  vector56
 	CMPQ BX, DX
-	JL   vector44
+	JE   done58
+	MOVQ SI, BX
+	JMP  vector56
+
+done58:
 	VZEROUPPER
 	RET
 
-unknown41:
+unknown52:
 	UD2
 	RET
 
@@ -616,23 +707,23 @@ unknown6:
 case1:
 	MOVQ stages+16(FP), DI
 	CMPQ DI, $+2
-	JE   case46
+	JE   case59
 	CMPQ DI, $+1
-	JE   case47
+	JE   case60
 	CMPQ DI, $+3
-	JNE  unknown48
+	JNE  unknown61
 	MOVQ weights+24(FP), DI
 	CMPQ DI, $+11
-	JE   case49
+	JE   case62
 	CMPQ DI, $+19
-	JE   case50
+	JE   case63
 	CMPQ DI, $+27
-	JE   case51
+	JE   case64
 	CMPQ DI, $+3
-	JNE  unknown52
-	JMP  lineTest54
+	JNE  unknown65
+	JMP  lineTest67
 
-line53:
+line66:
 	MOVQ     (CX), DI
 	VMOVDQU  (DI)(BX*1), Y0
 	MOVQ     8(CX), DI
@@ -731,16 +822,16 @@ line53:
 	VMOVNTDQ Y0, (DI)(BX*1)
 	ADDQ     $+64, BX
 
-lineTest54:
+lineTest67:
 	CMPQ BX, DX
-	JL   line53
+	JL   line66
 	VZEROUPPER
 	RET
 
-case49:
-	JMP lineTest56
+case62:
+	JMP lineTest69
 
-line55:
+line68:
 	MOVQ     (CX), DI
 	VMOVDQU  (DI)(BX*1), Y0
 	MOVQ     8(CX), DI
@@ -834,16 +925,16 @@ line55:
 	VMOVNTDQ Y0, (DI)(BX*1)
 	ADDQ     $+64, BX
 
-lineTest56:
+lineTest69:
 	CMPQ BX, DX
-	JL   line55
+	JL   line68
 	VZEROUPPER
 	RET
 
-case50:
-	JMP lineTest58
+case63:
+	JMP lineTest71
 
-line57:
+line70:
 	MOVQ     (CX), DI
 	VMOVDQU  (DI)(BX*1), Y0
 	MOVQ     8(CX), DI
@@ -922,16 +1013,16 @@ line57:
 	VMOVNTDQ Y0, (DI)(BX*1)
 	ADDQ     $+64, BX
 
-lineTest58:
+lineTest71:
 	CMPQ BX, DX
-	JL   line57
+	JL   line70
 	VZEROUPPER
 	RET
 
-case51:
-	JMP lineTest60
+case64:
+	JMP lineTest73
 
-line59:
+line72:
 	MOVQ     (CX), DI
 	VMOVDQU  (DI)(BX*1), Y0
 	MOVQ     8(CX), DI
@@ -995,27 +1086,27 @@ line59:
 	VMOVNTDQ Y0, (DI)(BX*1)
 	ADDQ     $+64, BX
 
-lineTest60:
+lineTest73:
 	CMPQ BX, DX
-	JL   line59
+	JL   line72
 	VZEROUPPER
 	RET
 
-unknown52:
+unknown65:
 	UD2
 	RET
 
-case46:
+case59:
 	MOVQ weights+24(FP), DI
 	CMPQ DI, $+10
-	JE   case61
+	JE   case74
 	CMPQ DI, $+18
-	JE   case62
+	JE   case75
 	CMPQ DI, $+2
-	JNE  unknown63
-	JMP  lineTest65
+	JNE  unknown76
+	JMP  lineTest78
 
-line64:
+line77:
 	MOVQ     (CX), DI
 	VMOVDQU  (DI)(BX*1), Y0
 	MOVQ     8(CX), DI
@@ -1062,16 +1153,16 @@ line64:
 	VMOVNTDQ Y0, (DI)(BX*1)
 	ADDQ     $+64, BX
 
-lineTest65:
+lineTest78:
 	CMPQ BX, DX
-	JL   line64
+	JL   line77
 	VZEROUPPER
 	RET
 
-case61:
-	JMP lineTest67
+case74:
+	JMP lineTest80
 
-line66:
+line79:
 	MOVQ     (CX), DI
 	VMOVDQU  (DI)(BX*1), Y0
 	MOVQ     8(CX), DI
@@ -1113,16 +1204,16 @@ line66:
 	VMOVNTDQ Y0, (DI)(BX*1)
 	ADDQ     $+64, BX
 
-lineTest67:
+lineTest80:
 	CMPQ BX, DX
-	JL   line66
+	JL   line79
 	VZEROUPPER
 	RET
 
-case62:
-	JMP lineTest69
+case75:
+	JMP lineTest82
 
-line68:
+line81:
 	MOVQ     (CX), DI
 	VMOVDQU  (DI)(BX*1), Y0
 	MOVQ     8(CX), DI
@@ -1154,25 +1245,25 @@ line68:
 	VMOVNTDQ Y0, (DI)(BX*1)
 	ADDQ     $+64, BX
 
-lineTest69:
+lineTest82:
 	CMPQ BX, DX
-	JL   line68
+	JL   line81
 	VZEROUPPER
 	RET
 
-unknown63:
+unknown76:
 	UD2
 	RET
 
-case47:
+case60:
 	MOVQ weights+24(FP), DI
 	CMPQ DI, $+9
-	JE   case70
+	JE   case83
 	CMPQ DI, $+1
-	JNE  unknown71
-	JMP  lineTest73
+	JNE  unknown84
+	JMP  lineTest86
 
-line72:
+line85:
 	MOVQ     (CX), DI
 	VMOVDQU  (DI)(BX*1), Y0
 	MOVQ     8(CX), DI
@@ -1195,16 +1286,16 @@ line72:
 	VMOVNTDQ Y0, (DI)(BX*1)
 	ADDQ     $+64, BX
 
-lineTest73:
+lineTest86:
 	CMPQ BX, DX
-	JL   line72
+	JL   line85
 	VZEROUPPER
 	RET
 
-case70:
-	JMP lineTest75
+case83:
+	JMP lineTest88
 
-line74:
+line87:
 	MOVQ     (CX), DI
 	VMOVDQU  (DI)(BX*1), Y0
 	MOVQ     8(CX), DI
@@ -1222,17 +1313,17 @@ line74:
 	VMOVNTDQ Y0, (DI)(BX*1)
 	ADDQ     $+64, BX
 
-lineTest75:
+lineTest88:
 	CMPQ BX, DX
-	JL   line74
+	JL   line87
 	VZEROUPPER
 	RET
 
-unknown71:
+unknown84:
 	UD2
 	RET
 
-unknown48:
+unknown61:
 	UD2
 	RET
 
@@ -1250,56 +1341,57 @@ TEXT ·butterflyRunsAVX512(SB), $0-48
 	XORL BX, BX
 	MOVQ stores+40(FP), SI
 	CMPQ SI, $+1
-	JE   case76
+	JE   case89
 	CMPQ SI, $+0
-	JNE  unknown77
+	JNE  unknown90
 	MOVQ stages+16(FP), SI
 	CMPQ SI, $+3
-	JE   case78
+	JE   case91
 	CMPQ SI, $+2
-	JE   case79
+	JE   case92
 	CMPQ SI, $+1
-	JE   case80
+	JE   case93
 	CMPQ SI, $+4
-	JNE  unknown81
+	JNE  unknown94
 	MOVQ weights+24(FP), SI
 	CMPQ SI, $+4
-	JNE  unknown82
-	JMP  vectorTest84
+	JNE  unknown95
+	LEAQ -64(DX), SI
+	JMP  vectorTest97
 
-vector83:
-	MOVQ      (CX), SI
-	VMOVDQU64 (SI)(BX*1), Z0
-	MOVQ      8(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z1
-	MOVQ      16(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z2
-	MOVQ      24(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z3
-	MOVQ      32(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z4
-	MOVQ      40(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z5
-	MOVQ      48(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z6
-	MOVQ      56(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z7
-	MOVQ      64(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z8
-	MOVQ      72(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z9
-	MOVQ      80(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z10
-	MOVQ      88(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z11
-	MOVQ      96(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z12
-	MOVQ      104(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z13
-	MOVQ      112(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z14
-	MOVQ      120(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z15
+vector96:
+	MOVQ      (CX), DI
+	VMOVDQU64 (DI)(BX*1), Z0
+	MOVQ      8(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z1
+	MOVQ      16(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z2
+	MOVQ      24(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z3
+	MOVQ      32(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z4
+	MOVQ      40(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z5
+	MOVQ      48(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z6
+	MOVQ      56(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z7
+	MOVQ      64(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z8
+	MOVQ      72(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z9
+	MOVQ      80(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z10
+	MOVQ      88(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z11
+	MOVQ      96(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z12
+	MOVQ      104(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z13
+	MOVQ      112(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z14
+	MOVQ      120(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z15
 	VPXORQ    Z0, Z1, Z1
 	VPXORQ    Z2, Z3, Z3
 	VPXORQ    Z4, Z5, Z5
@@ -1332,83 +1424,90 @@ vector83:
 	VPXORQ    Z5, Z13, Z13
 	VPXORQ    Z6, Z14, Z14
 	VPXORQ    Z7, Z15, Z15
-	MOVQ      (AX), SI
-	VMOVDQU64 Z0, (SI)(BX*1)
-	MOVQ      8(AX), SI
-	VMOVDQU64 Z1, (SI)(BX*1)
-	MOVQ      16(AX), SI
-	VMOVDQU64 Z2, (SI)(BX*1)
-	MOVQ      24(AX), SI
-	VMOVDQU64 Z3, (SI)(BX*1)
-	MOVQ      32(AX), SI
-	VMOVDQU64 Z4, (SI)(BX*1)
-	MOVQ      40(AX), SI
-	VMOVDQU64 Z5, (SI)(BX*1)
-	MOVQ      48(AX), SI
-	VMOVDQU64 Z6, (SI)(BX*1)
-	MOVQ      56(AX), SI
-	VMOVDQU64 Z7, (SI)(BX*1)
-	MOVQ      64(AX), SI
-	VMOVDQU64 Z8, (SI)(BX*1)
-	MOVQ      72(AX), SI
-	VMOVDQU64 Z9, (SI)(BX*1)
-	MOVQ      80(AX), SI
-	VMOVDQU64 Z10, (SI)(BX*1)
-	MOVQ      88(AX), SI
-	VMOVDQU64 Z11, (SI)(BX*1)
-	MOVQ      96(AX), SI
-	VMOVDQU64 Z12, (SI)(BX*1)
-	MOVQ      104(AX), SI
-	VMOVDQU64 Z13, (SI)(BX*1)
-	MOVQ      112(AX), SI
-	VMOVDQU64 Z14, (SI)(BX*1)
-	MOVQ      120(AX), SI
-	VMOVDQU64 Z15, (SI)(BX*1)
+	MOVQ      (AX), DI
+	VMOVDQU64 Z0, (DI)(BX*1)
+	MOVQ      8(AX), DI
+	VMOVDQU64 Z1, (DI)(BX*1)
+	MOVQ      16(AX), DI
+	VMOVDQU64 Z2, (DI)(BX*1)
+	MOVQ      24(AX), DI
+	VMOVDQU64 Z3, (DI)(BX*1)
+	MOVQ      32(AX), DI
+	VMOVDQU64 Z4, (DI)(BX*1)
+	MOVQ      40(AX), DI
+	VMOVDQU64 Z5, (DI)(BX*1)
+	MOVQ      48(AX), DI
+	VMOVDQU64 Z6, (DI)(BX*1)
+	MOVQ      56(AX), DI
+	VMOVDQU64 Z7, (DI)(BX*1)
+	MOVQ      64(AX), DI
+	VMOVDQU64 Z8, (DI)(BX*1)
+	MOVQ      72(AX), DI
+	VMOVDQU64 Z9, (DI)(BX*1)
+	MOVQ      80(AX), DI
+	VMOVDQU64 Z10, (DI)(BX*1)
+	MOVQ      88(AX), DI
+	VMOVDQU64 Z11, (DI)(BX*1)
+	MOVQ      96(AX), DI
+	VMOVDQU64 Z12, (DI)(BX*1)
+	MOVQ      104(AX), DI
+	VMOVDQU64 Z13, (DI)(BX*1)
+	MOVQ      112(AX), DI
+	VMOVDQU64 Z14, (DI)(BX*1)
+	MOVQ      120(AX), DI
+	VMOVDQU64 Z15, (DI)(BX*1)
 	ADDQ      $+64, BX
 
-vectorTest84:
+vectorTest97:
+	CMPQ SI, BX
+	JGE  vector96
 	CMPQ BX, DX
-	JL   vector83
+	JE   done98
+	MOVQ SI, BX
+	JMP  vector96
+
+done98:
 	VZEROUPPER
 	RET
 
-unknown82:
+unknown95:
 	UD2
 	RET
 
-case78:
+case91:
 	MOVQ weights+24(FP), SI
 	CMPQ SI, $+11
-	JE   case85
+	JE   case99
 	CMPQ SI, $+9
-	JE   case86
+	JE   case100
 	CMPQ SI, $+19
-	JE   case87
+	JE   case101
 	CMPQ SI, $+10
-	JE   case88
+	JE   case102
 	CMPQ SI, $+27
-	JE   case89
+	JE   case103
 	CMPQ SI, $+3
-	JNE  unknown90
-	JMP  vectorTest92
+	JNE  unknown104
+	LEAQ -64(DX), SI
+	JMP  vectorTest106
 
-vector91:
-	MOVQ      (CX), SI
-	VMOVDQU64 (SI)(BX*1), Z0
-	MOVQ      8(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z1
-	MOVQ      16(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z2
-	MOVQ      24(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z3
-	MOVQ      32(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z4
-	MOVQ      40(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z5
-	MOVQ      48(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z6
-	MOVQ      56(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z7
+vector105:
+	MOVQ      (CX), DI
+	VMOVDQU64 (DI)(BX*1), Z0
+	MOVQ      8(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z1
+	MOVQ      16(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z2
+	MOVQ      24(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z3
+	MOVQ      32(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z4
+	MOVQ      40(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z5
+	MOVQ      48(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z6
+	MOVQ      56(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z7
 	VPXORQ    Z0, Z1, Z1
 	VPXORQ    Z2, Z3, Z3
 	VPXORQ    Z4, Z5, Z5
@@ -1421,50 +1520,57 @@ vector91:
 	VPXORQ    Z1, Z5, Z5
 	VPXORQ    Z2, Z6, Z6
 	VPXORQ    Z3, Z7, Z7
-	MOVQ      (AX), SI
-	VMOVDQU64 Z0, (SI)(BX*1)
-	MOVQ      8(AX), SI
-	VMOVDQU64 Z1, (SI)(BX*1)
-	MOVQ      16(AX), SI
-	VMOVDQU64 Z2, (SI)(BX*1)
-	MOVQ      24(AX), SI
-	VMOVDQU64 Z3, (SI)(BX*1)
-	MOVQ      32(AX), SI
-	VMOVDQU64 Z4, (SI)(BX*1)
-	MOVQ      40(AX), SI
-	VMOVDQU64 Z5, (SI)(BX*1)
-	MOVQ      48(AX), SI
-	VMOVDQU64 Z6, (SI)(BX*1)
-	MOVQ      56(AX), SI
-	VMOVDQU64 Z7, (SI)(BX*1)
+	MOVQ      (AX), DI
+	VMOVDQU64 Z0, (DI)(BX*1)
+	MOVQ      8(AX), DI
+	VMOVDQU64 Z1, (DI)(BX*1)
+	MOVQ      16(AX), DI
+	VMOVDQU64 Z2, (DI)(BX*1)
+	MOVQ      24(AX), DI
+	VMOVDQU64 Z3, (DI)(BX*1)
+	MOVQ      32(AX), DI
+	VMOVDQU64 Z4, (DI)(BX*1)
+	MOVQ      40(AX), DI
+	VMOVDQU64 Z5, (DI)(BX*1)
+	MOVQ      48(AX), DI
+	VMOVDQU64 Z6, (DI)(BX*1)
+	MOVQ      56(AX), DI
+	VMOVDQU64 Z7, (DI)(BX*1)
 	ADDQ      $+64, BX
 
-vectorTest92:
+vectorTest106:
+	CMPQ SI, BX
+	JGE  vector105
 	CMPQ BX, DX
-	JL   vector91
+	JE   done107
+	MOVQ SI, BX
+	JMP  vector105
+
+done107:
 	VZEROUPPER
 	RET
 
-case85:
-	JMP vectorTest94
+case99:
+	LEAQ -64(DX), SI
+	JMP  vectorTest109
 
-vector93:
-	MOVQ      (CX), SI
-	VMOVDQU64 (SI)(BX*1), Z0
-	MOVQ      8(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z1
-	MOVQ      16(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z2
-	MOVQ      24(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z3
-	MOVQ      32(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z4
-	MOVQ      40(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z5
-	MOVQ      48(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z6
-	MOVQ      56(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z7
+vector108:
+	MOVQ      (CX), DI
+	VMOVDQU64 (DI)(BX*1), Z0
+	MOVQ      8(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z1
+	MOVQ      16(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z2
+	MOVQ      24(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z3
+	MOVQ      32(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z4
+	MOVQ      40(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z5
+	MOVQ      48(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z6
+	MOVQ      56(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z7
 	VPXORQ    Z0, Z1, Z1
 	VPXORQ    Z2, Z3, Z3
 	VPXORQ    Z4, Z5, Z5
@@ -1477,77 +1583,91 @@ vector93:
 	VPXORQ    Z1, Z5, Z5
 	VPXORQ    Z2, Z6, Z6
 	VPXORQ    Z3, Z7, Z7
-	MOVQ      (AX), SI
-	VMOVDQU64 Z1, (SI)(BX*1)
-	MOVQ      8(AX), SI
-	VMOVDQU64 Z2, (SI)(BX*1)
-	MOVQ      16(AX), SI
-	VMOVDQU64 Z3, (SI)(BX*1)
-	MOVQ      24(AX), SI
-	VMOVDQU64 Z4, (SI)(BX*1)
-	MOVQ      32(AX), SI
-	VMOVDQU64 Z5, (SI)(BX*1)
-	MOVQ      40(AX), SI
-	VMOVDQU64 Z6, (SI)(BX*1)
-	MOVQ      48(AX), SI
-	VMOVDQU64 Z7, (SI)(BX*1)
+	MOVQ      (AX), DI
+	VMOVDQU64 Z1, (DI)(BX*1)
+	MOVQ      8(AX), DI
+	VMOVDQU64 Z2, (DI)(BX*1)
+	MOVQ      16(AX), DI
+	VMOVDQU64 Z3, (DI)(BX*1)
+	MOVQ      24(AX), DI
+	VMOVDQU64 Z4, (DI)(BX*1)
+	MOVQ      32(AX), DI
+	VMOVDQU64 Z5, (DI)(BX*1)
+	MOVQ      40(AX), DI
+	VMOVDQU64 Z6, (DI)(BX*1)
+	MOVQ      48(AX), DI
+	VMOVDQU64 Z7, (DI)(BX*1)
 	ADDQ      $+64, BX
 
-vectorTest94:
+vectorTest109:
+	CMPQ SI, BX
+	JGE  vector108
 	CMPQ BX, DX
-	JL   vector93
+	JE   done110
+	MOVQ SI, BX
+	JMP  vector108
+
+done110:
 	VZEROUPPER
 	RET
 
-case86:
-	JMP vectorTest96
+case100:
+	LEAQ -64(DX), SI
+	JMP  vectorTest112
 
-vector95:
-	MOVQ      (CX), SI
-	VMOVDQU64 (SI)(BX*1), Z0
-	MOVQ      8(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z1
-	MOVQ      16(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z2
-	MOVQ      24(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z3
+vector111:
+	MOVQ      (CX), DI
+	VMOVDQU64 (DI)(BX*1), Z0
+	MOVQ      8(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z1
+	MOVQ      16(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z2
+	MOVQ      24(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z3
 	VPXORQ    Z0, Z1, Z1
 	VPXORQ    Z0, Z2, Z2
 	VPXORQ    Z0, Z3, Z3
-	MOVQ      (AX), SI
-	VMOVDQU64 Z1, (SI)(BX*1)
-	MOVQ      8(AX), SI
-	VMOVDQU64 Z2, (SI)(BX*1)
-	MOVQ      16(AX), SI
-	VMOVDQU64 Z3, (SI)(BX*1)
+	MOVQ      (AX), DI
+	VMOVDQU64 Z1, (DI)(BX*1)
+	MOVQ      8(AX), DI
+	VMOVDQU64 Z2, (DI)(BX*1)
+	MOVQ      16(AX), DI
+	VMOVDQU64 Z3, (DI)(BX*1)
 	ADDQ      $+64, BX
 
-vectorTest96:
+vectorTest112:
+	CMPQ SI, BX
+	JGE  vector111
 	CMPQ BX, DX
-	JL   vector95
+	JE   done113
+	MOVQ SI, BX
+	JMP  vector111
+
+done113:
 	VZEROUPPER
 	RET
 
-case87:
-	JMP vectorTest98
+case101:
+	LEAQ -64(DX), SI
+	JMP  vectorTest115
 
-vector97:
-	MOVQ      (CX), SI
-	VMOVDQU64 (SI)(BX*1), Z0
-	MOVQ      8(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z1
-	MOVQ      16(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z2
-	MOVQ      24(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z3
-	MOVQ      32(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z4
-	MOVQ      40(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z5
-	MOVQ      48(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z6
-	MOVQ      56(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z7
+vector114:
+	MOVQ      (CX), DI
+	VMOVDQU64 (DI)(BX*1), Z0
+	MOVQ      8(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z1
+	MOVQ      16(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z2
+	MOVQ      24(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z3
+	MOVQ      32(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z4
+	MOVQ      40(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z5
+	MOVQ      48(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z6
+	MOVQ      56(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z7
 	VPXORQ    Z0, Z1, Z1
 	VPXORQ    Z2, Z3, Z3
 	VPXORQ    Z4, Z5, Z5
@@ -1560,40 +1680,47 @@ vector97:
 	VPXORQ    Z1, Z5, Z5
 	VPXORQ    Z2, Z6, Z6
 	VPXORQ    Z3, Z7, Z7
-	MOVQ      (AX), SI
-	VMOVDQU64 Z3, (SI)(BX*1)
-	MOVQ      8(AX), SI
-	VMOVDQU64 Z5, (SI)(BX*1)
-	MOVQ      16(AX), SI
-	VMOVDQU64 Z6, (SI)(BX*1)
-	MOVQ      24(AX), SI
-	VMOVDQU64 Z7, (SI)(BX*1)
+	MOVQ      (AX), DI
+	VMOVDQU64 Z3, (DI)(BX*1)
+	MOVQ      8(AX), DI
+	VMOVDQU64 Z5, (DI)(BX*1)
+	MOVQ      16(AX), DI
+	VMOVDQU64 Z6, (DI)(BX*1)
+	MOVQ      24(AX), DI
+	VMOVDQU64 Z7, (DI)(BX*1)
 	ADDQ      $+64, BX
 
-vectorTest98:
+vectorTest115:
+	CMPQ SI, BX
+	JGE  vector114
 	CMPQ BX, DX
-	JL   vector97
+	JE   done116
+	MOVQ SI, BX
+	JMP  vector114
+
+done116:
 	VZEROUPPER
 	RET
 
-case88:
-	JMP vectorTest100
+case102:
+	LEAQ -64(DX), SI
+	JMP  vectorTest118
 
-vector99:
-	MOVQ      (CX), SI
-	VMOVDQU64 (SI)(BX*1), Z0
-	MOVQ      8(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z1
-	MOVQ      16(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z2
-	MOVQ      24(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z3
-	MOVQ      32(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z4
-	MOVQ      40(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z5
-	MOVQ      48(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z6
+vector117:
+	MOVQ      (CX), DI
+	VMOVDQU64 (DI)(BX*1), Z0
+	MOVQ      8(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z1
+	MOVQ      16(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z2
+	MOVQ      24(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z3
+	MOVQ      32(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z4
+	MOVQ      40(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z5
+	MOVQ      48(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z6
 	VPXORQ    Z0, Z1, Z1
 	VPXORQ    Z2, Z3, Z3
 	VPXORQ    Z4, Z5, Z5
@@ -1603,298 +1730,354 @@ vector99:
 	VPXORQ    Z0, Z4, Z4
 	VPXORQ    Z1, Z5, Z5
 	VPXORQ    Z2, Z6, Z6
-	MOVQ      (AX), SI
-	VMOVDQU64 Z1, (SI)(BX*1)
-	MOVQ      8(AX), SI
-	VMOVDQU64 Z2, (SI)(BX*1)
-	MOVQ      16(AX), SI
-	VMOVDQU64 Z3, (SI)(BX*1)
-	MOVQ      24(AX), SI
-	VMOVDQU64 Z4, (SI)(BX*1)
-	MOVQ      32(AX), SI
-	VMOVDQU64 Z5, (SI)(BX*1)
-	MOVQ      40(AX), SI
-	VMOVDQU64 Z6, (SI)(BX*1)
+	MOVQ      (AX), DI
+	VMOVDQU64 Z1, (DI)(BX*1)
+	MOVQ      8(AX), DI
+	VMOVDQU64 Z2, (DI)(BX*1)
+	MOVQ      16(AX), DI
+	VMOVDQU64 Z3, (DI)(BX*1)
+	MOVQ      24(AX), DI
+	VMOVDQU64 Z4, (DI)(BX*1)
+	MOVQ      32(AX), DI
+	VMOVDQU64 Z5, (DI)(BX*1)
+	MOVQ      40(AX), DI
+	VMOVDQU64 Z6, (DI)(BX*1)
 	ADDQ      $+64, BX
 
-vectorTest100:
+vectorTest118:
+	CMPQ SI, BX
+	JGE  vector117
 	CMPQ BX, DX
-	JL   vector99
-	VZEROUPPER
-	RET
+	JE   done119
+	MOVQ SI, BX
+	JMP  vector117
 
-case89:
-	JMP vectorTest102
-
-vector101:
-	MOVQ      (CX), SI
-	VMOVDQU64 (SI)(BX*1), Z0
-	MOVQ      8(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z1
-	MOVQ      16(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z2
-	MOVQ      24(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z3
-	MOVQ      32(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z4
-	MOVQ      40(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z5
-	MOVQ      48(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z6
-	MOVQ      56(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z7
-	VPXORQ    Z0, Z1, Z1
-	VPXORQ    Z2, Z3, Z3
-	VPXORQ    Z4, Z5, Z5
-	VPXORQ    Z6, Z7, Z7
-	VPXORQ    Z0, Z2, Z2
-	VPXORQ    Z1, Z3, Z3
-	VPXORQ    Z4, Z6, Z6
-	VPXORQ    Z5, Z7, Z7
-	VPXORQ    Z0, Z4, Z4
-	VPXORQ    Z1, Z5, Z5
-	VPXORQ    Z2, Z6, Z6
-	VPXORQ    Z3, Z7, Z7
-	MOVQ      (AX), SI
-	VMOVDQU64 Z7, (SI)(BX*1)
-	ADDQ      $+64, BX
-
-vectorTest102:
-	CMPQ BX, DX
-	JL   vector101
-	VZEROUPPER
-	RET
-
-unknown90:
-	UD2
-	RET
-
-case79:
-	MOVQ weights+24(FP), SI
-	CMPQ SI, $+10
-	JE   case103
-	CMPQ SI, $+9
-	JE   case104
-	CMPQ SI, $+18
-	JE   case105
-	CMPQ SI, $+2
-	JNE  unknown106
-	JMP  vectorTest108
-
-vector107:
-	MOVQ      (CX), SI
-	VMOVDQU64 (SI)(BX*1), Z0
-	MOVQ      8(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z1
-	MOVQ      16(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z2
-	MOVQ      24(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z3
-	VPXORQ    Z0, Z1, Z1
-	VPXORQ    Z2, Z3, Z3
-	VPXORQ    Z0, Z2, Z2
-	VPXORQ    Z1, Z3, Z3
-	MOVQ      (AX), SI
-	VMOVDQU64 Z0, (SI)(BX*1)
-	MOVQ      8(AX), SI
-	VMOVDQU64 Z1, (SI)(BX*1)
-	MOVQ      16(AX), SI
-	VMOVDQU64 Z2, (SI)(BX*1)
-	MOVQ      24(AX), SI
-	VMOVDQU64 Z3, (SI)(BX*1)
-	ADDQ      $+64, BX
-
-vectorTest108:
-	CMPQ BX, DX
-	JL   vector107
+done119:
 	VZEROUPPER
 	RET
 
 case103:
-	JMP vectorTest110
+	LEAQ -64(DX), SI
+	JMP  vectorTest121
 
-vector109:
-	MOVQ      (CX), SI
-	VMOVDQU64 (SI)(BX*1), Z0
-	MOVQ      8(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z1
-	MOVQ      16(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z2
-	MOVQ      24(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z3
+vector120:
+	MOVQ      (CX), DI
+	VMOVDQU64 (DI)(BX*1), Z0
+	MOVQ      8(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z1
+	MOVQ      16(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z2
+	MOVQ      24(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z3
+	MOVQ      32(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z4
+	MOVQ      40(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z5
+	MOVQ      48(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z6
+	MOVQ      56(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z7
 	VPXORQ    Z0, Z1, Z1
 	VPXORQ    Z2, Z3, Z3
+	VPXORQ    Z4, Z5, Z5
+	VPXORQ    Z6, Z7, Z7
 	VPXORQ    Z0, Z2, Z2
 	VPXORQ    Z1, Z3, Z3
-	MOVQ      (AX), SI
-	VMOVDQU64 Z1, (SI)(BX*1)
-	MOVQ      8(AX), SI
-	VMOVDQU64 Z2, (SI)(BX*1)
-	MOVQ      16(AX), SI
-	VMOVDQU64 Z3, (SI)(BX*1)
+	VPXORQ    Z4, Z6, Z6
+	VPXORQ    Z5, Z7, Z7
+	VPXORQ    Z0, Z4, Z4
+	VPXORQ    Z1, Z5, Z5
+	VPXORQ    Z2, Z6, Z6
+	VPXORQ    Z3, Z7, Z7
+	MOVQ      (AX), DI
+	VMOVDQU64 Z7, (DI)(BX*1)
 	ADDQ      $+64, BX
 
-vectorTest110:
+vectorTest121:
+	CMPQ SI, BX
+	JGE  vector120
 	CMPQ BX, DX
-	JL   vector109
+	JE   done122
+	MOVQ SI, BX
+	JMP  vector120
+
+done122:
 	VZEROUPPER
 	RET
 
-case104:
-	JMP vectorTest112
-
-vector111:
-	MOVQ      (CX), SI
-	VMOVDQU64 (SI)(BX*1), Z0
-	MOVQ      8(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z1
-	MOVQ      16(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z2
-	VPXORQ    Z0, Z1, Z1
-	VPXORQ    Z0, Z2, Z2
-	MOVQ      (AX), SI
-	VMOVDQU64 Z1, (SI)(BX*1)
-	MOVQ      8(AX), SI
-	VMOVDQU64 Z2, (SI)(BX*1)
-	ADDQ      $+64, BX
-
-vectorTest112:
-	CMPQ BX, DX
-	JL   vector111
-	VZEROUPPER
-	RET
-
-case105:
-	JMP vectorTest114
-
-vector113:
-	MOVQ      (CX), SI
-	VMOVDQU64 (SI)(BX*1), Z0
-	MOVQ      8(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z1
-	MOVQ      16(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z2
-	MOVQ      24(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z3
-	VPXORQ    Z0, Z1, Z1
-	VPXORQ    Z2, Z3, Z3
-	VPXORQ    Z0, Z2, Z2
-	VPXORQ    Z1, Z3, Z3
-	MOVQ      (AX), SI
-	VMOVDQU64 Z3, (SI)(BX*1)
-	ADDQ      $+64, BX
-
-vectorTest114:
-	CMPQ BX, DX
-	JL   vector113
-	VZEROUPPER
-	RET
-
-unknown106:
+unknown104:
 	UD2
 	RET
 
-case80:
+case92:
+	MOVQ weights+24(FP), SI
+	CMPQ SI, $+10
+	JE   case123
+	CMPQ SI, $+9
+	JE   case124
+	CMPQ SI, $+18
+	JE   case125
+	CMPQ SI, $+2
+	JNE  unknown126
+	LEAQ -64(DX), SI
+	JMP  vectorTest128
+
+vector127:
+	MOVQ      (CX), DI
+	VMOVDQU64 (DI)(BX*1), Z0
+	MOVQ      8(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z1
+	MOVQ      16(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z2
+	MOVQ      24(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z3
+	VPXORQ    Z0, Z1, Z1
+	VPXORQ    Z2, Z3, Z3
+	VPXORQ    Z0, Z2, Z2
+	VPXORQ    Z1, Z3, Z3
+	MOVQ      (AX), DI
+	VMOVDQU64 Z0, (DI)(BX*1)
+	MOVQ      8(AX), DI
+	VMOVDQU64 Z1, (DI)(BX*1)
+	MOVQ      16(AX), DI
+	VMOVDQU64 Z2, (DI)(BX*1)
+	MOVQ      24(AX), DI
+	VMOVDQU64 Z3, (DI)(BX*1)
+	ADDQ      $+64, BX
+
+vectorTest128:
+	CMPQ SI, BX
+	JGE  vector127
+	CMPQ BX, DX
+	JE   done129
+	MOVQ SI, BX
+	JMP  vector127
+
+done129:
+	VZEROUPPER
+	RET
+
+case123:
+	LEAQ -64(DX), SI
+	JMP  vectorTest131
+
+vector130:
+	MOVQ      (CX), DI
+	VMOVDQU64 (DI)(BX*1), Z0
+	MOVQ      8(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z1
+	MOVQ      16(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z2
+	MOVQ      24(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z3
+	VPXORQ    Z0, Z1, Z1
+	VPXORQ    Z2, Z3, Z3
+	VPXORQ    Z0, Z2, Z2
+	VPXORQ    Z1, Z3, Z3
+	MOVQ      (AX), DI
+	VMOVDQU64 Z1, (DI)(BX*1)
+	MOVQ      8(AX), DI
+	VMOVDQU64 Z2, (DI)(BX*1)
+	MOVQ      16(AX), DI
+	VMOVDQU64 Z3, (DI)(BX*1)
+	ADDQ      $+64, BX
+
+vectorTest131:
+	CMPQ SI, BX
+	JGE  vector130
+	CMPQ BX, DX
+	JE   done132
+	MOVQ SI, BX
+	JMP  vector130
+
+done132:
+	VZEROUPPER
+	RET
+
+case124:
+	LEAQ -64(DX), SI
+	JMP  vectorTest134
+
+vector133:
+	MOVQ      (CX), DI
+	VMOVDQU64 (DI)(BX*1), Z0
+	MOVQ      8(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z1
+	MOVQ      16(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z2
+	VPXORQ    Z0, Z1, Z1
+	VPXORQ    Z0, Z2, Z2
+	MOVQ      (AX), DI
+	VMOVDQU64 Z1, (DI)(BX*1)
+	MOVQ      8(AX), DI
+	VMOVDQU64 Z2, (DI)(BX*1)
+	ADDQ      $+64, BX
+
+vectorTest134:
+	CMPQ SI, BX
+	JGE  vector133
+	CMPQ BX, DX
+	JE   done135
+	MOVQ SI, BX
+	JMP  vector133
+
+done135:
+	VZEROUPPER
+	RET
+
+case125:
+	LEAQ -64(DX), SI
+	JMP  vectorTest137
+
+vector136:
+	MOVQ      (CX), DI
+	VMOVDQU64 (DI)(BX*1), Z0
+	MOVQ      8(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z1
+	MOVQ      16(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z2
+	MOVQ      24(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z3
+	VPXORQ    Z0, Z1, Z1
+	VPXORQ    Z2, Z3, Z3
+	VPXORQ    Z0, Z2, Z2
+	VPXORQ    Z1, Z3, Z3
+	MOVQ      (AX), DI
+	VMOVDQU64 Z3, (DI)(BX*1)
+	ADDQ      $+64, BX
+
+vectorTest137:
+	CMPQ SI, BX
+	JGE  vector136
+	CMPQ BX, DX
+	JE   done138
+	MOVQ SI, BX
+	JMP  vector136
+
+done138:
+	VZEROUPPER
+	RET
+
+unknown126:
+	UD2
+	RET
+
+case93:
 	MOVQ weights+24(FP), SI
 	CMPQ SI, $+9
-	JE   case115
+	JE   case139
 	CMPQ SI, $+1
-	JNE  unknown116
-	JMP  vectorTest118
+	JNE  unknown140
+	LEAQ -64(DX), SI
+	JMP  vectorTest142
 
-vector117:
-	MOVQ      (CX), SI
-	VMOVDQU64 (SI)(BX*1), Z0
-	MOVQ      8(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z1
+vector141:
+	MOVQ      (CX), DI
+	VMOVDQU64 (DI)(BX*1), Z0
+	MOVQ      8(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z1
 	VPXORQ    Z0, Z1, Z1
-	MOVQ      (AX), SI
-	VMOVDQU64 Z0, (SI)(BX*1)
-	MOVQ      8(AX), SI
-	VMOVDQU64 Z1, (SI)(BX*1)
+	MOVQ      (AX), DI
+	VMOVDQU64 Z0, (DI)(BX*1)
+	MOVQ      8(AX), DI
+	VMOVDQU64 Z1, (DI)(BX*1)
 	ADDQ      $+64, BX
 
-vectorTest118:
+vectorTest142:
+	CMPQ SI, BX
+	JGE  vector141
 	CMPQ BX, DX
-	JL   vector117
+	JE   done143
+	MOVQ SI, BX
+	JMP  vector141
+
+done143:
 	VZEROUPPER
 	RET
 
-case115:
-	JMP vectorTest120
+case139:
+	LEAQ -64(DX), SI
+	JMP  vectorTest145
 
-vector119:
-	MOVQ      (CX), SI
-	VMOVDQU64 (SI)(BX*1), Z0
-	MOVQ      8(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z1
+vector144:
+	MOVQ      (CX), DI
+	VMOVDQU64 (DI)(BX*1), Z0
+	MOVQ      8(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z1
 	VPXORQ    Z0, Z1, Z1
-	MOVQ      (AX), SI
-	VMOVDQU64 Z1, (SI)(BX*1)
+	MOVQ      (AX), DI
+	VMOVDQU64 Z1, (DI)(BX*1)
 	ADDQ      $+64, BX
 
-vectorTest120:
+vectorTest145:
+	CMPQ SI, BX
+	JGE  vector144
 	CMPQ BX, DX
-	JL   vector119
+	JE   done146
+	MOVQ SI, BX
+	JMP  vector144
+
+done146:
 	VZEROUPPER
 	RET
 
-unknown116:
+unknown140:
 	UD2
 	RET
 
-unknown81:
+unknown94:
 	UD2
 	RET
 
-case76:
+case89:
 	MOVQ stages+16(FP), SI
 	CMPQ SI, $+3
-	JE   case121
+	JE   case147
 	CMPQ SI, $+2
-	JE   case122
+	JE   case148
 	CMPQ SI, $+1
-	JE   case123
+	JE   case149
 	CMPQ SI, $+4
-	JNE  unknown124
+	JNE  unknown150
 	MOVQ weights+24(FP), SI
 	CMPQ SI, $+4
-	JNE  unknown125
-	JMP  vectorTest127
+	JNE  unknown151
+	LEAQ -64(DX), SI
+	JMP  vectorTest153
 
-vector126:
-	MOVQ      (CX), SI
-	VMOVDQU64 (SI)(BX*1), Z0
-	MOVQ      8(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z1
-	MOVQ      16(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z2
-	MOVQ      24(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z3
-	MOVQ      32(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z4
-	MOVQ      40(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z5
-	MOVQ      48(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z6
-	MOVQ      56(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z7
-	MOVQ      64(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z8
-	MOVQ      72(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z9
-	MOVQ      80(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z10
-	MOVQ      88(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z11
-	MOVQ      96(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z12
-	MOVQ      104(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z13
-	MOVQ      112(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z14
-	MOVQ      120(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z15
+vector152:
+	MOVQ      (CX), DI
+	VMOVDQU64 (DI)(BX*1), Z0
+	MOVQ      8(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z1
+	MOVQ      16(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z2
+	MOVQ      24(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z3
+	MOVQ      32(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z4
+	MOVQ      40(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z5
+	MOVQ      48(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z6
+	MOVQ      56(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z7
+	MOVQ      64(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z8
+	MOVQ      72(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z9
+	MOVQ      80(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z10
+	MOVQ      88(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z11
+	MOVQ      96(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z12
+	MOVQ      104(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z13
+	MOVQ      112(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z14
+	MOVQ      120(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z15
 	VPXORQ    Z0, Z1, Z1
 	VPXORQ    Z2, Z3, Z3
 	VPXORQ    Z4, Z5, Z5
@@ -1927,79 +2110,86 @@ vector126:
 	VPXORQ    Z5, Z13, Z13
 	VPXORQ    Z6, Z14, Z14
 	VPXORQ    Z7, Z15, Z15
-	MOVQ      (AX), SI
-	VMOVNTDQ  Z0, (SI)(BX*1)
-	MOVQ      8(AX), SI
-	VMOVNTDQ  Z1, (SI)(BX*1)
-	MOVQ      16(AX), SI
-	VMOVNTDQ  Z2, (SI)(BX*1)
-	MOVQ      24(AX), SI
-	VMOVNTDQ  Z3, (SI)(BX*1)
-	MOVQ      32(AX), SI
-	VMOVNTDQ  Z4, (SI)(BX*1)
-	MOVQ      40(AX), SI
-	VMOVNTDQ  Z5, (SI)(BX*1)
-	MOVQ      48(AX), SI
-	VMOVNTDQ  Z6, (SI)(BX*1)
-	MOVQ      56(AX), SI
-	VMOVNTDQ  Z7, (SI)(BX*1)
-	MOVQ      64(AX), SI
-	VMOVNTDQ  Z8, (SI)(BX*1)
-	MOVQ      72(AX), SI
-	VMOVNTDQ  Z9, (SI)(BX*1)
-	MOVQ      80(AX), SI
-	VMOVNTDQ  Z10, (SI)(BX*1)
-	MOVQ      88(AX), SI
-	VMOVNTDQ  Z11, (SI)(BX*1)
-	MOVQ      96(AX), SI
-	VMOVNTDQ  Z12, (SI)(BX*1)
-	MOVQ      104(AX), SI
-	VMOVNTDQ  Z13, (SI)(BX*1)
-	MOVQ      112(AX), SI
-	VMOVNTDQ  Z14, (SI)(BX*1)
-	MOVQ      120(AX), SI
-	VMOVNTDQ  Z15, (SI)(BX*1)
+	MOVQ      (AX), DI
+	VMOVNTDQ  Z0, (DI)(BX*1)
+	MOVQ      8(AX), DI
+	VMOVNTDQ  Z1, (DI)(BX*1)
+	MOVQ      16(AX), DI
+	VMOVNTDQ  Z2, (DI)(BX*1)
+	MOVQ      24(AX), DI
+	VMOVNTDQ  Z3, (DI)(BX*1)
+	MOVQ      32(AX), DI
+	VMOVNTDQ  Z4, (DI)(BX*1)
+	MOVQ      40(AX), DI
+	VMOVNTDQ  Z5, (DI)(BX*1)
+	MOVQ      48(AX), DI
+	VMOVNTDQ  Z6, (DI)(BX*1)
+	MOVQ      56(AX), DI
+	VMOVNTDQ  Z7, (DI)(BX*1)
+	MOVQ      64(AX), DI
+	VMOVNTDQ  Z8, (DI)(BX*1)
+	MOVQ      72(AX), DI
+	VMOVNTDQ  Z9, (DI)(BX*1)
+	MOVQ      80(AX), DI
+	VMOVNTDQ  Z10, (DI)(BX*1)
+	MOVQ      88(AX), DI
+	VMOVNTDQ  Z11, (DI)(BX*1)
+	MOVQ      96(AX), DI
+	VMOVNTDQ  Z12, (DI)(BX*1)
+	MOVQ      104(AX), DI
+	VMOVNTDQ  Z13, (DI)(BX*1)
+	MOVQ      112(AX), DI
+	VMOVNTDQ  Z14, (DI)(BX*1)
+	MOVQ      120(AX), DI
+	VMOVNTDQ  Z15, (DI)(BX*1)
 	ADDQ      $+64, BX
 
-vectorTest127:
+vectorTest153:
+	CMPQ SI, BX
+	JGE  vector152
 	CMPQ BX, DX
-	JL   vector126
+	JE   done154
+	MOVQ SI, BX
+	JMP  vector152
+
+done154:
 	VZEROUPPER
 	RET
 
-unknown125:
+unknown151:
 	UD2
 	RET
 
-case121:
+case147:
 	MOVQ weights+24(FP), SI
 	CMPQ SI, $+11
-	JE   case128
+	JE   case155
 	CMPQ SI, $+19
-	JE   case129
+	JE   case156
 	CMPQ SI, $+27
-	JE   case130
+	JE   case157
 	CMPQ SI, $+3
-	JNE  unknown131
-	JMP  vectorTest133
+	JNE  unknown158
+	LEAQ -64(DX), SI
+	JMP  vectorTest160
 
-vector132:
-	MOVQ      (CX), SI
-	VMOVDQU64 (SI)(BX*1), Z0
-	MOVQ      8(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z1
-	MOVQ      16(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z2
-	MOVQ      24(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z3
-	MOVQ      32(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z4
-	MOVQ      40(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z5
-	MOVQ      48(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z6
-	MOVQ      56(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z7
+vector159:
+	MOVQ      (CX), DI
+	VMOVDQU64 (DI)(BX*1), Z0
+	MOVQ      8(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z1
+	MOVQ      16(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z2
+	MOVQ      24(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z3
+	MOVQ      32(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z4
+	MOVQ      40(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z5
+	MOVQ      48(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z6
+	MOVQ      56(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z7
 	VPXORQ    Z0, Z1, Z1
 	VPXORQ    Z2, Z3, Z3
 	VPXORQ    Z4, Z5, Z5
@@ -2012,50 +2202,57 @@ vector132:
 	VPXORQ    Z1, Z5, Z5
 	VPXORQ    Z2, Z6, Z6
 	VPXORQ    Z3, Z7, Z7
-	MOVQ      (AX), SI
-	VMOVNTDQ  Z0, (SI)(BX*1)
-	MOVQ      8(AX), SI
-	VMOVNTDQ  Z1, (SI)(BX*1)
-	MOVQ      16(AX), SI
-	VMOVNTDQ  Z2, (SI)(BX*1)
-	MOVQ      24(AX), SI
-	VMOVNTDQ  Z3, (SI)(BX*1)
-	MOVQ      32(AX), SI
-	VMOVNTDQ  Z4, (SI)(BX*1)
-	MOVQ      40(AX), SI
-	VMOVNTDQ  Z5, (SI)(BX*1)
-	MOVQ      48(AX), SI
-	VMOVNTDQ  Z6, (SI)(BX*1)
-	MOVQ      56(AX), SI
-	VMOVNTDQ  Z7, (SI)(BX*1)
+	MOVQ      (AX), DI
+	VMOVNTDQ  Z0, (DI)(BX*1)
+	MOVQ      8(AX), DI
+	VMOVNTDQ  Z1, (DI)(BX*1)
+	MOVQ      16(AX), DI
+	VMOVNTDQ  Z2, (DI)(BX*1)
+	MOVQ      24(AX), DI
+	VMOVNTDQ  Z3, (DI)(BX*1)
+	MOVQ      32(AX), DI
+	VMOVNTDQ  Z4, (DI)(BX*1)
+	MOVQ      40(AX), DI
+	VMOVNTDQ  Z5, (DI)(BX*1)
+	MOVQ      48(AX), DI
+	VMOVNTDQ  Z6, (DI)(BX*1)
+	MOVQ      56(AX), DI
+	VMOVNTDQ  Z7, (DI)(BX*1)
 	ADDQ      $+64, BX
 
-vectorTest133:
+vectorTest160:
+	CMPQ SI, BX
+	JGE  vector159
 	CMPQ BX, DX
-	JL   vector132
+	JE   done161
+	MOVQ SI, BX
+	JMP  vector159
+
+done161:
 	VZEROUPPER
 	RET
 
-case128:
-	JMP vectorTest135
+case155:
+	LEAQ -64(DX), SI
+	JMP  vectorTest163
 
-vector134:
-	MOVQ      (CX), SI
-	VMOVDQU64 (SI)(BX*1), Z0
-	MOVQ      8(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z1
-	MOVQ      16(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z2
-	MOVQ      24(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z3
-	MOVQ      32(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z4
-	MOVQ      40(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z5
-	MOVQ      48(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z6
-	MOVQ      56(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z7
+vector162:
+	MOVQ      (CX), DI
+	VMOVDQU64 (DI)(BX*1), Z0
+	MOVQ      8(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z1
+	MOVQ      16(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z2
+	MOVQ      24(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z3
+	MOVQ      32(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z4
+	MOVQ      40(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z5
+	MOVQ      48(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z6
+	MOVQ      56(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z7
 	VPXORQ    Z0, Z1, Z1
 	VPXORQ    Z2, Z3, Z3
 	VPXORQ    Z4, Z5, Z5
@@ -2068,48 +2265,55 @@ vector134:
 	VPXORQ    Z1, Z5, Z5
 	VPXORQ    Z2, Z6, Z6
 	VPXORQ    Z3, Z7, Z7
-	MOVQ      (AX), SI
-	VMOVNTDQ  Z1, (SI)(BX*1)
-	MOVQ      8(AX), SI
-	VMOVNTDQ  Z2, (SI)(BX*1)
-	MOVQ      16(AX), SI
-	VMOVNTDQ  Z3, (SI)(BX*1)
-	MOVQ      24(AX), SI
-	VMOVNTDQ  Z4, (SI)(BX*1)
-	MOVQ      32(AX), SI
-	VMOVNTDQ  Z5, (SI)(BX*1)
-	MOVQ      40(AX), SI
-	VMOVNTDQ  Z6, (SI)(BX*1)
-	MOVQ      48(AX), SI
-	VMOVNTDQ  Z7, (SI)(BX*1)
+	MOVQ      (AX), DI
+	VMOVNTDQ  Z1, (DI)(BX*1)
+	MOVQ      8(AX), DI
+	VMOVNTDQ  Z2, (DI)(BX*1)
+	MOVQ      16(AX), DI
+	VMOVNTDQ  Z3, (DI)(BX*1)
+	MOVQ      24(AX), DI
+	VMOVNTDQ  Z4, (DI)(BX*1)
+	MOVQ      32(AX), DI
+	VMOVNTDQ  Z5, (DI)(BX*1)
+	MOVQ      40(AX), DI
+	VMOVNTDQ  Z6, (DI)(BX*1)
+	MOVQ      48(AX), DI
+	VMOVNTDQ  Z7, (DI)(BX*1)
 	ADDQ      $+64, BX
 
-vectorTest135:
+vectorTest163:
+	CMPQ SI, BX
+	JGE  vector162
 	CMPQ BX, DX
-	JL   vector134
+	JE   done164
+	MOVQ SI, BX
+	JMP  vector162
+
+done164:
 	VZEROUPPER
 	RET
 
-case129:
-	JMP vectorTest137
+case156:
+	LEAQ -64(DX), SI
+	JMP  vectorTest166
 
-vector136:
-	MOVQ      (CX), SI
-	VMOVDQU64 (SI)(BX*1), Z0
-	MOVQ      8(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z1
-	MOVQ      16(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z2
-	MOVQ      24(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z3
-	MOVQ      32(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z4
-	MOVQ      40(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z5
-	MOVQ      48(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z6
-	MOVQ      56(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z7
+vector165:
+	MOVQ      (CX), DI
+	VMOVDQU64 (DI)(BX*1), Z0
+	MOVQ      8(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z1
+	MOVQ      16(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z2
+	MOVQ      24(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z3
+	MOVQ      32(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z4
+	MOVQ      40(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z5
+	MOVQ      48(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z6
+	MOVQ      56(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z7
 	VPXORQ    Z0, Z1, Z1
 	VPXORQ    Z2, Z3, Z3
 	VPXORQ    Z4, Z5, Z5
@@ -2122,42 +2326,49 @@ vector136:
 	VPXORQ    Z1, Z5, Z5
 	VPXORQ    Z2, Z6, Z6
 	VPXORQ    Z3, Z7, Z7
-	MOVQ      (AX), SI
-	VMOVNTDQ  Z3, (SI)(BX*1)
-	MOVQ      8(AX), SI
-	VMOVNTDQ  Z5, (SI)(BX*1)
-	MOVQ      16(AX), SI
-	VMOVNTDQ  Z6, (SI)(BX*1)
-	MOVQ      24(AX), SI
-	VMOVNTDQ  Z7, (SI)(BX*1)
+	MOVQ      (AX), DI
+	VMOVNTDQ  Z3, (DI)(BX*1)
+	MOVQ      8(AX), DI
+	VMOVNTDQ  Z5, (DI)(BX*1)
+	MOVQ      16(AX), DI
+	VMOVNTDQ  Z6, (DI)(BX*1)
+	MOVQ      24(AX), DI
+	VMOVNTDQ  Z7, (DI)(BX*1)
 	ADDQ      $+64, BX
 
-vectorTest137:
+vectorTest166:
+	CMPQ SI, BX
+	JGE  vector165
 	CMPQ BX, DX
-	JL   vector136
+	JE   done167
+	MOVQ SI, BX
+	JMP  vector165
+
+done167:
 	VZEROUPPER
 	RET
 
-case130:
-	JMP vectorTest139
+case157:
+	LEAQ -64(DX), SI
+	JMP  vectorTest169
 
-vector138:
-	MOVQ      (CX), SI
-	VMOVDQU64 (SI)(BX*1), Z0
-	MOVQ      8(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z1
-	MOVQ      16(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z2
-	MOVQ      24(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z3
-	MOVQ      32(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z4
-	MOVQ      40(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z5
-	MOVQ      48(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z6
-	MOVQ      56(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z7
+vector168:
+	MOVQ      (CX), DI
+	VMOVDQU64 (DI)(BX*1), Z0
+	MOVQ      8(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z1
+	MOVQ      16(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z2
+	MOVQ      24(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z3
+	MOVQ      32(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z4
+	MOVQ      40(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z5
+	MOVQ      48(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z6
+	MOVQ      56(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z7
 	VPXORQ    Z0, Z1, Z1
 	VPXORQ    Z2, Z3, Z3
 	VPXORQ    Z4, Z5, Z5
@@ -2170,173 +2381,214 @@ vector138:
 	VPXORQ    Z1, Z5, Z5
 	VPXORQ    Z2, Z6, Z6
 	VPXORQ    Z3, Z7, Z7
-	MOVQ      (AX), SI
-	VMOVNTDQ  Z7, (SI)(BX*1)
+	MOVQ      (AX), DI
+	VMOVNTDQ  Z7, (DI)(BX*1)
 	ADDQ      $+64, BX
 
-vectorTest139:
+vectorTest169:
+	CMPQ SI, BX
+	JGE  vector168
 	CMPQ BX, DX
-	JL   vector138
+	JE   done170
+	MOVQ SI, BX
+	JMP  vector168
+
+done170:
 	VZEROUPPER
 	RET
 
-unknown131:
+unknown158:
 	UD2
 	RET
 
-case122:
+case148:
 	MOVQ weights+24(FP), SI
 	CMPQ SI, $+10
-	JE   case140
+	JE   case171
 	CMPQ SI, $+18
-	JE   case141
+	JE   case172
 	CMPQ SI, $+2
-	JNE  unknown142
-	JMP  vectorTest144
+	JNE  unknown173
+	LEAQ -64(DX), SI
+	JMP  vectorTest175
 
-vector143:
-	MOVQ      (CX), SI
-	VMOVDQU64 (SI)(BX*1), Z0
-	MOVQ      8(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z1
-	MOVQ      16(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z2
-	MOVQ      24(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z3
+vector174:
+	MOVQ      (CX), DI
+	VMOVDQU64 (DI)(BX*1), Z0
+	MOVQ      8(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z1
+	MOVQ      16(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z2
+	MOVQ      24(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z3
 	VPXORQ    Z0, Z1, Z1
 	VPXORQ    Z2, Z3, Z3
 	VPXORQ    Z0, Z2, Z2
 	VPXORQ    Z1, Z3, Z3
-	MOVQ      (AX), SI
-	VMOVNTDQ  Z0, (SI)(BX*1)
-	MOVQ      8(AX), SI
-	VMOVNTDQ  Z1, (SI)(BX*1)
-	MOVQ      16(AX), SI
-	VMOVNTDQ  Z2, (SI)(BX*1)
-	MOVQ      24(AX), SI
-	VMOVNTDQ  Z3, (SI)(BX*1)
+	MOVQ      (AX), DI
+	VMOVNTDQ  Z0, (DI)(BX*1)
+	MOVQ      8(AX), DI
+	VMOVNTDQ  Z1, (DI)(BX*1)
+	MOVQ      16(AX), DI
+	VMOVNTDQ  Z2, (DI)(BX*1)
+	MOVQ      24(AX), DI
+	VMOVNTDQ  Z3, (DI)(BX*1)
 	ADDQ      $+64, BX
 
-vectorTest144:
+vectorTest175:
+	CMPQ SI, BX
+	JGE  vector174
 	CMPQ BX, DX
-	JL   vector143
+	JE   done176
+	MOVQ SI, BX
+	JMP  vector174
+
+done176:
 	VZEROUPPER
 	RET
 
-case140:
-	JMP vectorTest146
+case171:
+	LEAQ -64(DX), SI
+	JMP  vectorTest178
 
-vector145:
-	MOVQ      (CX), SI
-	VMOVDQU64 (SI)(BX*1), Z0
-	MOVQ      8(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z1
-	MOVQ      16(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z2
-	MOVQ      24(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z3
+vector177:
+	MOVQ      (CX), DI
+	VMOVDQU64 (DI)(BX*1), Z0
+	MOVQ      8(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z1
+	MOVQ      16(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z2
+	MOVQ      24(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z3
 	VPXORQ    Z0, Z1, Z1
 	VPXORQ    Z2, Z3, Z3
 	VPXORQ    Z0, Z2, Z2
 	VPXORQ    Z1, Z3, Z3
-	MOVQ      (AX), SI
-	VMOVNTDQ  Z1, (SI)(BX*1)
-	MOVQ      8(AX), SI
-	VMOVNTDQ  Z2, (SI)(BX*1)
-	MOVQ      16(AX), SI
-	VMOVNTDQ  Z3, (SI)(BX*1)
+	MOVQ      (AX), DI
+	VMOVNTDQ  Z1, (DI)(BX*1)
+	MOVQ      8(AX), DI
+	VMOVNTDQ  Z2, (DI)(BX*1)
+	MOVQ      16(AX), DI
+	VMOVNTDQ  Z3, (DI)(BX*1)
 	ADDQ      $+64, BX
 
-vectorTest146:
+vectorTest178:
+	CMPQ SI, BX
+	JGE  vector177
 	CMPQ BX, DX
-	JL   vector145
+	JE   done179
+	MOVQ SI, BX
+	JMP  vector177
+
+done179:
 	VZEROUPPER
 	RET
 
-case141:
-	JMP vectorTest148
+case172:
+	LEAQ -64(DX), SI
+	JMP  vectorTest181
 
-vector147:
-	MOVQ      (CX), SI
-	VMOVDQU64 (SI)(BX*1), Z0
-	MOVQ      8(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z1
-	MOVQ      16(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z2
-	MOVQ      24(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z3
+vector180:
+	MOVQ      (CX), DI
+	VMOVDQU64 (DI)(BX*1), Z0
+	MOVQ      8(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z1
+	MOVQ      16(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z2
+	MOVQ      24(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z3
 	VPXORQ    Z0, Z1, Z1
 	VPXORQ    Z2, Z3, Z3
 	VPXORQ    Z0, Z2, Z2
 	VPXORQ    Z1, Z3, Z3
-	MOVQ      (AX), SI
-	VMOVNTDQ  Z3, (SI)(BX*1)
+	MOVQ      (AX), DI
+	VMOVNTDQ  Z3, (DI)(BX*1)
 	ADDQ      $+64, BX
 
-vectorTest148:
+vectorTest181:
+	CMPQ SI, BX
+	JGE  vector180
 	CMPQ BX, DX
-	JL   vector147
+	JE   done182
+	MOVQ SI, BX
+	JMP  vector180
+
+done182:
 	VZEROUPPER
 	RET
 
-unknown142:
+unknown173:
 	UD2
-	RET
-
-case123:
-	MOVQ weights+24(FP), SI
-	CMPQ SI, $+9
-	JE   case149
-	CMPQ SI, $+1
-	JNE  unknown150
-	JMP  vectorTest152
-
-vector151:
-	MOVQ      (CX), SI
-	VMOVDQU64 (SI)(BX*1), Z0
-	MOVQ      8(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z1
-	VPXORQ    Z0, Z1, Z1
-	MOVQ      (AX), SI
-	VMOVNTDQ  Z0, (SI)(BX*1)
-	MOVQ      8(AX), SI
-	VMOVNTDQ  Z1, (SI)(BX*1)
-	ADDQ      $+64, BX
-
-vectorTest152:
-	CMPQ BX, DX
-	JL   vector151
-	VZEROUPPER
 	RET
 
 case149:
-	JMP vectorTest154
+	MOVQ weights+24(FP), SI
+	CMPQ SI, $+9
+	JE   case183
+	CMPQ SI, $+1
+	JNE  unknown184
+	LEAQ -64(DX), SI
+	JMP  vectorTest186
 
-vector153:
-	MOVQ      (CX), SI
-	VMOVDQU64 (SI)(BX*1), Z0
-	MOVQ      8(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z1
+vector185:
+	MOVQ      (CX), DI
+	VMOVDQU64 (DI)(BX*1), Z0
+	MOVQ      8(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z1
 	VPXORQ    Z0, Z1, Z1
-	MOVQ      (AX), SI
-	VMOVNTDQ  Z1, (SI)(BX*1)
+	MOVQ      (AX), DI
+	VMOVNTDQ  Z0, (DI)(BX*1)
+	MOVQ      8(AX), DI
+	VMOVNTDQ  Z1, (DI)(BX*1)
 	ADDQ      $+64, BX
 
-vectorTest154:
+vectorTest186:
+	CMPQ SI, BX
+	JGE  vector185
 	CMPQ BX, DX
-	JL   vector153
+	JE   done187
+	MOVQ SI, BX
+	JMP  vector185
+
+done187:
 	VZEROUPPER
+	RET
+
+case183:
+	LEAQ -64(DX), SI
+	JMP  vectorTest189
+
+vector188:
+	MOVQ      (CX), DI
+	VMOVDQU64 (DI)(BX*1), Z0
+	MOVQ      8(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z1
+	VPXORQ    Z0, Z1, Z1
+	MOVQ      (AX), DI
+	VMOVNTDQ  Z1, (DI)(BX*1)
+	ADDQ      $+64, BX
+
+vectorTest189:
+	CMPQ SI, BX
+	JGE  vector188
+	CMPQ BX, DX
+	JE   done190
+	MOVQ SI, BX
+	JMP  vector188
+
+done190:
+	VZEROUPPER
+	RET
+
+unknown184:
+	UD2
 	RET
 
 unknown150:
 	UD2
 	RET
 
-unknown124:
-	UD2
-	RET
-
-unknown77:
+unknown90:
 	UD2
 	RET
 
@@ -2351,463 +2603,533 @@ TEXT ·completeRunsAVX2(SB), $576-48
 	ANDQ $-64, SI
 	MOVQ stores+40(FP), DI
 	CMPQ DI, $+1
-	JE   case155
+	JE   case191
 	CMPQ DI, $+2
-	JE   case156
+	JE   case192
 	CMPQ DI, $+0
-	JNE  unknown157
+	JNE  unknown193
 	MOVQ m+16(FP), SI
 	CMPQ SI, $+3
-	JE   case158
+	JE   case194
 	CMPQ SI, $+2
-	JE   case159
+	JE   case195
 	CMPQ SI, $+1
-	JE   case160
+	JE   case196
 	CMPQ SI, $+4
-	JNE  unknown161
+	JNE  unknown197
 	MOVQ r+24(FP), SI
 	CMPQ SI, $+2
-	JE   case162
+	JE   case198
 	CMPQ SI, $+1
-	JE   case163
+	JE   case199
 	CMPQ SI, $+0
-	JE   case164
+	JE   case200
 	CMPQ SI, $+3
-	JNE  unknown165
-	JMP  vectorTest167
+	JNE  unknown201
+	LEAQ -32(DX), SI
+	JMP  vectorTest203
 
-vector166:
-	MOVQ    56(CX), SI
-	VMOVDQU (SI)(BX*1), Y0
-	MOVQ    24(CX), SI
-	VMOVDQU (SI)(BX*1), Y1
-	MOVQ    88(CX), SI
-	VMOVDQU (SI)(BX*1), Y2
+vector202:
+	MOVQ    56(CX), DI
+	VMOVDQU (DI)(BX*1), Y0
+	MOVQ    24(CX), DI
+	VMOVDQU (DI)(BX*1), Y1
+	MOVQ    88(CX), DI
+	VMOVDQU (DI)(BX*1), Y2
 	VPXOR   Y1, Y2, Y1
-	MOVQ    8(CX), SI
-	VMOVDQU (SI)(BX*1), Y2
-	MOVQ    72(CX), SI
-	VMOVDQU (SI)(BX*1), Y3
+	MOVQ    8(CX), DI
+	VMOVDQU (DI)(BX*1), Y2
+	MOVQ    72(CX), DI
+	VMOVDQU (DI)(BX*1), Y3
 	VPXOR   Y2, Y3, Y2
-	MOVQ    40(CX), SI
-	VMOVDQU (SI)(BX*1), Y3
-	MOVQ    104(CX), SI
-	VMOVDQU (SI)(BX*1), Y4
+	MOVQ    40(CX), DI
+	VMOVDQU (DI)(BX*1), Y3
+	MOVQ    104(CX), DI
+	VMOVDQU (DI)(BX*1), Y4
 	VPXOR   Y3, Y4, Y3
 	VPXOR   Y2, Y3, Y2
-	MOVQ    (CX), SI
-	VMOVDQU (SI)(BX*1), Y3
-	MOVQ    64(CX), SI
-	VMOVDQU (SI)(BX*1), Y4
+	MOVQ    (CX), DI
+	VMOVDQU (DI)(BX*1), Y3
+	MOVQ    64(CX), DI
+	VMOVDQU (DI)(BX*1), Y4
 	VPXOR   Y3, Y4, Y3
-	MOVQ    32(CX), SI
-	VMOVDQU (SI)(BX*1), Y4
-	MOVQ    96(CX), SI
-	VMOVDQU (SI)(BX*1), Y5
+	MOVQ    32(CX), DI
+	VMOVDQU (DI)(BX*1), Y4
+	MOVQ    96(CX), DI
+	VMOVDQU (DI)(BX*1), Y5
 	VPXOR   Y4, Y5, Y4
 	VPXOR   Y3, Y4, Y3
-	MOVQ    16(CX), SI
-	VMOVDQU (SI)(BX*1), Y4
-	MOVQ    80(CX), SI
-	VMOVDQU (SI)(BX*1), Y5
+	MOVQ    16(CX), DI
+	VMOVDQU (DI)(BX*1), Y4
+	MOVQ    80(CX), DI
+	VMOVDQU (DI)(BX*1), Y5
 	VPXOR   Y4, Y5, Y4
-	MOVQ    48(CX), SI
-	VMOVDQU (SI)(BX*1), Y5
-	MOVQ    112(CX), SI
-	VMOVDQU (SI)(BX*1), Y6
+	MOVQ    48(CX), DI
+	VMOVDQU (DI)(BX*1), Y5
+	MOVQ    112(CX), DI
+	VMOVDQU (DI)(BX*1), Y6
 	VPXOR   Y5, Y6, Y5
 	VPXOR   Y4, Y5, Y4
 	VPXOR   Y3, Y4, Y3
 	VPXOR   Y2, Y3, Y2
 	VPXOR   Y1, Y2, Y1
 	VPXOR   Y0, Y1, Y0
-	MOVQ    (AX), SI
-	VMOVDQU Y0, (SI)(BX*1)
+	MOVQ    (AX), DI
+	VMOVDQU Y0, (DI)(BX*1)
 	ADDQ    $+32, BX
 
-vectorTest167:
+vectorTest203:
+	CMPQ SI, BX
+	JGE  vector202
 	CMPQ BX, DX
-	JL   vector166
+	JE   done204
+	MOVQ SI, BX
+	JMP  vector202
+
+done204:
 	VZEROUPPER
 	RET
 
-case162:
-	JMP vectorTest169
+case198:
+	LEAQ -32(DX), SI
+	JMP  vectorTest206
 
-vector168:
-	MOVQ    24(CX), SI
-	VMOVDQU (SI)(BX*1), Y0
-	MOVQ    8(CX), SI
-	VMOVDQU (SI)(BX*1), Y1
-	MOVQ    40(CX), SI
-	VMOVDQU (SI)(BX*1), Y2
+vector205:
+	MOVQ    24(CX), DI
+	VMOVDQU (DI)(BX*1), Y0
+	MOVQ    8(CX), DI
+	VMOVDQU (DI)(BX*1), Y1
+	MOVQ    40(CX), DI
+	VMOVDQU (DI)(BX*1), Y2
 	VPXOR   Y1, Y2, Y3
-	MOVQ    (CX), SI
-	VMOVDQU (SI)(BX*1), Y4
-	MOVQ    32(CX), SI
-	VMOVDQU (SI)(BX*1), Y5
+	MOVQ    (CX), DI
+	VMOVDQU (DI)(BX*1), Y4
+	MOVQ    32(CX), DI
+	VMOVDQU (DI)(BX*1), Y5
 	VPXOR   Y4, Y5, Y6
-	MOVQ    16(CX), SI
-	VMOVDQU (SI)(BX*1), Y7
-	MOVQ    48(CX), SI
-	VMOVDQU (SI)(BX*1), Y8
+	MOVQ    16(CX), DI
+	VMOVDQU (DI)(BX*1), Y7
+	MOVQ    48(CX), DI
+	VMOVDQU (DI)(BX*1), Y8
 	VPXOR   Y7, Y8, Y9
 	VPXOR   Y6, Y9, Y6
 	VPXOR   Y3, Y6, Y3
 	VPXOR   Y0, Y3, Y3
-	MOVQ    (AX), SI
-	VMOVDQU Y3, (SI)(BX*1)
-	MOVQ    64(CX), SI
-	VMOVDQU (SI)(BX*1), Y6
+	MOVQ    (AX), DI
+	VMOVDQU Y3, (DI)(BX*1)
+	MOVQ    64(CX), DI
+	VMOVDQU (DI)(BX*1), Y6
 	VPXOR   Y1, Y6, Y1
-	MOVQ    56(CX), SI
-	VMOVDQU (SI)(BX*1), Y6
+	MOVQ    56(CX), DI
+	VMOVDQU (DI)(BX*1), Y6
 	VPXOR   Y4, Y6, Y4
-	MOVQ    72(CX), SI
-	VMOVDQU (SI)(BX*1), Y6
+	MOVQ    72(CX), DI
+	VMOVDQU (DI)(BX*1), Y6
 	VPXOR   Y7, Y6, Y6
 	VPXOR   Y4, Y6, Y7
 	VPXOR   Y1, Y7, Y7
 	VPXOR   Y0, Y7, Y0
-	MOVQ    8(AX), SI
-	VMOVDQU Y0, (SI)(BX*1)
-	MOVQ    80(CX), SI
-	VMOVDQU (SI)(BX*1), Y0
+	MOVQ    8(AX), DI
+	VMOVDQU Y0, (DI)(BX*1)
+	MOVQ    80(CX), DI
+	VMOVDQU (DI)(BX*1), Y0
 	VPXOR   Y5, Y0, Y0
 	VPXOR   Y4, Y0, Y0
 	VPXOR   Y1, Y0, Y1
 	VPXOR   Y2, Y1, Y1
-	MOVQ    16(AX), SI
-	VMOVDQU Y1, (SI)(BX*1)
+	MOVQ    16(AX), DI
+	VMOVDQU Y1, (DI)(BX*1)
 	VPXOR   Y6, Y0, Y1
 	VPXOR   Y8, Y1, Y1
-	MOVQ    24(AX), SI
-	VMOVDQU Y1, (SI)(BX*1)
+	MOVQ    24(AX), DI
+	VMOVDQU Y1, (DI)(BX*1)
 	VPXOR   Y7, Y0, Y0
 	VPXOR   Y3, Y0, Y0
-	MOVQ    32(AX), SI
-	VMOVDQU Y0, (SI)(BX*1)
+	MOVQ    32(AX), DI
+	VMOVDQU Y0, (DI)(BX*1)
 	ADDQ    $+32, BX
 
-vectorTest169:
+vectorTest206:
+	CMPQ SI, BX
+	JGE  vector205
 	CMPQ BX, DX
-	JL   vector168
+	JE   done207
+	MOVQ SI, BX
+	JMP  vector205
+
+done207:
 	VZEROUPPER
 	RET
 
-case163:
-	JMP vectorTest171
+case199:
+	LEAQ -32(DX), SI
+	JMP  vectorTest209
 
-vector170:
-	MOVQ    8(CX), SI
-	VMOVDQU (SI)(BX*1), Y0
-	MOVQ    (CX), SI
-	VMOVDQU (SI)(BX*1), Y1
-	MOVQ    16(CX), SI
-	VMOVDQU (SI)(BX*1), Y2
+vector208:
+	MOVQ    8(CX), DI
+	VMOVDQU (DI)(BX*1), Y0
+	MOVQ    (CX), DI
+	VMOVDQU (DI)(BX*1), Y1
+	MOVQ    16(CX), DI
+	VMOVDQU (DI)(BX*1), Y2
 	VPXOR   Y1, Y2, Y3
 	VPXOR   Y0, Y3, Y3
-	MOVQ    (AX), SI
-	VMOVDQU Y3, (SI)(BX*1)
-	MOVQ    24(CX), SI
-	VMOVDQU (SI)(BX*1), Y4
+	MOVQ    (AX), DI
+	VMOVDQU Y3, (DI)(BX*1)
+	MOVQ    24(CX), DI
+	VMOVDQU (DI)(BX*1), Y4
 	VPXOR   Y1, Y4, Y5
 	VPXOR   Y0, Y5, Y6
-	MOVQ    8(AX), SI
-	VMOVDQU Y6, (SI)(BX*1)
+	MOVQ    8(AX), DI
+	VMOVDQU Y6, (DI)(BX*1)
 	VPXOR   Y2, Y5, Y7
-	MOVQ    16(AX), SI
-	VMOVDQU Y7, (SI)(BX*1)
+	MOVQ    16(AX), DI
+	VMOVDQU Y7, (DI)(BX*1)
 	VPXOR   Y3, Y5, Y5
-	MOVQ    24(AX), SI
-	VMOVDQU Y5, (SI)(BX*1)
-	MOVQ    32(CX), SI
-	VMOVDQU (SI)(BX*1), Y8
+	MOVQ    24(AX), DI
+	VMOVDQU Y5, (DI)(BX*1)
+	MOVQ    32(CX), DI
+	VMOVDQU (DI)(BX*1), Y8
 	VPXOR   Y1, Y8, Y1
 	VPXOR   Y0, Y1, Y0
-	MOVQ    32(AX), SI
-	VMOVDQU Y0, (SI)(BX*1)
+	MOVQ    32(AX), DI
+	VMOVDQU Y0, (DI)(BX*1)
 	VPXOR   Y2, Y1, Y0
-	MOVQ    40(AX), SI
-	VMOVDQU Y0, (SI)(BX*1)
+	MOVQ    40(AX), DI
+	VMOVDQU Y0, (DI)(BX*1)
 	VPXOR   Y3, Y1, Y0
-	MOVQ    48(AX), SI
-	VMOVDQU Y0, (SI)(BX*1)
+	MOVQ    48(AX), DI
+	VMOVDQU Y0, (DI)(BX*1)
 	VPXOR   Y4, Y1, Y0
-	MOVQ    56(AX), SI
-	VMOVDQU Y0, (SI)(BX*1)
+	MOVQ    56(AX), DI
+	VMOVDQU Y0, (DI)(BX*1)
 	VPXOR   Y6, Y1, Y0
-	MOVQ    64(AX), SI
-	VMOVDQU Y0, (SI)(BX*1)
+	MOVQ    64(AX), DI
+	VMOVDQU Y0, (DI)(BX*1)
 	VPXOR   Y7, Y1, Y0
-	MOVQ    72(AX), SI
-	VMOVDQU Y0, (SI)(BX*1)
+	MOVQ    72(AX), DI
+	VMOVDQU Y0, (DI)(BX*1)
 	VPXOR   Y5, Y1, Y0
-	MOVQ    80(AX), SI
-	VMOVDQU Y0, (SI)(BX*1)
+	MOVQ    80(AX), DI
+	VMOVDQU Y0, (DI)(BX*1)
 	ADDQ    $+32, BX
 
-vectorTest171:
+vectorTest209:
+	CMPQ SI, BX
+	JGE  vector208
 	CMPQ BX, DX
-	JL   vector170
+	JE   done210
+	MOVQ SI, BX
+	JMP  vector208
+
+done210:
 	VZEROUPPER
 	RET
 
-case164:
-	JMP vectorTest173
+case200:
+	LEAQ -32(DX), SI
+	JMP  vectorTest212
 
-vector172:
-	MOVQ    (CX), SI
-	VMOVDQU (SI)(BX*1), Y0
-	MOVQ    (AX), SI
-	VMOVDQU Y0, (SI)(BX*1)
-	MOVQ    8(AX), SI
-	VMOVDQU Y0, (SI)(BX*1)
-	MOVQ    16(AX), SI
-	VMOVDQU Y0, (SI)(BX*1)
-	MOVQ    24(AX), SI
-	VMOVDQU Y0, (SI)(BX*1)
-	MOVQ    32(AX), SI
-	VMOVDQU Y0, (SI)(BX*1)
-	MOVQ    40(AX), SI
-	VMOVDQU Y0, (SI)(BX*1)
-	MOVQ    48(AX), SI
-	VMOVDQU Y0, (SI)(BX*1)
-	MOVQ    56(AX), SI
-	VMOVDQU Y0, (SI)(BX*1)
-	MOVQ    64(AX), SI
-	VMOVDQU Y0, (SI)(BX*1)
-	MOVQ    72(AX), SI
-	VMOVDQU Y0, (SI)(BX*1)
-	MOVQ    80(AX), SI
-	VMOVDQU Y0, (SI)(BX*1)
-	MOVQ    88(AX), SI
-	VMOVDQU Y0, (SI)(BX*1)
-	MOVQ    96(AX), SI
-	VMOVDQU Y0, (SI)(BX*1)
-	MOVQ    104(AX), SI
-	VMOVDQU Y0, (SI)(BX*1)
-	MOVQ    112(AX), SI
-	VMOVDQU Y0, (SI)(BX*1)
+vector211:
+	MOVQ    (CX), DI
+	VMOVDQU (DI)(BX*1), Y0
+	MOVQ    (AX), DI
+	VMOVDQU Y0, (DI)(BX*1)
+	MOVQ    8(AX), DI
+	VMOVDQU Y0, (DI)(BX*1)
+	MOVQ    16(AX), DI
+	VMOVDQU Y0, (DI)(BX*1)
+	MOVQ    24(AX), DI
+	VMOVDQU Y0, (DI)(BX*1)
+	MOVQ    32(AX), DI
+	VMOVDQU Y0, (DI)(BX*1)
+	MOVQ    40(AX), DI
+	VMOVDQU Y0, (DI)(BX*1)
+	MOVQ    48(AX), DI
+	VMOVDQU Y0, (DI)(BX*1)
+	MOVQ    56(AX), DI
+	VMOVDQU Y0, (DI)(BX*1)
+	MOVQ    64(AX), DI
+	VMOVDQU Y0, (DI)(BX*1)
+	MOVQ    72(AX), DI
+	VMOVDQU Y0, (DI)(BX*1)
+	MOVQ    80(AX), DI
+	VMOVDQU Y0, (DI)(BX*1)
+	MOVQ    88(AX), DI
+	VMOVDQU Y0, (DI)(BX*1)
+	MOVQ    96(AX), DI
+	VMOVDQU Y0, (DI)(BX*1)
+	MOVQ    104(AX), DI
+	VMOVDQU Y0, (DI)(BX*1)
+	MOVQ    112(AX), DI
+	VMOVDQU Y0, (DI)(BX*1)
 	ADDQ    $+32, BX
 
-vectorTest173:
+vectorTest212:
+	CMPQ SI, BX
+	JGE  vector211
 	CMPQ BX, DX
-	JL   vector172
+	JE   done213
+	MOVQ SI, BX
+	JMP  vector211
+
+done213:
 	VZEROUPPER
 	RET
 
-unknown165:
+unknown201:
 	UD2
 	RET
 
-case158:
+case194:
 	MOVQ r+24(FP), SI
 	CMPQ SI, $+1
-	JE   case174
+	JE   case214
 	CMPQ SI, $+0
-	JE   case175
+	JE   case215
 	CMPQ SI, $+2
-	JNE  unknown176
-	JMP  vectorTest178
+	JNE  unknown216
+	LEAQ -32(DX), SI
+	JMP  vectorTest218
 
-vector177:
-	MOVQ    24(CX), SI
-	VMOVDQU (SI)(BX*1), Y0
-	MOVQ    8(CX), SI
-	VMOVDQU (SI)(BX*1), Y1
-	MOVQ    40(CX), SI
-	VMOVDQU (SI)(BX*1), Y2
+vector217:
+	MOVQ    24(CX), DI
+	VMOVDQU (DI)(BX*1), Y0
+	MOVQ    8(CX), DI
+	VMOVDQU (DI)(BX*1), Y1
+	MOVQ    40(CX), DI
+	VMOVDQU (DI)(BX*1), Y2
 	VPXOR   Y1, Y2, Y1
-	MOVQ    (CX), SI
-	VMOVDQU (SI)(BX*1), Y2
-	MOVQ    32(CX), SI
-	VMOVDQU (SI)(BX*1), Y3
+	MOVQ    (CX), DI
+	VMOVDQU (DI)(BX*1), Y2
+	MOVQ    32(CX), DI
+	VMOVDQU (DI)(BX*1), Y3
 	VPXOR   Y2, Y3, Y2
-	MOVQ    16(CX), SI
-	VMOVDQU (SI)(BX*1), Y3
-	MOVQ    48(CX), SI
-	VMOVDQU (SI)(BX*1), Y4
+	MOVQ    16(CX), DI
+	VMOVDQU (DI)(BX*1), Y3
+	MOVQ    48(CX), DI
+	VMOVDQU (DI)(BX*1), Y4
 	VPXOR   Y3, Y4, Y3
 	VPXOR   Y2, Y3, Y2
 	VPXOR   Y1, Y2, Y1
 	VPXOR   Y0, Y1, Y0
-	MOVQ    (AX), SI
-	VMOVDQU Y0, (SI)(BX*1)
+	MOVQ    (AX), DI
+	VMOVDQU Y0, (DI)(BX*1)
 	ADDQ    $+32, BX
 
-vectorTest178:
+vectorTest218:
+	CMPQ SI, BX
+	JGE  vector217
 	CMPQ BX, DX
-	JL   vector177
+	JE   done219
+	MOVQ SI, BX
+	JMP  vector217
+
+done219:
 	VZEROUPPER
 	RET
 
-case174:
-	JMP vectorTest180
+case214:
+	LEAQ -32(DX), SI
+	JMP  vectorTest221
 
-vector179:
-	MOVQ    8(CX), SI
-	VMOVDQU (SI)(BX*1), Y0
-	MOVQ    (CX), SI
-	VMOVDQU (SI)(BX*1), Y1
-	MOVQ    16(CX), SI
-	VMOVDQU (SI)(BX*1), Y2
+vector220:
+	MOVQ    8(CX), DI
+	VMOVDQU (DI)(BX*1), Y0
+	MOVQ    (CX), DI
+	VMOVDQU (DI)(BX*1), Y1
+	MOVQ    16(CX), DI
+	VMOVDQU (DI)(BX*1), Y2
 	VPXOR   Y1, Y2, Y3
 	VPXOR   Y0, Y3, Y3
-	MOVQ    (AX), SI
-	VMOVDQU Y3, (SI)(BX*1)
-	MOVQ    24(CX), SI
-	VMOVDQU (SI)(BX*1), Y4
+	MOVQ    (AX), DI
+	VMOVDQU Y3, (DI)(BX*1)
+	MOVQ    24(CX), DI
+	VMOVDQU (DI)(BX*1), Y4
 	VPXOR   Y1, Y4, Y1
 	VPXOR   Y0, Y1, Y0
-	MOVQ    8(AX), SI
-	VMOVDQU Y0, (SI)(BX*1)
+	MOVQ    8(AX), DI
+	VMOVDQU Y0, (DI)(BX*1)
 	VPXOR   Y2, Y1, Y0
-	MOVQ    16(AX), SI
-	VMOVDQU Y0, (SI)(BX*1)
+	MOVQ    16(AX), DI
+	VMOVDQU Y0, (DI)(BX*1)
 	VPXOR   Y3, Y1, Y0
-	MOVQ    24(AX), SI
-	VMOVDQU Y0, (SI)(BX*1)
+	MOVQ    24(AX), DI
+	VMOVDQU Y0, (DI)(BX*1)
 	ADDQ    $+32, BX
 
-vectorTest180:
+vectorTest221:
+	CMPQ SI, BX
+	JGE  vector220
 	CMPQ BX, DX
-	JL   vector179
+	JE   done222
+	MOVQ SI, BX
+	JMP  vector220
+
+done222:
 	VZEROUPPER
 	RET
 
-case175:
-	JMP vectorTest182
+case215:
+	LEAQ -32(DX), SI
+	JMP  vectorTest224
 
-vector181:
-	MOVQ    (CX), SI
-	VMOVDQU (SI)(BX*1), Y0
-	MOVQ    (AX), SI
-	VMOVDQU Y0, (SI)(BX*1)
-	MOVQ    8(AX), SI
-	VMOVDQU Y0, (SI)(BX*1)
-	MOVQ    16(AX), SI
-	VMOVDQU Y0, (SI)(BX*1)
-	MOVQ    24(AX), SI
-	VMOVDQU Y0, (SI)(BX*1)
-	MOVQ    32(AX), SI
-	VMOVDQU Y0, (SI)(BX*1)
-	MOVQ    40(AX), SI
-	VMOVDQU Y0, (SI)(BX*1)
-	MOVQ    48(AX), SI
-	VMOVDQU Y0, (SI)(BX*1)
+vector223:
+	MOVQ    (CX), DI
+	VMOVDQU (DI)(BX*1), Y0
+	MOVQ    (AX), DI
+	VMOVDQU Y0, (DI)(BX*1)
+	MOVQ    8(AX), DI
+	VMOVDQU Y0, (DI)(BX*1)
+	MOVQ    16(AX), DI
+	VMOVDQU Y0, (DI)(BX*1)
+	MOVQ    24(AX), DI
+	VMOVDQU Y0, (DI)(BX*1)
+	MOVQ    32(AX), DI
+	VMOVDQU Y0, (DI)(BX*1)
+	MOVQ    40(AX), DI
+	VMOVDQU Y0, (DI)(BX*1)
+	MOVQ    48(AX), DI
+	VMOVDQU Y0, (DI)(BX*1)
 	ADDQ    $+32, BX
 
-vectorTest182:
+vectorTest224:
+	CMPQ SI, BX
+	JGE  vector223
 	CMPQ BX, DX
-	JL   vector181
+	JE   done225
+	MOVQ SI, BX
+	JMP  vector223
+
+done225:
 	VZEROUPPER
 	RET
 
-unknown176:
+unknown216:
 	UD2
 	RET
 
-case159:
+case195:
 	MOVQ r+24(FP), SI
 	CMPQ SI, $+0
-	JE   case183
+	JE   case226
 	CMPQ SI, $+1
-	JNE  unknown184
-	JMP  vectorTest186
+	JNE  unknown227
+	LEAQ -32(DX), SI
+	JMP  vectorTest229
 
-vector185:
-	MOVQ    8(CX), SI
-	VMOVDQU (SI)(BX*1), Y0
-	MOVQ    (CX), SI
-	VMOVDQU (SI)(BX*1), Y1
-	MOVQ    16(CX), SI
-	VMOVDQU (SI)(BX*1), Y2
+vector228:
+	MOVQ    8(CX), DI
+	VMOVDQU (DI)(BX*1), Y0
+	MOVQ    (CX), DI
+	VMOVDQU (DI)(BX*1), Y1
+	MOVQ    16(CX), DI
+	VMOVDQU (DI)(BX*1), Y2
 	VPXOR   Y1, Y2, Y1
 	VPXOR   Y0, Y1, Y0
-	MOVQ    (AX), SI
-	VMOVDQU Y0, (SI)(BX*1)
+	MOVQ    (AX), DI
+	VMOVDQU Y0, (DI)(BX*1)
 	ADDQ    $+32, BX
 
-vectorTest186:
+vectorTest229:
+	CMPQ SI, BX
+	JGE  vector228
 	CMPQ BX, DX
-	JL   vector185
+	JE   done230
+	MOVQ SI, BX
+	JMP  vector228
+
+done230:
 	VZEROUPPER
 	RET
 
-case183:
-	JMP vectorTest188
+case226:
+	LEAQ -32(DX), SI
+	JMP  vectorTest232
 
-vector187:
-	MOVQ    (CX), SI
-	VMOVDQU (SI)(BX*1), Y0
-	MOVQ    (AX), SI
-	VMOVDQU Y0, (SI)(BX*1)
-	MOVQ    8(AX), SI
-	VMOVDQU Y0, (SI)(BX*1)
-	MOVQ    16(AX), SI
-	VMOVDQU Y0, (SI)(BX*1)
+vector231:
+	MOVQ    (CX), DI
+	VMOVDQU (DI)(BX*1), Y0
+	MOVQ    (AX), DI
+	VMOVDQU Y0, (DI)(BX*1)
+	MOVQ    8(AX), DI
+	VMOVDQU Y0, (DI)(BX*1)
+	MOVQ    16(AX), DI
+	VMOVDQU Y0, (DI)(BX*1)
 	ADDQ    $+32, BX
 
-vectorTest188:
+vectorTest232:
+	CMPQ SI, BX
+	JGE  vector231
 	CMPQ BX, DX
-	JL   vector187
+	JE   done233
+	MOVQ SI, BX
+	JMP  vector231
+
+done233:
 	VZEROUPPER
 	RET
 
-unknown184:
+unknown227:
 	UD2
 	RET
 
-case160:
+case196:
 	MOVQ r+24(FP), SI
 	CMPQ SI, $+0
-	JNE  unknown189
-	JMP  vectorTest191
+	JNE  unknown234
+	LEAQ -32(DX), SI
+	JMP  vectorTest236
 
-vector190:
-	MOVQ    (CX), SI
-	VMOVDQU (SI)(BX*1), Y0
-	MOVQ    (AX), SI
-	VMOVDQU Y0, (SI)(BX*1)
+vector235:
+	MOVQ    (CX), DI
+	VMOVDQU (DI)(BX*1), Y0
+	MOVQ    (AX), DI
+	VMOVDQU Y0, (DI)(BX*1)
 	ADDQ    $+32, BX
 
-vectorTest191:
+vectorTest236:
+	CMPQ SI, BX
+	JGE  vector235
 	CMPQ BX, DX
-	JL   vector190
+	JE   done237
+	MOVQ SI, BX
+	JMP  vector235
+
+done237:
 	VZEROUPPER
 	RET
 
-unknown189:
+unknown234:
 	UD2
 	RET
 
-unknown161:
+unknown197:
 	UD2
 	RET
 
-case155:
+case191:
 	MOVQ m+16(FP), DI
 	CMPQ DI, $+3
-	JE   case192
+	JE   case238
 	CMPQ DI, $+2
-	JE   case193
+	JE   case239
 	CMPQ DI, $+1
-	JE   case194
+	JE   case240
 	CMPQ DI, $+4
-	JNE  unknown195
+	JNE  unknown241
 	MOVQ r+24(FP), DI
 	CMPQ DI, $+2
-	JE   case196
+	JE   case242
 	CMPQ DI, $+1
-	JE   case197
+	JE   case243
 	CMPQ DI, $+0
-	JE   case198
+	JE   case244
 	CMPQ DI, $+3
-	JNE  unknown199
-	JMP  lineTest201
+	JNE  unknown245
+	JMP  lineTest247
 
-line200:
+line246:
 	MOVQ     56(CX), DI
 	VMOVDQU  (DI)(BX*1), Y0
 	MOVQ     24(CX), DI
@@ -2903,16 +3225,16 @@ line200:
 	VMOVNTDQ Y0, (DI)(BX*1)
 	ADDQ     $+64, BX
 
-lineTest201:
+lineTest247:
 	CMPQ BX, DX
-	JL   line200
+	JL   line246
 	VZEROUPPER
 	RET
 
-case196:
-	JMP lineTest203
+case242:
+	JMP lineTest249
 
-line202:
+line248:
 	MOVQ     24(CX), DI
 	VMOVDQU  (DI)(BX*1), Y0
 	MOVQ     8(CX), DI
@@ -3024,16 +3346,16 @@ line202:
 	VMOVNTDQ Y0, (DI)(BX*1)
 	ADDQ     $+64, BX
 
-lineTest203:
+lineTest249:
 	CMPQ BX, DX
-	JL   line202
+	JL   line248
 	VZEROUPPER
 	RET
 
-case197:
-	JMP lineTest205
+case243:
+	JMP lineTest251
 
-line204:
+line250:
 	MOVQ     8(CX), DI
 	VMOVDQU  (DI)(BX*1), Y0
 	MOVQ     (CX), DI
@@ -3139,16 +3461,16 @@ line204:
 	VMOVNTDQ Y0, (DI)(BX*1)
 	ADDQ     $+64, BX
 
-lineTest205:
+lineTest251:
 	CMPQ BX, DX
-	JL   line204
+	JL   line250
 	VZEROUPPER
 	RET
 
-case198:
-	JMP lineTest207
+case244:
+	JMP lineTest253
 
-line206:
+line252:
 	MOVQ     (CX), DI
 	VMOVDQU  (DI)(BX*1), Y0
 	VMOVDQU  Y0, (SI)
@@ -3230,27 +3552,27 @@ line206:
 	VMOVNTDQ Y0, (DI)(BX*1)
 	ADDQ     $+64, BX
 
-lineTest207:
+lineTest253:
 	CMPQ BX, DX
-	JL   line206
+	JL   line252
 	VZEROUPPER
 	RET
 
-unknown199:
+unknown245:
 	UD2
 	RET
 
-case192:
+case238:
 	MOVQ r+24(FP), DI
 	CMPQ DI, $+1
-	JE   case208
+	JE   case254
 	CMPQ DI, $+0
-	JE   case209
+	JE   case255
 	CMPQ DI, $+2
-	JNE  unknown210
-	JMP  lineTest212
+	JNE  unknown256
+	JMP  lineTest258
 
-line211:
+line257:
 	MOVQ     24(CX), DI
 	VMOVDQU  (DI)(BX*1), Y0
 	MOVQ     8(CX), DI
@@ -3298,16 +3620,16 @@ line211:
 	VMOVNTDQ Y0, (DI)(BX*1)
 	ADDQ     $+64, BX
 
-lineTest212:
+lineTest258:
 	CMPQ BX, DX
-	JL   line211
+	JL   line257
 	VZEROUPPER
 	RET
 
-case208:
-	JMP lineTest214
+case254:
+	JMP lineTest260
 
-line213:
+line259:
 	MOVQ     8(CX), DI
 	VMOVDQU  (DI)(BX*1), Y0
 	MOVQ     (CX), DI
@@ -3358,16 +3680,16 @@ line213:
 	VMOVNTDQ Y0, (DI)(BX*1)
 	ADDQ     $+64, BX
 
-lineTest214:
+lineTest260:
 	CMPQ BX, DX
-	JL   line213
+	JL   line259
 	VZEROUPPER
 	RET
 
-case209:
-	JMP lineTest216
+case255:
+	JMP lineTest262
 
-line215:
+line261:
 	MOVQ     (CX), DI
 	VMOVDQU  (DI)(BX*1), Y0
 	VMOVDQU  Y0, (SI)
@@ -3409,25 +3731,25 @@ line215:
 	VMOVNTDQ Y0, (DI)(BX*1)
 	ADDQ     $+64, BX
 
-lineTest216:
+lineTest262:
 	CMPQ BX, DX
-	JL   line215
+	JL   line261
 	VZEROUPPER
 	RET
 
-unknown210:
+unknown256:
 	UD2
 	RET
 
-case193:
+case239:
 	MOVQ r+24(FP), DI
 	CMPQ DI, $+0
-	JE   case217
+	JE   case263
 	CMPQ DI, $+1
-	JNE  unknown218
-	JMP  lineTest220
+	JNE  unknown264
+	JMP  lineTest266
 
-line219:
+line265:
 	MOVQ     8(CX), DI
 	VMOVDQU  (DI)(BX*1), Y0
 	MOVQ     (CX), DI
@@ -3451,16 +3773,16 @@ line219:
 	VMOVNTDQ Y0, (DI)(BX*1)
 	ADDQ     $+64, BX
 
-lineTest220:
+lineTest266:
 	CMPQ BX, DX
-	JL   line219
+	JL   line265
 	VZEROUPPER
 	RET
 
-case217:
-	JMP lineTest222
+case263:
+	JMP lineTest268
 
-line221:
+line267:
 	MOVQ     (CX), DI
 	VMOVDQU  (DI)(BX*1), Y0
 	VMOVDQU  Y0, (SI)
@@ -3482,23 +3804,23 @@ line221:
 	VMOVNTDQ Y0, (DI)(BX*1)
 	ADDQ     $+64, BX
 
-lineTest222:
+lineTest268:
 	CMPQ BX, DX
-	JL   line221
+	JL   line267
 	VZEROUPPER
 	RET
 
-unknown218:
+unknown264:
 	UD2
 	RET
 
-case194:
+case240:
 	MOVQ r+24(FP), DI
 	CMPQ DI, $+0
-	JNE  unknown223
-	JMP  lineTest225
+	JNE  unknown269
+	JMP  lineTest271
 
-line224:
+line270:
 	MOVQ     (CX), DI
 	VMOVDQU  (DI)(BX*1), Y0
 	VMOVDQU  Y0, (SI)
@@ -3510,36 +3832,36 @@ line224:
 	VMOVNTDQ Y0, (DI)(BX*1)
 	ADDQ     $+64, BX
 
-lineTest225:
+lineTest271:
 	CMPQ BX, DX
-	JL   line224
+	JL   line270
 	VZEROUPPER
 	RET
 
-unknown223:
+unknown269:
 	UD2
 	RET
 
-unknown195:
+unknown241:
 	UD2
 	RET
 
-case156:
+case192:
 	MOVQ m+16(FP), DI
 	CMPQ DI, $+4
-	JNE  unknown226
+	JNE  unknown272
 	MOVQ r+24(FP), DI
 	CMPQ DI, $+2
-	JE   case227
+	JE   case273
 	CMPQ DI, $+1
-	JE   case228
+	JE   case274
 	CMPQ DI, $+0
-	JE   case229
+	JE   case275
 	CMPQ DI, $+3
-	JNE  unknown230
-	JMP  lineTest232
+	JNE  unknown276
+	JMP  lineTest278
 
-line231:
+line277:
 	MOVQ    56(CX), DI
 	VMOVDQU (DI)(BX*1), Y0
 	MOVQ    24(CX), DI
@@ -3635,16 +3957,16 @@ line231:
 	VMOVDQU Y0, (DI)(BX*1)
 	ADDQ    $+64, BX
 
-lineTest232:
+lineTest278:
 	CMPQ BX, DX
-	JL   line231
+	JL   line277
 	VZEROUPPER
 	RET
 
-case227:
-	JMP lineTest234
+case273:
+	JMP lineTest280
 
-line233:
+line279:
 	MOVQ    24(CX), DI
 	VMOVDQU (DI)(BX*1), Y0
 	MOVQ    8(CX), DI
@@ -3756,16 +4078,16 @@ line233:
 	VMOVDQU Y0, (DI)(BX*1)
 	ADDQ    $+64, BX
 
-lineTest234:
+lineTest280:
 	CMPQ BX, DX
-	JL   line233
+	JL   line279
 	VZEROUPPER
 	RET
 
-case228:
-	JMP lineTest236
+case274:
+	JMP lineTest282
 
-line235:
+line281:
 	MOVQ    8(CX), DI
 	VMOVDQU (DI)(BX*1), Y0
 	MOVQ    (CX), DI
@@ -3871,16 +4193,16 @@ line235:
 	VMOVDQU Y0, (DI)(BX*1)
 	ADDQ    $+64, BX
 
-lineTest236:
+lineTest282:
 	CMPQ BX, DX
-	JL   line235
+	JL   line281
 	VZEROUPPER
 	RET
 
-case229:
-	JMP lineTest238
+case275:
+	JMP lineTest284
 
-line237:
+line283:
 	MOVQ    (CX), DI
 	VMOVDQU (DI)(BX*1), Y0
 	VMOVDQU Y0, (SI)
@@ -3962,21 +4284,21 @@ line237:
 	VMOVDQU Y0, (DI)(BX*1)
 	ADDQ    $+64, BX
 
-lineTest238:
+lineTest284:
 	CMPQ BX, DX
-	JL   line237
+	JL   line283
 	VZEROUPPER
 	RET
 
-unknown230:
+unknown276:
 	UD2
 	RET
 
-unknown226:
+unknown272:
 	UD2
 	RET
 
-unknown157:
+unknown193:
 	UD2
 	RET
 
@@ -3989,1178 +4311,1789 @@ TEXT ·completeRunsAVX512(SB), $0-48
 	XORL BX, BX
 	MOVQ stores+40(FP), SI
 	CMPQ SI, $+1
-	JE   case239
+	JE   case285
 	CMPQ SI, $+0
-	JNE  unknown240
+	JNE  unknown286
 	MOVQ m+16(FP), SI
 	CMPQ SI, $+3
-	JE   case241
+	JE   case287
 	CMPQ SI, $+2
-	JE   case242
+	JE   case288
 	CMPQ SI, $+1
-	JE   case243
+	JE   case289
 	CMPQ SI, $+4
-	JNE  unknown244
+	JNE  unknown290
 	MOVQ r+24(FP), SI
 	CMPQ SI, $+2
-	JE   case245
-	CMPQ SI, $+1
-	JE   case246
-	CMPQ SI, $+0
-	JE   case247
-	CMPQ SI, $+3
-	JNE  unknown248
-	JMP  vectorTest250
-
-vector249:
-	MOVQ      56(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z0
-	MOVQ      24(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z1
-	MOVQ      88(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z2
-	VPXORQ    Z1, Z2, Z1
-	MOVQ      8(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z2
-	MOVQ      72(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z3
-	VPXORQ    Z2, Z3, Z2
-	MOVQ      40(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z3
-	MOVQ      104(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z4
-	VPXORQ    Z3, Z4, Z3
-	VPXORQ    Z2, Z3, Z2
-	MOVQ      (CX), SI
-	VMOVDQU64 (SI)(BX*1), Z3
-	MOVQ      64(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z4
-	VPXORQ    Z3, Z4, Z3
-	MOVQ      32(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z4
-	MOVQ      96(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z5
-	VPXORQ    Z4, Z5, Z4
-	VPXORQ    Z3, Z4, Z3
-	MOVQ      16(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z4
-	MOVQ      80(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z5
-	VPXORQ    Z4, Z5, Z4
-	MOVQ      48(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z5
-	MOVQ      112(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z6
-	VPXORQ    Z5, Z6, Z5
-	VPXORQ    Z4, Z5, Z4
-	VPXORQ    Z3, Z4, Z3
-	VPXORQ    Z2, Z3, Z2
-	VPXORQ    Z1, Z2, Z1
-	VPXORQ    Z0, Z1, Z0
-	MOVQ      (AX), SI
-	VMOVDQU64 Z0, (SI)(BX*1)
-	ADDQ      $+64, BX
-
-vectorTest250:
-	CMPQ BX, DX
-	JL   vector249
-	VZEROUPPER
-	RET
-
-case245:
-	JMP vectorTest252
-
-vector251:
-	MOVQ      24(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z0
-	MOVQ      8(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z1
-	MOVQ      40(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z2
-	VPXORQ    Z1, Z2, Z3
-	MOVQ      (CX), SI
-	VMOVDQU64 (SI)(BX*1), Z4
-	MOVQ      32(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z5
-	VPXORQ    Z4, Z5, Z6
-	MOVQ      16(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z7
-	MOVQ      48(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z8
-	VPXORQ    Z7, Z8, Z9
-	VPXORQ    Z6, Z9, Z6
-	VPXORQ    Z3, Z6, Z3
-	VPXORQ    Z0, Z3, Z3
-	MOVQ      (AX), SI
-	VMOVDQU64 Z3, (SI)(BX*1)
-	MOVQ      64(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z6
-	VPXORQ    Z1, Z6, Z1
-	MOVQ      56(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z6
-	VPXORQ    Z4, Z6, Z4
-	MOVQ      72(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z6
-	VPXORQ    Z7, Z6, Z6
-	VPXORQ    Z4, Z6, Z7
-	VPXORQ    Z1, Z7, Z7
-	VPXORQ    Z0, Z7, Z0
-	MOVQ      8(AX), SI
-	VMOVDQU64 Z0, (SI)(BX*1)
-	MOVQ      80(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z0
-	VPXORQ    Z5, Z0, Z0
-	VPXORQ    Z4, Z0, Z0
-	VPXORQ    Z1, Z0, Z1
-	VPXORQ    Z2, Z1, Z1
-	MOVQ      16(AX), SI
-	VMOVDQU64 Z1, (SI)(BX*1)
-	VPXORQ    Z6, Z0, Z1
-	VPXORQ    Z8, Z1, Z1
-	MOVQ      24(AX), SI
-	VMOVDQU64 Z1, (SI)(BX*1)
-	VPXORQ    Z7, Z0, Z0
-	VPXORQ    Z3, Z0, Z0
-	MOVQ      32(AX), SI
-	VMOVDQU64 Z0, (SI)(BX*1)
-	ADDQ      $+64, BX
-
-vectorTest252:
-	CMPQ BX, DX
-	JL   vector251
-	VZEROUPPER
-	RET
-
-case246:
-	JMP vectorTest254
-
-vector253:
-	MOVQ      8(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z0
-	MOVQ      (CX), SI
-	VMOVDQU64 (SI)(BX*1), Z1
-	MOVQ      16(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z2
-	VPXORQ    Z1, Z2, Z3
-	VPXORQ    Z0, Z3, Z3
-	MOVQ      (AX), SI
-	VMOVDQU64 Z3, (SI)(BX*1)
-	MOVQ      24(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z4
-	VPXORQ    Z1, Z4, Z5
-	VPXORQ    Z0, Z5, Z6
-	MOVQ      8(AX), SI
-	VMOVDQU64 Z6, (SI)(BX*1)
-	VPXORQ    Z2, Z5, Z7
-	MOVQ      16(AX), SI
-	VMOVDQU64 Z7, (SI)(BX*1)
-	VPXORQ    Z3, Z5, Z5
-	MOVQ      24(AX), SI
-	VMOVDQU64 Z5, (SI)(BX*1)
-	MOVQ      32(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z8
-	VPXORQ    Z1, Z8, Z1
-	VPXORQ    Z0, Z1, Z0
-	MOVQ      32(AX), SI
-	VMOVDQU64 Z0, (SI)(BX*1)
-	VPXORQ    Z2, Z1, Z0
-	MOVQ      40(AX), SI
-	VMOVDQU64 Z0, (SI)(BX*1)
-	VPXORQ    Z3, Z1, Z0
-	MOVQ      48(AX), SI
-	VMOVDQU64 Z0, (SI)(BX*1)
-	VPXORQ    Z4, Z1, Z0
-	MOVQ      56(AX), SI
-	VMOVDQU64 Z0, (SI)(BX*1)
-	VPXORQ    Z6, Z1, Z0
-	MOVQ      64(AX), SI
-	VMOVDQU64 Z0, (SI)(BX*1)
-	VPXORQ    Z7, Z1, Z0
-	MOVQ      72(AX), SI
-	VMOVDQU64 Z0, (SI)(BX*1)
-	VPXORQ    Z5, Z1, Z0
-	MOVQ      80(AX), SI
-	VMOVDQU64 Z0, (SI)(BX*1)
-	ADDQ      $+64, BX
-
-vectorTest254:
-	CMPQ BX, DX
-	JL   vector253
-	VZEROUPPER
-	RET
-
-case247:
-	JMP vectorTest256
-
-vector255:
-	MOVQ      (CX), SI
-	VMOVDQU64 (SI)(BX*1), Z0
-	MOVQ      (AX), SI
-	VMOVDQU64 Z0, (SI)(BX*1)
-	MOVQ      8(AX), SI
-	VMOVDQU64 Z0, (SI)(BX*1)
-	MOVQ      16(AX), SI
-	VMOVDQU64 Z0, (SI)(BX*1)
-	MOVQ      24(AX), SI
-	VMOVDQU64 Z0, (SI)(BX*1)
-	MOVQ      32(AX), SI
-	VMOVDQU64 Z0, (SI)(BX*1)
-	MOVQ      40(AX), SI
-	VMOVDQU64 Z0, (SI)(BX*1)
-	MOVQ      48(AX), SI
-	VMOVDQU64 Z0, (SI)(BX*1)
-	MOVQ      56(AX), SI
-	VMOVDQU64 Z0, (SI)(BX*1)
-	MOVQ      64(AX), SI
-	VMOVDQU64 Z0, (SI)(BX*1)
-	MOVQ      72(AX), SI
-	VMOVDQU64 Z0, (SI)(BX*1)
-	MOVQ      80(AX), SI
-	VMOVDQU64 Z0, (SI)(BX*1)
-	MOVQ      88(AX), SI
-	VMOVDQU64 Z0, (SI)(BX*1)
-	MOVQ      96(AX), SI
-	VMOVDQU64 Z0, (SI)(BX*1)
-	MOVQ      104(AX), SI
-	VMOVDQU64 Z0, (SI)(BX*1)
-	MOVQ      112(AX), SI
-	VMOVDQU64 Z0, (SI)(BX*1)
-	ADDQ      $+64, BX
-
-vectorTest256:
-	CMPQ BX, DX
-	JL   vector255
-	VZEROUPPER
-	RET
-
-unknown248:
-	UD2
-	RET
-
-case241:
-	MOVQ r+24(FP), SI
-	CMPQ SI, $+1
-	JE   case257
-	CMPQ SI, $+0
-	JE   case258
-	CMPQ SI, $+2
-	JNE  unknown259
-	JMP  vectorTest261
-
-vector260:
-	MOVQ      24(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z0
-	MOVQ      8(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z1
-	MOVQ      40(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z2
-	VPXORQ    Z1, Z2, Z1
-	MOVQ      (CX), SI
-	VMOVDQU64 (SI)(BX*1), Z2
-	MOVQ      32(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z3
-	VPXORQ    Z2, Z3, Z2
-	MOVQ      16(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z3
-	MOVQ      48(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z4
-	VPXORQ    Z3, Z4, Z3
-	VPXORQ    Z2, Z3, Z2
-	VPXORQ    Z1, Z2, Z1
-	VPXORQ    Z0, Z1, Z0
-	MOVQ      (AX), SI
-	VMOVDQU64 Z0, (SI)(BX*1)
-	ADDQ      $+64, BX
-
-vectorTest261:
-	CMPQ BX, DX
-	JL   vector260
-	VZEROUPPER
-	RET
-
-case257:
-	JMP vectorTest263
-
-vector262:
-	MOVQ      8(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z0
-	MOVQ      (CX), SI
-	VMOVDQU64 (SI)(BX*1), Z1
-	MOVQ      16(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z2
-	VPXORQ    Z1, Z2, Z3
-	VPXORQ    Z0, Z3, Z3
-	MOVQ      (AX), SI
-	VMOVDQU64 Z3, (SI)(BX*1)
-	MOVQ      24(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z4
-	VPXORQ    Z1, Z4, Z1
-	VPXORQ    Z0, Z1, Z0
-	MOVQ      8(AX), SI
-	VMOVDQU64 Z0, (SI)(BX*1)
-	VPXORQ    Z2, Z1, Z0
-	MOVQ      16(AX), SI
-	VMOVDQU64 Z0, (SI)(BX*1)
-	VPXORQ    Z3, Z1, Z0
-	MOVQ      24(AX), SI
-	VMOVDQU64 Z0, (SI)(BX*1)
-	ADDQ      $+64, BX
-
-vectorTest263:
-	CMPQ BX, DX
-	JL   vector262
-	VZEROUPPER
-	RET
-
-case258:
-	JMP vectorTest265
-
-vector264:
-	MOVQ      (CX), SI
-	VMOVDQU64 (SI)(BX*1), Z0
-	MOVQ      (AX), SI
-	VMOVDQU64 Z0, (SI)(BX*1)
-	MOVQ      8(AX), SI
-	VMOVDQU64 Z0, (SI)(BX*1)
-	MOVQ      16(AX), SI
-	VMOVDQU64 Z0, (SI)(BX*1)
-	MOVQ      24(AX), SI
-	VMOVDQU64 Z0, (SI)(BX*1)
-	MOVQ      32(AX), SI
-	VMOVDQU64 Z0, (SI)(BX*1)
-	MOVQ      40(AX), SI
-	VMOVDQU64 Z0, (SI)(BX*1)
-	MOVQ      48(AX), SI
-	VMOVDQU64 Z0, (SI)(BX*1)
-	ADDQ      $+64, BX
-
-vectorTest265:
-	CMPQ BX, DX
-	JL   vector264
-	VZEROUPPER
-	RET
-
-unknown259:
-	UD2
-	RET
-
-case242:
-	MOVQ r+24(FP), SI
-	CMPQ SI, $+0
-	JE   case266
-	CMPQ SI, $+1
-	JNE  unknown267
-	JMP  vectorTest269
-
-vector268:
-	MOVQ      8(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z0
-	MOVQ      (CX), SI
-	VMOVDQU64 (SI)(BX*1), Z1
-	MOVQ      16(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z2
-	VPXORQ    Z1, Z2, Z1
-	VPXORQ    Z0, Z1, Z0
-	MOVQ      (AX), SI
-	VMOVDQU64 Z0, (SI)(BX*1)
-	ADDQ      $+64, BX
-
-vectorTest269:
-	CMPQ BX, DX
-	JL   vector268
-	VZEROUPPER
-	RET
-
-case266:
-	JMP vectorTest271
-
-vector270:
-	MOVQ      (CX), SI
-	VMOVDQU64 (SI)(BX*1), Z0
-	MOVQ      (AX), SI
-	VMOVDQU64 Z0, (SI)(BX*1)
-	MOVQ      8(AX), SI
-	VMOVDQU64 Z0, (SI)(BX*1)
-	MOVQ      16(AX), SI
-	VMOVDQU64 Z0, (SI)(BX*1)
-	ADDQ      $+64, BX
-
-vectorTest271:
-	CMPQ BX, DX
-	JL   vector270
-	VZEROUPPER
-	RET
-
-unknown267:
-	UD2
-	RET
-
-case243:
-	MOVQ r+24(FP), SI
-	CMPQ SI, $+0
-	JNE  unknown272
-	JMP  vectorTest274
-
-vector273:
-	MOVQ      (CX), SI
-	VMOVDQU64 (SI)(BX*1), Z0
-	MOVQ      (AX), SI
-	VMOVDQU64 Z0, (SI)(BX*1)
-	ADDQ      $+64, BX
-
-vectorTest274:
-	CMPQ BX, DX
-	JL   vector273
-	VZEROUPPER
-	RET
-
-unknown272:
-	UD2
-	RET
-
-unknown244:
-	UD2
-	RET
-
-case239:
-	MOVQ m+16(FP), SI
-	CMPQ SI, $+3
-	JE   case275
-	CMPQ SI, $+2
-	JE   case276
-	CMPQ SI, $+1
-	JE   case277
-	CMPQ SI, $+4
-	JNE  unknown278
-	MOVQ r+24(FP), SI
-	CMPQ SI, $+2
-	JE   case279
-	CMPQ SI, $+1
-	JE   case280
-	CMPQ SI, $+0
-	JE   case281
-	CMPQ SI, $+3
-	JNE  unknown282
-	JMP  vectorTest284
-
-vector283:
-	MOVQ      56(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z0
-	MOVQ      24(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z1
-	MOVQ      88(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z2
-	VPXORQ    Z1, Z2, Z1
-	MOVQ      8(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z2
-	MOVQ      72(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z3
-	VPXORQ    Z2, Z3, Z2
-	MOVQ      40(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z3
-	MOVQ      104(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z4
-	VPXORQ    Z3, Z4, Z3
-	VPXORQ    Z2, Z3, Z2
-	MOVQ      (CX), SI
-	VMOVDQU64 (SI)(BX*1), Z3
-	MOVQ      64(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z4
-	VPXORQ    Z3, Z4, Z3
-	MOVQ      32(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z4
-	MOVQ      96(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z5
-	VPXORQ    Z4, Z5, Z4
-	VPXORQ    Z3, Z4, Z3
-	MOVQ      16(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z4
-	MOVQ      80(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z5
-	VPXORQ    Z4, Z5, Z4
-	MOVQ      48(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z5
-	MOVQ      112(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z6
-	VPXORQ    Z5, Z6, Z5
-	VPXORQ    Z4, Z5, Z4
-	VPXORQ    Z3, Z4, Z3
-	VPXORQ    Z2, Z3, Z2
-	VPXORQ    Z1, Z2, Z1
-	VPXORQ    Z0, Z1, Z0
-	MOVQ      (AX), SI
-	VMOVNTDQ  Z0, (SI)(BX*1)
-	ADDQ      $+64, BX
-
-vectorTest284:
-	CMPQ BX, DX
-	JL   vector283
-	VZEROUPPER
-	RET
-
-case279:
-	JMP vectorTest286
-
-vector285:
-	MOVQ      24(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z0
-	MOVQ      8(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z1
-	MOVQ      40(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z2
-	VPXORQ    Z1, Z2, Z3
-	MOVQ      (CX), SI
-	VMOVDQU64 (SI)(BX*1), Z4
-	MOVQ      32(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z5
-	VPXORQ    Z4, Z5, Z6
-	MOVQ      16(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z7
-	MOVQ      48(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z8
-	VPXORQ    Z7, Z8, Z9
-	VPXORQ    Z6, Z9, Z6
-	VPXORQ    Z3, Z6, Z3
-	VPXORQ    Z0, Z3, Z3
-	MOVQ      (AX), SI
-	VMOVNTDQ  Z3, (SI)(BX*1)
-	MOVQ      64(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z6
-	VPXORQ    Z1, Z6, Z1
-	MOVQ      56(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z6
-	VPXORQ    Z4, Z6, Z4
-	MOVQ      72(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z6
-	VPXORQ    Z7, Z6, Z6
-	VPXORQ    Z4, Z6, Z7
-	VPXORQ    Z1, Z7, Z7
-	VPXORQ    Z0, Z7, Z0
-	MOVQ      8(AX), SI
-	VMOVNTDQ  Z0, (SI)(BX*1)
-	MOVQ      80(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z0
-	VPXORQ    Z5, Z0, Z0
-	VPXORQ    Z4, Z0, Z0
-	VPXORQ    Z1, Z0, Z1
-	VPXORQ    Z2, Z1, Z1
-	MOVQ      16(AX), SI
-	VMOVNTDQ  Z1, (SI)(BX*1)
-	VPXORQ    Z6, Z0, Z1
-	VPXORQ    Z8, Z1, Z1
-	MOVQ      24(AX), SI
-	VMOVNTDQ  Z1, (SI)(BX*1)
-	VPXORQ    Z7, Z0, Z0
-	VPXORQ    Z3, Z0, Z0
-	MOVQ      32(AX), SI
-	VMOVNTDQ  Z0, (SI)(BX*1)
-	ADDQ      $+64, BX
-
-vectorTest286:
-	CMPQ BX, DX
-	JL   vector285
-	VZEROUPPER
-	RET
-
-case280:
-	JMP vectorTest288
-
-vector287:
-	MOVQ      8(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z0
-	MOVQ      (CX), SI
-	VMOVDQU64 (SI)(BX*1), Z1
-	MOVQ      16(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z2
-	VPXORQ    Z1, Z2, Z3
-	VPXORQ    Z0, Z3, Z3
-	MOVQ      (AX), SI
-	VMOVNTDQ  Z3, (SI)(BX*1)
-	MOVQ      24(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z4
-	VPXORQ    Z1, Z4, Z5
-	VPXORQ    Z0, Z5, Z6
-	MOVQ      8(AX), SI
-	VMOVNTDQ  Z6, (SI)(BX*1)
-	VPXORQ    Z2, Z5, Z7
-	MOVQ      16(AX), SI
-	VMOVNTDQ  Z7, (SI)(BX*1)
-	VPXORQ    Z3, Z5, Z5
-	MOVQ      24(AX), SI
-	VMOVNTDQ  Z5, (SI)(BX*1)
-	MOVQ      32(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z8
-	VPXORQ    Z1, Z8, Z1
-	VPXORQ    Z0, Z1, Z0
-	MOVQ      32(AX), SI
-	VMOVNTDQ  Z0, (SI)(BX*1)
-	VPXORQ    Z2, Z1, Z0
-	MOVQ      40(AX), SI
-	VMOVNTDQ  Z0, (SI)(BX*1)
-	VPXORQ    Z3, Z1, Z0
-	MOVQ      48(AX), SI
-	VMOVNTDQ  Z0, (SI)(BX*1)
-	VPXORQ    Z4, Z1, Z0
-	MOVQ      56(AX), SI
-	VMOVNTDQ  Z0, (SI)(BX*1)
-	VPXORQ    Z6, Z1, Z0
-	MOVQ      64(AX), SI
-	VMOVNTDQ  Z0, (SI)(BX*1)
-	VPXORQ    Z7, Z1, Z0
-	MOVQ      72(AX), SI
-	VMOVNTDQ  Z0, (SI)(BX*1)
-	VPXORQ    Z5, Z1, Z0
-	MOVQ      80(AX), SI
-	VMOVNTDQ  Z0, (SI)(BX*1)
-	ADDQ      $+64, BX
-
-vectorTest288:
-	CMPQ BX, DX
-	JL   vector287
-	VZEROUPPER
-	RET
-
-case281:
-	JMP vectorTest290
-
-vector289:
-	MOVQ      (CX), SI
-	VMOVDQU64 (SI)(BX*1), Z0
-	MOVQ      (AX), SI
-	VMOVNTDQ  Z0, (SI)(BX*1)
-	MOVQ      8(AX), SI
-	VMOVNTDQ  Z0, (SI)(BX*1)
-	MOVQ      16(AX), SI
-	VMOVNTDQ  Z0, (SI)(BX*1)
-	MOVQ      24(AX), SI
-	VMOVNTDQ  Z0, (SI)(BX*1)
-	MOVQ      32(AX), SI
-	VMOVNTDQ  Z0, (SI)(BX*1)
-	MOVQ      40(AX), SI
-	VMOVNTDQ  Z0, (SI)(BX*1)
-	MOVQ      48(AX), SI
-	VMOVNTDQ  Z0, (SI)(BX*1)
-	MOVQ      56(AX), SI
-	VMOVNTDQ  Z0, (SI)(BX*1)
-	MOVQ      64(AX), SI
-	VMOVNTDQ  Z0, (SI)(BX*1)
-	MOVQ      72(AX), SI
-	VMOVNTDQ  Z0, (SI)(BX*1)
-	MOVQ      80(AX), SI
-	VMOVNTDQ  Z0, (SI)(BX*1)
-	MOVQ      88(AX), SI
-	VMOVNTDQ  Z0, (SI)(BX*1)
-	MOVQ      96(AX), SI
-	VMOVNTDQ  Z0, (SI)(BX*1)
-	MOVQ      104(AX), SI
-	VMOVNTDQ  Z0, (SI)(BX*1)
-	MOVQ      112(AX), SI
-	VMOVNTDQ  Z0, (SI)(BX*1)
-	ADDQ      $+64, BX
-
-vectorTest290:
-	CMPQ BX, DX
-	JL   vector289
-	VZEROUPPER
-	RET
-
-unknown282:
-	UD2
-	RET
-
-case275:
-	MOVQ r+24(FP), SI
-	CMPQ SI, $+1
 	JE   case291
-	CMPQ SI, $+0
+	CMPQ SI, $+1
 	JE   case292
-	CMPQ SI, $+2
-	JNE  unknown293
-	JMP  vectorTest295
+	CMPQ SI, $+0
+	JE   case293
+	CMPQ SI, $+3
+	JNE  unknown294
+	LEAQ -64(DX), SI
+	JMP  vectorTest296
 
-vector294:
-	MOVQ      24(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z0
-	MOVQ      8(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z1
-	MOVQ      40(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z2
+vector295:
+	MOVQ      56(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z0
+	MOVQ      24(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z1
+	MOVQ      88(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z2
 	VPXORQ    Z1, Z2, Z1
-	MOVQ      (CX), SI
-	VMOVDQU64 (SI)(BX*1), Z2
-	MOVQ      32(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z3
+	MOVQ      8(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z2
+	MOVQ      72(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z3
 	VPXORQ    Z2, Z3, Z2
-	MOVQ      16(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z3
-	MOVQ      48(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z4
+	MOVQ      40(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z3
+	MOVQ      104(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z4
+	VPXORQ    Z3, Z4, Z3
+	VPXORQ    Z2, Z3, Z2
+	MOVQ      (CX), DI
+	VMOVDQU64 (DI)(BX*1), Z3
+	MOVQ      64(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z4
+	VPXORQ    Z3, Z4, Z3
+	MOVQ      32(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z4
+	MOVQ      96(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z5
+	VPXORQ    Z4, Z5, Z4
+	VPXORQ    Z3, Z4, Z3
+	MOVQ      16(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z4
+	MOVQ      80(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z5
+	VPXORQ    Z4, Z5, Z4
+	MOVQ      48(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z5
+	MOVQ      112(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z6
+	VPXORQ    Z5, Z6, Z5
+	VPXORQ    Z4, Z5, Z4
 	VPXORQ    Z3, Z4, Z3
 	VPXORQ    Z2, Z3, Z2
 	VPXORQ    Z1, Z2, Z1
 	VPXORQ    Z0, Z1, Z0
-	MOVQ      (AX), SI
-	VMOVNTDQ  Z0, (SI)(BX*1)
+	MOVQ      (AX), DI
+	VMOVDQU64 Z0, (DI)(BX*1)
 	ADDQ      $+64, BX
 
-vectorTest295:
+vectorTest296:
+	CMPQ SI, BX
+	JGE  vector295
 	CMPQ BX, DX
-	JL   vector294
+	JE   done297
+	MOVQ SI, BX
+	JMP  vector295
+
+done297:
 	VZEROUPPER
 	RET
 
 case291:
-	JMP vectorTest297
+	LEAQ -64(DX), SI
+	JMP  vectorTest299
 
-vector296:
-	MOVQ      8(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z0
-	MOVQ      (CX), SI
-	VMOVDQU64 (SI)(BX*1), Z1
-	MOVQ      16(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z2
+vector298:
+	MOVQ      24(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z0
+	MOVQ      8(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z1
+	MOVQ      40(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z2
 	VPXORQ    Z1, Z2, Z3
+	MOVQ      (CX), DI
+	VMOVDQU64 (DI)(BX*1), Z4
+	MOVQ      32(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z5
+	VPXORQ    Z4, Z5, Z6
+	MOVQ      16(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z7
+	MOVQ      48(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z8
+	VPXORQ    Z7, Z8, Z9
+	VPXORQ    Z6, Z9, Z6
+	VPXORQ    Z3, Z6, Z3
 	VPXORQ    Z0, Z3, Z3
-	MOVQ      (AX), SI
-	VMOVNTDQ  Z3, (SI)(BX*1)
-	MOVQ      24(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z4
-	VPXORQ    Z1, Z4, Z1
-	VPXORQ    Z0, Z1, Z0
-	MOVQ      8(AX), SI
-	VMOVNTDQ  Z0, (SI)(BX*1)
-	VPXORQ    Z2, Z1, Z0
-	MOVQ      16(AX), SI
-	VMOVNTDQ  Z0, (SI)(BX*1)
-	VPXORQ    Z3, Z1, Z0
-	MOVQ      24(AX), SI
-	VMOVNTDQ  Z0, (SI)(BX*1)
+	MOVQ      (AX), DI
+	VMOVDQU64 Z3, (DI)(BX*1)
+	MOVQ      64(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z6
+	VPXORQ    Z1, Z6, Z1
+	MOVQ      56(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z6
+	VPXORQ    Z4, Z6, Z4
+	MOVQ      72(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z6
+	VPXORQ    Z7, Z6, Z6
+	VPXORQ    Z4, Z6, Z7
+	VPXORQ    Z1, Z7, Z7
+	VPXORQ    Z0, Z7, Z0
+	MOVQ      8(AX), DI
+	VMOVDQU64 Z0, (DI)(BX*1)
+	MOVQ      80(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z0
+	VPXORQ    Z5, Z0, Z0
+	VPXORQ    Z4, Z0, Z0
+	VPXORQ    Z1, Z0, Z1
+	VPXORQ    Z2, Z1, Z1
+	MOVQ      16(AX), DI
+	VMOVDQU64 Z1, (DI)(BX*1)
+	VPXORQ    Z6, Z0, Z1
+	VPXORQ    Z8, Z1, Z1
+	MOVQ      24(AX), DI
+	VMOVDQU64 Z1, (DI)(BX*1)
+	VPXORQ    Z7, Z0, Z0
+	VPXORQ    Z3, Z0, Z0
+	MOVQ      32(AX), DI
+	VMOVDQU64 Z0, (DI)(BX*1)
 	ADDQ      $+64, BX
 
-vectorTest297:
+vectorTest299:
+	CMPQ SI, BX
+	JGE  vector298
 	CMPQ BX, DX
-	JL   vector296
+	JE   done300
+	MOVQ SI, BX
+	JMP  vector298
+
+done300:
 	VZEROUPPER
 	RET
 
 case292:
-	JMP vectorTest299
+	LEAQ -64(DX), SI
+	JMP  vectorTest302
 
-vector298:
-	MOVQ      (CX), SI
-	VMOVDQU64 (SI)(BX*1), Z0
-	MOVQ      (AX), SI
-	VMOVNTDQ  Z0, (SI)(BX*1)
-	MOVQ      8(AX), SI
-	VMOVNTDQ  Z0, (SI)(BX*1)
-	MOVQ      16(AX), SI
-	VMOVNTDQ  Z0, (SI)(BX*1)
-	MOVQ      24(AX), SI
-	VMOVNTDQ  Z0, (SI)(BX*1)
-	MOVQ      32(AX), SI
-	VMOVNTDQ  Z0, (SI)(BX*1)
-	MOVQ      40(AX), SI
-	VMOVNTDQ  Z0, (SI)(BX*1)
-	MOVQ      48(AX), SI
-	VMOVNTDQ  Z0, (SI)(BX*1)
-	ADDQ      $+64, BX
-
-vectorTest299:
-	CMPQ BX, DX
-	JL   vector298
-	VZEROUPPER
-	RET
-
-unknown293:
-	UD2
-	RET
-
-case276:
-	MOVQ r+24(FP), SI
-	CMPQ SI, $+0
-	JE   case300
-	CMPQ SI, $+1
-	JNE  unknown301
-	JMP  vectorTest303
-
-vector302:
-	MOVQ      8(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z0
-	MOVQ      (CX), SI
-	VMOVDQU64 (SI)(BX*1), Z1
-	MOVQ      16(CX), SI
-	VMOVDQU64 (SI)(BX*1), Z2
-	VPXORQ    Z1, Z2, Z1
+vector301:
+	MOVQ      8(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z0
+	MOVQ      (CX), DI
+	VMOVDQU64 (DI)(BX*1), Z1
+	MOVQ      16(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z2
+	VPXORQ    Z1, Z2, Z3
+	VPXORQ    Z0, Z3, Z3
+	MOVQ      (AX), DI
+	VMOVDQU64 Z3, (DI)(BX*1)
+	MOVQ      24(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z4
+	VPXORQ    Z1, Z4, Z5
+	VPXORQ    Z0, Z5, Z6
+	MOVQ      8(AX), DI
+	VMOVDQU64 Z6, (DI)(BX*1)
+	VPXORQ    Z2, Z5, Z7
+	MOVQ      16(AX), DI
+	VMOVDQU64 Z7, (DI)(BX*1)
+	VPXORQ    Z3, Z5, Z5
+	MOVQ      24(AX), DI
+	VMOVDQU64 Z5, (DI)(BX*1)
+	MOVQ      32(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z8
+	VPXORQ    Z1, Z8, Z1
 	VPXORQ    Z0, Z1, Z0
-	MOVQ      (AX), SI
-	VMOVNTDQ  Z0, (SI)(BX*1)
+	MOVQ      32(AX), DI
+	VMOVDQU64 Z0, (DI)(BX*1)
+	VPXORQ    Z2, Z1, Z0
+	MOVQ      40(AX), DI
+	VMOVDQU64 Z0, (DI)(BX*1)
+	VPXORQ    Z3, Z1, Z0
+	MOVQ      48(AX), DI
+	VMOVDQU64 Z0, (DI)(BX*1)
+	VPXORQ    Z4, Z1, Z0
+	MOVQ      56(AX), DI
+	VMOVDQU64 Z0, (DI)(BX*1)
+	VPXORQ    Z6, Z1, Z0
+	MOVQ      64(AX), DI
+	VMOVDQU64 Z0, (DI)(BX*1)
+	VPXORQ    Z7, Z1, Z0
+	MOVQ      72(AX), DI
+	VMOVDQU64 Z0, (DI)(BX*1)
+	VPXORQ    Z5, Z1, Z0
+	MOVQ      80(AX), DI
+	VMOVDQU64 Z0, (DI)(BX*1)
 	ADDQ      $+64, BX
 
-vectorTest303:
+vectorTest302:
+	CMPQ SI, BX
+	JGE  vector301
 	CMPQ BX, DX
-	JL   vector302
+	JE   done303
+	MOVQ SI, BX
+	JMP  vector301
+
+done303:
 	VZEROUPPER
 	RET
 
-case300:
-	JMP vectorTest305
+case293:
+	LEAQ -64(DX), SI
+	JMP  vectorTest305
 
 vector304:
-	MOVQ      (CX), SI
-	VMOVDQU64 (SI)(BX*1), Z0
-	MOVQ      (AX), SI
-	VMOVNTDQ  Z0, (SI)(BX*1)
-	MOVQ      8(AX), SI
-	VMOVNTDQ  Z0, (SI)(BX*1)
-	MOVQ      16(AX), SI
-	VMOVNTDQ  Z0, (SI)(BX*1)
+	MOVQ      (CX), DI
+	VMOVDQU64 (DI)(BX*1), Z0
+	MOVQ      (AX), DI
+	VMOVDQU64 Z0, (DI)(BX*1)
+	MOVQ      8(AX), DI
+	VMOVDQU64 Z0, (DI)(BX*1)
+	MOVQ      16(AX), DI
+	VMOVDQU64 Z0, (DI)(BX*1)
+	MOVQ      24(AX), DI
+	VMOVDQU64 Z0, (DI)(BX*1)
+	MOVQ      32(AX), DI
+	VMOVDQU64 Z0, (DI)(BX*1)
+	MOVQ      40(AX), DI
+	VMOVDQU64 Z0, (DI)(BX*1)
+	MOVQ      48(AX), DI
+	VMOVDQU64 Z0, (DI)(BX*1)
+	MOVQ      56(AX), DI
+	VMOVDQU64 Z0, (DI)(BX*1)
+	MOVQ      64(AX), DI
+	VMOVDQU64 Z0, (DI)(BX*1)
+	MOVQ      72(AX), DI
+	VMOVDQU64 Z0, (DI)(BX*1)
+	MOVQ      80(AX), DI
+	VMOVDQU64 Z0, (DI)(BX*1)
+	MOVQ      88(AX), DI
+	VMOVDQU64 Z0, (DI)(BX*1)
+	MOVQ      96(AX), DI
+	VMOVDQU64 Z0, (DI)(BX*1)
+	MOVQ      104(AX), DI
+	VMOVDQU64 Z0, (DI)(BX*1)
+	MOVQ      112(AX), DI
+	VMOVDQU64 Z0, (DI)(BX*1)
 	ADDQ      $+64, BX
 
 vectorTest305:
+	CMPQ SI, BX
+	JGE  vector304
 	CMPQ BX, DX
-	JL   vector304
+	JE   done306
+	MOVQ SI, BX
+	JMP  vector304
+
+done306:
 	VZEROUPPER
 	RET
 
-unknown301:
+unknown294:
 	UD2
 	RET
 
-case277:
+case287:
 	MOVQ r+24(FP), SI
+	CMPQ SI, $+1
+	JE   case307
 	CMPQ SI, $+0
-	JNE  unknown306
-	JMP  vectorTest308
+	JE   case308
+	CMPQ SI, $+2
+	JNE  unknown309
+	LEAQ -64(DX), SI
+	JMP  vectorTest311
 
-vector307:
-	MOVQ      (CX), SI
-	VMOVDQU64 (SI)(BX*1), Z0
-	MOVQ      (AX), SI
-	VMOVNTDQ  Z0, (SI)(BX*1)
+vector310:
+	MOVQ      24(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z0
+	MOVQ      8(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z1
+	MOVQ      40(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z2
+	VPXORQ    Z1, Z2, Z1
+	MOVQ      (CX), DI
+	VMOVDQU64 (DI)(BX*1), Z2
+	MOVQ      32(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z3
+	VPXORQ    Z2, Z3, Z2
+	MOVQ      16(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z3
+	MOVQ      48(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z4
+	VPXORQ    Z3, Z4, Z3
+	VPXORQ    Z2, Z3, Z2
+	VPXORQ    Z1, Z2, Z1
+	VPXORQ    Z0, Z1, Z0
+	MOVQ      (AX), DI
+	VMOVDQU64 Z0, (DI)(BX*1)
 	ADDQ      $+64, BX
 
-vectorTest308:
+vectorTest311:
+	CMPQ SI, BX
+	JGE  vector310
 	CMPQ BX, DX
-	JL   vector307
+	JE   done312
+	MOVQ SI, BX
+	JMP  vector310
+
+done312:
 	VZEROUPPER
 	RET
 
-unknown306:
+case307:
+	LEAQ -64(DX), SI
+	JMP  vectorTest314
+
+vector313:
+	MOVQ      8(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z0
+	MOVQ      (CX), DI
+	VMOVDQU64 (DI)(BX*1), Z1
+	MOVQ      16(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z2
+	VPXORQ    Z1, Z2, Z3
+	VPXORQ    Z0, Z3, Z3
+	MOVQ      (AX), DI
+	VMOVDQU64 Z3, (DI)(BX*1)
+	MOVQ      24(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z4
+	VPXORQ    Z1, Z4, Z1
+	VPXORQ    Z0, Z1, Z0
+	MOVQ      8(AX), DI
+	VMOVDQU64 Z0, (DI)(BX*1)
+	VPXORQ    Z2, Z1, Z0
+	MOVQ      16(AX), DI
+	VMOVDQU64 Z0, (DI)(BX*1)
+	VPXORQ    Z3, Z1, Z0
+	MOVQ      24(AX), DI
+	VMOVDQU64 Z0, (DI)(BX*1)
+	ADDQ      $+64, BX
+
+vectorTest314:
+	CMPQ SI, BX
+	JGE  vector313
+	CMPQ BX, DX
+	JE   done315
+	MOVQ SI, BX
+	JMP  vector313
+
+done315:
+	VZEROUPPER
+	RET
+
+case308:
+	LEAQ -64(DX), SI
+	JMP  vectorTest317
+
+vector316:
+	MOVQ      (CX), DI
+	VMOVDQU64 (DI)(BX*1), Z0
+	MOVQ      (AX), DI
+	VMOVDQU64 Z0, (DI)(BX*1)
+	MOVQ      8(AX), DI
+	VMOVDQU64 Z0, (DI)(BX*1)
+	MOVQ      16(AX), DI
+	VMOVDQU64 Z0, (DI)(BX*1)
+	MOVQ      24(AX), DI
+	VMOVDQU64 Z0, (DI)(BX*1)
+	MOVQ      32(AX), DI
+	VMOVDQU64 Z0, (DI)(BX*1)
+	MOVQ      40(AX), DI
+	VMOVDQU64 Z0, (DI)(BX*1)
+	MOVQ      48(AX), DI
+	VMOVDQU64 Z0, (DI)(BX*1)
+	ADDQ      $+64, BX
+
+vectorTest317:
+	CMPQ SI, BX
+	JGE  vector316
+	CMPQ BX, DX
+	JE   done318
+	MOVQ SI, BX
+	JMP  vector316
+
+done318:
+	VZEROUPPER
+	RET
+
+unknown309:
 	UD2
 	RET
 
-unknown278:
+case288:
+	MOVQ r+24(FP), SI
+	CMPQ SI, $+0
+	JE   case319
+	CMPQ SI, $+1
+	JNE  unknown320
+	LEAQ -64(DX), SI
+	JMP  vectorTest322
+
+vector321:
+	MOVQ      8(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z0
+	MOVQ      (CX), DI
+	VMOVDQU64 (DI)(BX*1), Z1
+	MOVQ      16(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z2
+	VPXORQ    Z1, Z2, Z1
+	VPXORQ    Z0, Z1, Z0
+	MOVQ      (AX), DI
+	VMOVDQU64 Z0, (DI)(BX*1)
+	ADDQ      $+64, BX
+
+vectorTest322:
+	CMPQ SI, BX
+	JGE  vector321
+	CMPQ BX, DX
+	JE   done323
+	MOVQ SI, BX
+	JMP  vector321
+
+done323:
+	VZEROUPPER
+	RET
+
+case319:
+	LEAQ -64(DX), SI
+	JMP  vectorTest325
+
+vector324:
+	MOVQ      (CX), DI
+	VMOVDQU64 (DI)(BX*1), Z0
+	MOVQ      (AX), DI
+	VMOVDQU64 Z0, (DI)(BX*1)
+	MOVQ      8(AX), DI
+	VMOVDQU64 Z0, (DI)(BX*1)
+	MOVQ      16(AX), DI
+	VMOVDQU64 Z0, (DI)(BX*1)
+	ADDQ      $+64, BX
+
+vectorTest325:
+	CMPQ SI, BX
+	JGE  vector324
+	CMPQ BX, DX
+	JE   done326
+	MOVQ SI, BX
+	JMP  vector324
+
+done326:
+	VZEROUPPER
+	RET
+
+unknown320:
 	UD2
 	RET
 
-unknown240:
+case289:
+	MOVQ r+24(FP), SI
+	CMPQ SI, $+0
+	JNE  unknown327
+	LEAQ -64(DX), SI
+	JMP  vectorTest329
+
+vector328:
+	MOVQ      (CX), DI
+	VMOVDQU64 (DI)(BX*1), Z0
+	MOVQ      (AX), DI
+	VMOVDQU64 Z0, (DI)(BX*1)
+	ADDQ      $+64, BX
+
+vectorTest329:
+	CMPQ SI, BX
+	JGE  vector328
+	CMPQ BX, DX
+	JE   done330
+	MOVQ SI, BX
+	JMP  vector328
+
+done330:
+	VZEROUPPER
+	RET
+
+unknown327:
+	UD2
+	RET
+
+unknown290:
+	UD2
+	RET
+
+case285:
+	MOVQ m+16(FP), SI
+	CMPQ SI, $+3
+	JE   case331
+	CMPQ SI, $+2
+	JE   case332
+	CMPQ SI, $+1
+	JE   case333
+	CMPQ SI, $+4
+	JNE  unknown334
+	MOVQ r+24(FP), SI
+	CMPQ SI, $+2
+	JE   case335
+	CMPQ SI, $+1
+	JE   case336
+	CMPQ SI, $+0
+	JE   case337
+	CMPQ SI, $+3
+	JNE  unknown338
+	LEAQ -64(DX), SI
+	JMP  vectorTest340
+
+vector339:
+	MOVQ      56(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z0
+	MOVQ      24(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z1
+	MOVQ      88(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z2
+	VPXORQ    Z1, Z2, Z1
+	MOVQ      8(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z2
+	MOVQ      72(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z3
+	VPXORQ    Z2, Z3, Z2
+	MOVQ      40(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z3
+	MOVQ      104(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z4
+	VPXORQ    Z3, Z4, Z3
+	VPXORQ    Z2, Z3, Z2
+	MOVQ      (CX), DI
+	VMOVDQU64 (DI)(BX*1), Z3
+	MOVQ      64(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z4
+	VPXORQ    Z3, Z4, Z3
+	MOVQ      32(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z4
+	MOVQ      96(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z5
+	VPXORQ    Z4, Z5, Z4
+	VPXORQ    Z3, Z4, Z3
+	MOVQ      16(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z4
+	MOVQ      80(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z5
+	VPXORQ    Z4, Z5, Z4
+	MOVQ      48(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z5
+	MOVQ      112(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z6
+	VPXORQ    Z5, Z6, Z5
+	VPXORQ    Z4, Z5, Z4
+	VPXORQ    Z3, Z4, Z3
+	VPXORQ    Z2, Z3, Z2
+	VPXORQ    Z1, Z2, Z1
+	VPXORQ    Z0, Z1, Z0
+	MOVQ      (AX), DI
+	VMOVNTDQ  Z0, (DI)(BX*1)
+	ADDQ      $+64, BX
+
+vectorTest340:
+	CMPQ SI, BX
+	JGE  vector339
+	CMPQ BX, DX
+	JE   done341
+	MOVQ SI, BX
+	JMP  vector339
+
+done341:
+	VZEROUPPER
+	RET
+
+case335:
+	LEAQ -64(DX), SI
+	JMP  vectorTest343
+
+vector342:
+	MOVQ      24(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z0
+	MOVQ      8(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z1
+	MOVQ      40(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z2
+	VPXORQ    Z1, Z2, Z3
+	MOVQ      (CX), DI
+	VMOVDQU64 (DI)(BX*1), Z4
+	MOVQ      32(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z5
+	VPXORQ    Z4, Z5, Z6
+	MOVQ      16(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z7
+	MOVQ      48(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z8
+	VPXORQ    Z7, Z8, Z9
+	VPXORQ    Z6, Z9, Z6
+	VPXORQ    Z3, Z6, Z3
+	VPXORQ    Z0, Z3, Z3
+	MOVQ      (AX), DI
+	VMOVNTDQ  Z3, (DI)(BX*1)
+	MOVQ      64(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z6
+	VPXORQ    Z1, Z6, Z1
+	MOVQ      56(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z6
+	VPXORQ    Z4, Z6, Z4
+	MOVQ      72(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z6
+	VPXORQ    Z7, Z6, Z6
+	VPXORQ    Z4, Z6, Z7
+	VPXORQ    Z1, Z7, Z7
+	VPXORQ    Z0, Z7, Z0
+	MOVQ      8(AX), DI
+	VMOVNTDQ  Z0, (DI)(BX*1)
+	MOVQ      80(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z0
+	VPXORQ    Z5, Z0, Z0
+	VPXORQ    Z4, Z0, Z0
+	VPXORQ    Z1, Z0, Z1
+	VPXORQ    Z2, Z1, Z1
+	MOVQ      16(AX), DI
+	VMOVNTDQ  Z1, (DI)(BX*1)
+	VPXORQ    Z6, Z0, Z1
+	VPXORQ    Z8, Z1, Z1
+	MOVQ      24(AX), DI
+	VMOVNTDQ  Z1, (DI)(BX*1)
+	VPXORQ    Z7, Z0, Z0
+	VPXORQ    Z3, Z0, Z0
+	MOVQ      32(AX), DI
+	VMOVNTDQ  Z0, (DI)(BX*1)
+	ADDQ      $+64, BX
+
+vectorTest343:
+	CMPQ SI, BX
+	JGE  vector342
+	CMPQ BX, DX
+	JE   done344
+	MOVQ SI, BX
+	JMP  vector342
+
+done344:
+	VZEROUPPER
+	RET
+
+case336:
+	LEAQ -64(DX), SI
+	JMP  vectorTest346
+
+vector345:
+	MOVQ      8(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z0
+	MOVQ      (CX), DI
+	VMOVDQU64 (DI)(BX*1), Z1
+	MOVQ      16(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z2
+	VPXORQ    Z1, Z2, Z3
+	VPXORQ    Z0, Z3, Z3
+	MOVQ      (AX), DI
+	VMOVNTDQ  Z3, (DI)(BX*1)
+	MOVQ      24(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z4
+	VPXORQ    Z1, Z4, Z5
+	VPXORQ    Z0, Z5, Z6
+	MOVQ      8(AX), DI
+	VMOVNTDQ  Z6, (DI)(BX*1)
+	VPXORQ    Z2, Z5, Z7
+	MOVQ      16(AX), DI
+	VMOVNTDQ  Z7, (DI)(BX*1)
+	VPXORQ    Z3, Z5, Z5
+	MOVQ      24(AX), DI
+	VMOVNTDQ  Z5, (DI)(BX*1)
+	MOVQ      32(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z8
+	VPXORQ    Z1, Z8, Z1
+	VPXORQ    Z0, Z1, Z0
+	MOVQ      32(AX), DI
+	VMOVNTDQ  Z0, (DI)(BX*1)
+	VPXORQ    Z2, Z1, Z0
+	MOVQ      40(AX), DI
+	VMOVNTDQ  Z0, (DI)(BX*1)
+	VPXORQ    Z3, Z1, Z0
+	MOVQ      48(AX), DI
+	VMOVNTDQ  Z0, (DI)(BX*1)
+	VPXORQ    Z4, Z1, Z0
+	MOVQ      56(AX), DI
+	VMOVNTDQ  Z0, (DI)(BX*1)
+	VPXORQ    Z6, Z1, Z0
+	MOVQ      64(AX), DI
+	VMOVNTDQ  Z0, (DI)(BX*1)
+	VPXORQ    Z7, Z1, Z0
+	MOVQ      72(AX), DI
+	VMOVNTDQ  Z0, (DI)(BX*1)
+	VPXORQ    Z5, Z1, Z0
+	MOVQ      80(AX), DI
+	VMOVNTDQ  Z0, (DI)(BX*1)
+	ADDQ      $+64, BX
+
+vectorTest346:
+	CMPQ SI, BX
+	JGE  vector345
+	CMPQ BX, DX
+	JE   done347
+	MOVQ SI, BX
+	JMP  vector345
+
+done347:
+	VZEROUPPER
+	RET
+
+case337:
+	LEAQ -64(DX), SI
+	JMP  vectorTest349
+
+vector348:
+	MOVQ      (CX), DI
+	VMOVDQU64 (DI)(BX*1), Z0
+	MOVQ      (AX), DI
+	VMOVNTDQ  Z0, (DI)(BX*1)
+	MOVQ      8(AX), DI
+	VMOVNTDQ  Z0, (DI)(BX*1)
+	MOVQ      16(AX), DI
+	VMOVNTDQ  Z0, (DI)(BX*1)
+	MOVQ      24(AX), DI
+	VMOVNTDQ  Z0, (DI)(BX*1)
+	MOVQ      32(AX), DI
+	VMOVNTDQ  Z0, (DI)(BX*1)
+	MOVQ      40(AX), DI
+	VMOVNTDQ  Z0, (DI)(BX*1)
+	MOVQ      48(AX), DI
+	VMOVNTDQ  Z0, (DI)(BX*1)
+	MOVQ      56(AX), DI
+	VMOVNTDQ  Z0, (DI)(BX*1)
+	MOVQ      64(AX), DI
+	VMOVNTDQ  Z0, (DI)(BX*1)
+	MOVQ      72(AX), DI
+	VMOVNTDQ  Z0, (DI)(BX*1)
+	MOVQ      80(AX), DI
+	VMOVNTDQ  Z0, (DI)(BX*1)
+	MOVQ      88(AX), DI
+	VMOVNTDQ  Z0, (DI)(BX*1)
+	MOVQ      96(AX), DI
+	VMOVNTDQ  Z0, (DI)(BX*1)
+	MOVQ      104(AX), DI
+	VMOVNTDQ  Z0, (DI)(BX*1)
+	MOVQ      112(AX), DI
+	VMOVNTDQ  Z0, (DI)(BX*1)
+	ADDQ      $+64, BX
+
+vectorTest349:
+	CMPQ SI, BX
+	JGE  vector348
+	CMPQ BX, DX
+	JE   done350
+	MOVQ SI, BX
+	JMP  vector348
+
+done350:
+	VZEROUPPER
+	RET
+
+unknown338:
+	UD2
+	RET
+
+case331:
+	MOVQ r+24(FP), SI
+	CMPQ SI, $+1
+	JE   case351
+	CMPQ SI, $+0
+	JE   case352
+	CMPQ SI, $+2
+	JNE  unknown353
+	LEAQ -64(DX), SI
+	JMP  vectorTest355
+
+vector354:
+	MOVQ      24(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z0
+	MOVQ      8(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z1
+	MOVQ      40(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z2
+	VPXORQ    Z1, Z2, Z1
+	MOVQ      (CX), DI
+	VMOVDQU64 (DI)(BX*1), Z2
+	MOVQ      32(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z3
+	VPXORQ    Z2, Z3, Z2
+	MOVQ      16(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z3
+	MOVQ      48(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z4
+	VPXORQ    Z3, Z4, Z3
+	VPXORQ    Z2, Z3, Z2
+	VPXORQ    Z1, Z2, Z1
+	VPXORQ    Z0, Z1, Z0
+	MOVQ      (AX), DI
+	VMOVNTDQ  Z0, (DI)(BX*1)
+	ADDQ      $+64, BX
+
+vectorTest355:
+	CMPQ SI, BX
+	JGE  vector354
+	CMPQ BX, DX
+	JE   done356
+	MOVQ SI, BX
+	JMP  vector354
+
+done356:
+	VZEROUPPER
+	RET
+
+case351:
+	LEAQ -64(DX), SI
+	JMP  vectorTest358
+
+vector357:
+	MOVQ      8(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z0
+	MOVQ      (CX), DI
+	VMOVDQU64 (DI)(BX*1), Z1
+	MOVQ      16(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z2
+	VPXORQ    Z1, Z2, Z3
+	VPXORQ    Z0, Z3, Z3
+	MOVQ      (AX), DI
+	VMOVNTDQ  Z3, (DI)(BX*1)
+	MOVQ      24(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z4
+	VPXORQ    Z1, Z4, Z1
+	VPXORQ    Z0, Z1, Z0
+	MOVQ      8(AX), DI
+	VMOVNTDQ  Z0, (DI)(BX*1)
+	VPXORQ    Z2, Z1, Z0
+	MOVQ      16(AX), DI
+	VMOVNTDQ  Z0, (DI)(BX*1)
+	VPXORQ    Z3, Z1, Z0
+	MOVQ      24(AX), DI
+	VMOVNTDQ  Z0, (DI)(BX*1)
+	ADDQ      $+64, BX
+
+vectorTest358:
+	CMPQ SI, BX
+	JGE  vector357
+	CMPQ BX, DX
+	JE   done359
+	MOVQ SI, BX
+	JMP  vector357
+
+done359:
+	VZEROUPPER
+	RET
+
+case352:
+	LEAQ -64(DX), SI
+	JMP  vectorTest361
+
+vector360:
+	MOVQ      (CX), DI
+	VMOVDQU64 (DI)(BX*1), Z0
+	MOVQ      (AX), DI
+	VMOVNTDQ  Z0, (DI)(BX*1)
+	MOVQ      8(AX), DI
+	VMOVNTDQ  Z0, (DI)(BX*1)
+	MOVQ      16(AX), DI
+	VMOVNTDQ  Z0, (DI)(BX*1)
+	MOVQ      24(AX), DI
+	VMOVNTDQ  Z0, (DI)(BX*1)
+	MOVQ      32(AX), DI
+	VMOVNTDQ  Z0, (DI)(BX*1)
+	MOVQ      40(AX), DI
+	VMOVNTDQ  Z0, (DI)(BX*1)
+	MOVQ      48(AX), DI
+	VMOVNTDQ  Z0, (DI)(BX*1)
+	ADDQ      $+64, BX
+
+vectorTest361:
+	CMPQ SI, BX
+	JGE  vector360
+	CMPQ BX, DX
+	JE   done362
+	MOVQ SI, BX
+	JMP  vector360
+
+done362:
+	VZEROUPPER
+	RET
+
+unknown353:
+	UD2
+	RET
+
+case332:
+	MOVQ r+24(FP), SI
+	CMPQ SI, $+0
+	JE   case363
+	CMPQ SI, $+1
+	JNE  unknown364
+	LEAQ -64(DX), SI
+	JMP  vectorTest366
+
+vector365:
+	MOVQ      8(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z0
+	MOVQ      (CX), DI
+	VMOVDQU64 (DI)(BX*1), Z1
+	MOVQ      16(CX), DI
+	VMOVDQU64 (DI)(BX*1), Z2
+	VPXORQ    Z1, Z2, Z1
+	VPXORQ    Z0, Z1, Z0
+	MOVQ      (AX), DI
+	VMOVNTDQ  Z0, (DI)(BX*1)
+	ADDQ      $+64, BX
+
+vectorTest366:
+	CMPQ SI, BX
+	JGE  vector365
+	CMPQ BX, DX
+	JE   done367
+	MOVQ SI, BX
+	JMP  vector365
+
+done367:
+	VZEROUPPER
+	RET
+
+case363:
+	LEAQ -64(DX), SI
+	JMP  vectorTest369
+
+vector368:
+	MOVQ      (CX), DI
+	VMOVDQU64 (DI)(BX*1), Z0
+	MOVQ      (AX), DI
+	VMOVNTDQ  Z0, (DI)(BX*1)
+	MOVQ      8(AX), DI
+	VMOVNTDQ  Z0, (DI)(BX*1)
+	MOVQ      16(AX), DI
+	VMOVNTDQ  Z0, (DI)(BX*1)
+	ADDQ      $+64, BX
+
+vectorTest369:
+	CMPQ SI, BX
+	JGE  vector368
+	CMPQ BX, DX
+	JE   done370
+	MOVQ SI, BX
+	JMP  vector368
+
+done370:
+	VZEROUPPER
+	RET
+
+unknown364:
+	UD2
+	RET
+
+case333:
+	MOVQ r+24(FP), SI
+	CMPQ SI, $+0
+	JNE  unknown371
+	LEAQ -64(DX), SI
+	JMP  vectorTest373
+
+vector372:
+	MOVQ      (CX), DI
+	VMOVDQU64 (DI)(BX*1), Z0
+	MOVQ      (AX), DI
+	VMOVNTDQ  Z0, (DI)(BX*1)
+	ADDQ      $+64, BX
+
+vectorTest373:
+	CMPQ SI, BX
+	JGE  vector372
+	CMPQ BX, DX
+	JE   done374
+	MOVQ SI, BX
+	JMP  vector372
+
+done374:
+	VZEROUPPER
+	RET
+
+unknown371:
+	UD2
+	RET
+
+unknown334:
+	UD2
+	RET
+
+unknown286:
 	UD2
 	RET
 
 // func sumRunsAVX2(to *byte, from **byte, count int, n int, stores int)
 // Requires: AVX, AVX2
 TEXT ·sumRunsAVX2(SB), $0-40
-	MOVQ count+16(FP), AX
-	MOVQ to+0(FP), CX
-	MOVQ from+8(FP), DX
-	MOVQ n+24(FP), BX
-	XORL SI, SI
-	MOVQ stores+32(FP), DI
-	CMPQ DI, $+1
-	JE   case309
-	CMPQ DI, $+0
-	JNE  unknown310
-	LEAQ -255(BX), DI
-	JMP  sumTest312
+	MOVQ         count+16(FP), AX
+	MOVQ         to+0(FP), CX
+	MOVQ         from+8(FP), DX
+	MOVQ         n+24(FP), BX
+	XORL         SI, SI
+	MOVQ         stores+32(FP), DI
+	CMPQ         DI, $+1
+	JE           case375
+	CMPQ         DI, $+0
+	JNE          unknown376
+	VPBROADCASTQ word0<>+0(SB), Y0
+	LEAQ         -32(BX), DI
+	MOVQ         BX, R8
+	ANDQ         $+31, R8
+	CMPQ         R8, $+0
+	JE           whole377
+	XORL         R8, R8
+	MOVQ         (DX)(R8*8), R8
+	ADDQ         DI, R8
+	VMOVDQU      (R8), Y0
+	MOVQ         $0x00000001, R8
+	JMP          runTest379
 
-sum311:
-	MOVQ    (DX), R8
-	VMOVDQU (R8)(SI*1), Y0
-	VMOVDQU 32(R8)(SI*1), Y1
-	VMOVDQU 64(R8)(SI*1), Y2
-	VMOVDQU 96(R8)(SI*1), Y3
-	VMOVDQU 128(R8)(SI*1), Y4
-	VMOVDQU 160(R8)(SI*1), Y5
-	VMOVDQU 192(R8)(SI*1), Y6
-	VMOVDQU 224(R8)(SI*1), Y7
-	MOVQ    $0x00000001, R8
-	JMP     runTest314
-
-run313:
+run378:
 	MOVQ  (DX)(R8*8), R9
-	ADDQ  SI, R9
+	ADDQ  DI, R9
 	VPXOR (R9), Y0, Y0
-	VPXOR 32(R9), Y1, Y1
-	VPXOR 64(R9), Y2, Y2
-	VPXOR 96(R9), Y3, Y3
-	VPXOR 128(R9), Y4, Y4
-	VPXOR 160(R9), Y5, Y5
-	VPXOR 192(R9), Y6, Y6
-	VPXOR 224(R9), Y7, Y7
 	ADDQ  $+1, R8
 
-runTest314:
+runTest379:
 	CMPQ    R8, AX
-	JL      run313
-	VMOVDQU Y0, (CX)(SI*1)
-	VMOVDQU Y1, 32(CX)(SI*1)
-	VMOVDQU Y2, 64(CX)(SI*1)
-	VMOVDQU Y3, 96(CX)(SI*1)
-	VMOVDQU Y4, 128(CX)(SI*1)
-	VMOVDQU Y5, 160(CX)(SI*1)
-	VMOVDQU Y6, 192(CX)(SI*1)
-	VMOVDQU Y7, 224(CX)(SI*1)
+	JL      run378
+	VMOVDQU Y0, Y0
+
+whole377:
+	LEAQ -255(BX), R8
+	JMP  reduceTest381
+
+reduce380:
+	XORL    R9, R9
+	MOVQ    (DX)(R9*8), R9
+	ADDQ    SI, R9
+	VMOVDQU (R9), Y1
+	VMOVDQU 32(R9), Y2
+	VMOVDQU 64(R9), Y3
+	VMOVDQU 96(R9), Y4
+	VMOVDQU 128(R9), Y5
+	VMOVDQU 160(R9), Y6
+	VMOVDQU 192(R9), Y7
+	VMOVDQU 224(R9), Y8
+	MOVQ    $0x00000001, R9
+	JMP     runTest383
+
+run382:
+	MOVQ  (DX)(R9*8), R10
+	ADDQ  SI, R10
+	VPXOR (R10), Y1, Y1
+	VPXOR 32(R10), Y2, Y2
+	VPXOR 64(R10), Y3, Y3
+	VPXOR 96(R10), Y4, Y4
+	VPXOR 128(R10), Y5, Y5
+	VPXOR 160(R10), Y6, Y6
+	VPXOR 192(R10), Y7, Y7
+	VPXOR 224(R10), Y8, Y8
+	ADDQ  $+1, R9
+
+runTest383:
+	CMPQ    R9, AX
+	JL      run382
+	VMOVDQU Y1, (CX)(SI*1)
+	VMOVDQU Y2, 32(CX)(SI*1)
+	VMOVDQU Y3, 64(CX)(SI*1)
+	VMOVDQU Y4, 96(CX)(SI*1)
+	VMOVDQU Y5, 128(CX)(SI*1)
+	VMOVDQU Y6, 160(CX)(SI*1)
+	VMOVDQU Y7, 192(CX)(SI*1)
+	VMOVDQU Y8, 224(CX)(SI*1)
 	ADDQ    $+256, SI
 
-sumTest312:
-	CMPQ SI, DI
-	JL   sum311
-	LEAQ -63(BX), BX
-	JMP  sumTest316
+reduceTest381:
+	CMPQ SI, R8
+	JL   reduce380
+	LEAQ -63(BX), R8
+	JMP  reduceTest385
 
-sum315:
-	MOVQ    (DX), DI
-	VMOVDQU (DI)(SI*1), Y0
-	VMOVDQU 32(DI)(SI*1), Y1
-	MOVQ    $0x00000001, DI
-	JMP     runTest318
+reduce384:
+	XORL    R9, R9
+	MOVQ    (DX)(R9*8), R9
+	ADDQ    SI, R9
+	VMOVDQU (R9), Y1
+	VMOVDQU 32(R9), Y2
+	MOVQ    $0x00000001, R9
+	JMP     runTest387
 
-run317:
-	MOVQ  (DX)(DI*8), R8
-	ADDQ  SI, R8
-	VPXOR (R8), Y0, Y0
-	VPXOR 32(R8), Y1, Y1
-	ADDQ  $+1, DI
+run386:
+	MOVQ  (DX)(R9*8), R10
+	ADDQ  SI, R10
+	VPXOR (R10), Y1, Y1
+	VPXOR 32(R10), Y2, Y2
+	ADDQ  $+1, R9
 
-runTest318:
-	CMPQ    DI, AX
-	JL      run317
-	VMOVDQU Y0, (CX)(SI*1)
-	VMOVDQU Y1, 32(CX)(SI*1)
+runTest387:
+	CMPQ    R9, AX
+	JL      run386
+	VMOVDQU Y1, (CX)(SI*1)
+	VMOVDQU Y2, 32(CX)(SI*1)
 	ADDQ    $+64, SI
 
-sumTest316:
-	CMPQ SI, BX
-	JL   sum315
+reduceTest385:
+	CMPQ SI, R8
+	JL   reduce384
+	LEAQ -31(BX), R8
+	JMP  reduceTest389
+
+reduce388:
+	XORL    R9, R9
+	MOVQ    (DX)(R9*8), R9
+	ADDQ    SI, R9
+	VMOVDQU (R9), Y1
+	MOVQ    $0x00000001, R9
+	JMP     runTest391
+
+run390:
+	MOVQ  (DX)(R9*8), R10
+	ADDQ  SI, R10
+	VPXOR (R10), Y1, Y1
+	ADDQ  $+1, R9
+
+runTest391:
+	CMPQ    R9, AX
+	JL      run390
+	VMOVDQU Y1, (CX)(SI*1)
+	ADDQ    $+32, SI
+
+reduceTest389:
+	CMPQ    SI, R8
+	JL      reduce388
+	MOVQ    BX, AX
+	ANDQ    $+31, AX
+	CMPQ    AX, $+0
+	JE      whole392
+	VMOVDQU Y0, (CX)(DI*1)
+
+whole392:
 	VZEROUPPER
 	RET
 
-case309:
-	LEAQ -255(BX), DI
-	JMP  sumTest320
+case375:
+	VPBROADCASTQ word0<>+0(SB), Y0
+	LEAQ         -32(BX), DI
+	MOVQ         BX, R8
+	ANDQ         $+31, R8
+	CMPQ         R8, $+0
+	JE           whole393
+	XORL         R8, R8
+	MOVQ         (DX)(R8*8), R8
+	ADDQ         DI, R8
+	VMOVDQU      (R8), Y0
+	MOVQ         $0x00000001, R8
+	JMP          runTest395
 
-sum319:
-	MOVQ    (DX), R8
-	VMOVDQU (R8)(SI*1), Y0
-	VMOVDQU 32(R8)(SI*1), Y1
-	VMOVDQU 64(R8)(SI*1), Y2
-	VMOVDQU 96(R8)(SI*1), Y3
-	VMOVDQU 128(R8)(SI*1), Y4
-	VMOVDQU 160(R8)(SI*1), Y5
-	VMOVDQU 192(R8)(SI*1), Y6
-	VMOVDQU 224(R8)(SI*1), Y7
-	MOVQ    $0x00000001, R8
-	JMP     runTest322
-
-run321:
+run394:
 	MOVQ  (DX)(R8*8), R9
-	ADDQ  SI, R9
+	ADDQ  DI, R9
 	VPXOR (R9), Y0, Y0
-	VPXOR 32(R9), Y1, Y1
-	VPXOR 64(R9), Y2, Y2
-	VPXOR 96(R9), Y3, Y3
-	VPXOR 128(R9), Y4, Y4
-	VPXOR 160(R9), Y5, Y5
-	VPXOR 192(R9), Y6, Y6
-	VPXOR 224(R9), Y7, Y7
 	ADDQ  $+1, R8
 
-runTest322:
-	CMPQ     R8, AX
-	JL       run321
-	VMOVNTDQ Y0, (CX)(SI*1)
-	VMOVNTDQ Y1, 32(CX)(SI*1)
-	VMOVNTDQ Y2, 64(CX)(SI*1)
-	VMOVNTDQ Y3, 96(CX)(SI*1)
-	VMOVNTDQ Y4, 128(CX)(SI*1)
-	VMOVNTDQ Y5, 160(CX)(SI*1)
-	VMOVNTDQ Y6, 192(CX)(SI*1)
-	VMOVNTDQ Y7, 224(CX)(SI*1)
+runTest395:
+	CMPQ    R8, AX
+	JL      run394
+	VMOVDQU Y0, Y0
+
+whole393:
+	LEAQ -255(BX), R8
+	JMP  reduceTest397
+
+reduce396:
+	XORL    R9, R9
+	MOVQ    (DX)(R9*8), R9
+	ADDQ    SI, R9
+	VMOVDQU (R9), Y1
+	VMOVDQU 32(R9), Y2
+	VMOVDQU 64(R9), Y3
+	VMOVDQU 96(R9), Y4
+	VMOVDQU 128(R9), Y5
+	VMOVDQU 160(R9), Y6
+	VMOVDQU 192(R9), Y7
+	VMOVDQU 224(R9), Y8
+	MOVQ    $0x00000001, R9
+	JMP     runTest399
+
+run398:
+	MOVQ  (DX)(R9*8), R10
+	ADDQ  SI, R10
+	VPXOR (R10), Y1, Y1
+	VPXOR 32(R10), Y2, Y2
+	VPXOR 64(R10), Y3, Y3
+	VPXOR 96(R10), Y4, Y4
+	VPXOR 128(R10), Y5, Y5
+	VPXOR 160(R10), Y6, Y6
+	VPXOR 192(R10), Y7, Y7
+	VPXOR 224(R10), Y8, Y8
+	ADDQ  $+1, R9
+
+runTest399:
+	CMPQ     R9, AX
+	JL       run398
+	VMOVNTDQ Y1, (CX)(SI*1)
+	VMOVNTDQ Y2, 32(CX)(SI*1)
+	VMOVNTDQ Y3, 64(CX)(SI*1)
+	VMOVNTDQ Y4, 96(CX)(SI*1)
+	VMOVNTDQ Y5, 128(CX)(SI*1)
+	VMOVNTDQ Y6, 160(CX)(SI*1)
+	VMOVNTDQ Y7, 192(CX)(SI*1)
+	VMOVNTDQ Y8, 224(CX)(SI*1)
 	ADDQ     $+256, SI
 
-sumTest320:
-	CMPQ SI, DI
-	JL   sum319
-	LEAQ -63(BX), BX
-	JMP  sumTest324
+reduceTest397:
+	CMPQ SI, R8
+	JL   reduce396
+	LEAQ -63(BX), R8
+	JMP  reduceTest401
 
-sum323:
-	MOVQ    (DX), DI
-	VMOVDQU (DI)(SI*1), Y0
-	VMOVDQU 32(DI)(SI*1), Y1
-	MOVQ    $0x00000001, DI
-	JMP     runTest326
+reduce400:
+	XORL    R9, R9
+	MOVQ    (DX)(R9*8), R9
+	ADDQ    SI, R9
+	VMOVDQU (R9), Y1
+	VMOVDQU 32(R9), Y2
+	MOVQ    $0x00000001, R9
+	JMP     runTest403
 
-run325:
-	MOVQ  (DX)(DI*8), R8
-	ADDQ  SI, R8
-	VPXOR (R8), Y0, Y0
-	VPXOR 32(R8), Y1, Y1
-	ADDQ  $+1, DI
+run402:
+	MOVQ  (DX)(R9*8), R10
+	ADDQ  SI, R10
+	VPXOR (R10), Y1, Y1
+	VPXOR 32(R10), Y2, Y2
+	ADDQ  $+1, R9
 
-runTest326:
-	CMPQ     DI, AX
-	JL       run325
-	VMOVNTDQ Y0, (CX)(SI*1)
-	VMOVNTDQ Y1, 32(CX)(SI*1)
+runTest403:
+	CMPQ     R9, AX
+	JL       run402
+	VMOVNTDQ Y1, (CX)(SI*1)
+	VMOVNTDQ Y2, 32(CX)(SI*1)
 	ADDQ     $+64, SI
 
-sumTest324:
-	CMPQ SI, BX
-	JL   sum323
+reduceTest401:
+	CMPQ SI, R8
+	JL   reduce400
+	LEAQ -31(BX), R8
+	JMP  reduceTest405
+
+reduce404:
+	XORL    R9, R9
+	MOVQ    (DX)(R9*8), R9
+	ADDQ    SI, R9
+	VMOVDQU (R9), Y1
+	MOVQ    $0x00000001, R9
+	JMP     runTest407
+
+run406:
+	MOVQ  (DX)(R9*8), R10
+	ADDQ  SI, R10
+	VPXOR (R10), Y1, Y1
+	ADDQ  $+1, R9
+
+runTest407:
+	CMPQ     R9, AX
+	JL       run406
+	VMOVNTDQ Y1, (CX)(SI*1)
+	ADDQ     $+32, SI
+
+reduceTest405:
+	CMPQ    SI, R8
+	JL      reduce404
+	MOVQ    BX, AX
+	ANDQ    $+31, AX
+	CMPQ    AX, $+0
+	JE      whole408
+	VMOVDQU Y0, (CX)(DI*1)
+
+whole408:
 	VZEROUPPER
 	RET
 
-unknown310:
+unknown376:
 	UD2
 	RET
+
+DATA word0<>+0(SB)/8, $0x0000000000000000
+GLOBL word0<>(SB), RODATA|NOPTR, $8
 
 // func sumRunsAVX512(to *byte, from **byte, count int, n int, stores int)
 // Requires: AVX, AVX512F
 TEXT ·sumRunsAVX512(SB), $0-40
-	MOVQ count+16(FP), AX
-	MOVQ to+0(FP), CX
-	MOVQ from+8(FP), DX
-	MOVQ n+24(FP), BX
-	XORL SI, SI
-	MOVQ stores+32(FP), DI
-	CMPQ DI, $+1
-	JE   case327
-	CMPQ DI, $+0
-	JNE  unknown328
-	LEAQ -255(BX), DI
-	JMP  sumTest330
+	MOVQ         count+16(FP), AX
+	MOVQ         to+0(FP), CX
+	MOVQ         from+8(FP), DX
+	MOVQ         n+24(FP), BX
+	XORL         SI, SI
+	MOVQ         stores+32(FP), DI
+	CMPQ         DI, $+1
+	JE           case409
+	CMPQ         DI, $+0
+	JNE          unknown410
+	VPBROADCASTQ word0<>+0(SB), Z0
+	LEAQ         -64(BX), DI
+	MOVQ         BX, R8
+	ANDQ         $+63, R8
+	CMPQ         R8, $+0
+	JE           whole411
+	XORL         R8, R8
+	MOVQ         (DX)(R8*8), R8
+	ADDQ         DI, R8
+	VMOVDQU64    (R8), Z0
+	MOVQ         $0x00000001, R8
+	JMP          runTest413
 
-sum329:
-	MOVQ      (DX), R8
-	VMOVDQU64 (R8)(SI*1), Z0
-	VMOVDQU64 64(R8)(SI*1), Z1
-	VMOVDQU64 128(R8)(SI*1), Z2
-	VMOVDQU64 192(R8)(SI*1), Z3
-	MOVQ      $0x00000001, R8
-	JMP       runTest332
-
-run331:
+run412:
 	MOVQ   (DX)(R8*8), R9
-	ADDQ   SI, R9
+	ADDQ   DI, R9
 	VPXORQ (R9), Z0, Z0
-	VPXORQ 64(R9), Z1, Z1
-	VPXORQ 128(R9), Z2, Z2
-	VPXORQ 192(R9), Z3, Z3
 	ADDQ   $+1, R8
 
-runTest332:
+runTest413:
 	CMPQ      R8, AX
-	JL        run331
-	VMOVDQU64 Z0, (CX)(SI*1)
-	VMOVDQU64 Z1, 64(CX)(SI*1)
-	VMOVDQU64 Z2, 128(CX)(SI*1)
-	VMOVDQU64 Z3, 192(CX)(SI*1)
+	JL        run412
+	VMOVDQU64 Z0, Z0
+
+whole411:
+	LEAQ -255(BX), R8
+	JMP  reduceTest415
+
+reduce414:
+	XORL      R9, R9
+	MOVQ      (DX)(R9*8), R9
+	ADDQ      SI, R9
+	VMOVDQU64 (R9), Z1
+	VMOVDQU64 64(R9), Z2
+	VMOVDQU64 128(R9), Z3
+	VMOVDQU64 192(R9), Z4
+	MOVQ      $0x00000001, R9
+	JMP       runTest417
+
+run416:
+	MOVQ   (DX)(R9*8), R10
+	ADDQ   SI, R10
+	VPXORQ (R10), Z1, Z1
+	VPXORQ 64(R10), Z2, Z2
+	VPXORQ 128(R10), Z3, Z3
+	VPXORQ 192(R10), Z4, Z4
+	ADDQ   $+1, R9
+
+runTest417:
+	CMPQ      R9, AX
+	JL        run416
+	VMOVDQU64 Z1, (CX)(SI*1)
+	VMOVDQU64 Z2, 64(CX)(SI*1)
+	VMOVDQU64 Z3, 128(CX)(SI*1)
+	VMOVDQU64 Z4, 192(CX)(SI*1)
 	ADDQ      $+256, SI
 
-sumTest330:
-	CMPQ SI, DI
-	JL   sum329
-	LEAQ -63(BX), BX
-	JMP  sumTest334
+reduceTest415:
+	CMPQ SI, R8
+	JL   reduce414
+	LEAQ -63(BX), R8
+	JMP  reduceTest419
 
-sum333:
-	MOVQ      (DX), DI
-	VMOVDQU64 (DI)(SI*1), Z0
-	MOVQ      $0x00000001, DI
-	JMP       runTest336
+reduce418:
+	XORL      R9, R9
+	MOVQ      (DX)(R9*8), R9
+	ADDQ      SI, R9
+	VMOVDQU64 (R9), Z1
+	MOVQ      $0x00000001, R9
+	JMP       runTest421
 
-run335:
-	MOVQ   (DX)(DI*8), R8
-	ADDQ   SI, R8
-	VPXORQ (R8), Z0, Z0
-	ADDQ   $+1, DI
+run420:
+	MOVQ   (DX)(R9*8), R10
+	ADDQ   SI, R10
+	VPXORQ (R10), Z1, Z1
+	ADDQ   $+1, R9
 
-runTest336:
-	CMPQ      DI, AX
-	JL        run335
-	VMOVDQU64 Z0, (CX)(SI*1)
+runTest421:
+	CMPQ      R9, AX
+	JL        run420
+	VMOVDQU64 Z1, (CX)(SI*1)
 	ADDQ      $+64, SI
 
-sumTest334:
-	CMPQ SI, BX
-	JL   sum333
+reduceTest419:
+	CMPQ      SI, R8
+	JL        reduce418
+	MOVQ      BX, AX
+	ANDQ      $+63, AX
+	CMPQ      AX, $+0
+	JE        whole422
+	VMOVDQU64 Z0, (CX)(DI*1)
+
+whole422:
 	VZEROUPPER
 	RET
 
-case327:
-	LEAQ -255(BX), DI
-	JMP  sumTest338
+case409:
+	VPBROADCASTQ word0<>+0(SB), Z0
+	LEAQ         -64(BX), DI
+	MOVQ         BX, R8
+	ANDQ         $+63, R8
+	CMPQ         R8, $+0
+	JE           whole423
+	XORL         R8, R8
+	MOVQ         (DX)(R8*8), R8
+	ADDQ         DI, R8
+	VMOVDQU64    (R8), Z0
+	MOVQ         $0x00000001, R8
+	JMP          runTest425
 
-sum337:
-	MOVQ      (DX), R8
-	VMOVDQU64 (R8)(SI*1), Z0
-	VMOVDQU64 64(R8)(SI*1), Z1
-	VMOVDQU64 128(R8)(SI*1), Z2
-	VMOVDQU64 192(R8)(SI*1), Z3
-	MOVQ      $0x00000001, R8
-	JMP       runTest340
-
-run339:
+run424:
 	MOVQ   (DX)(R8*8), R9
-	ADDQ   SI, R9
+	ADDQ   DI, R9
 	VPXORQ (R9), Z0, Z0
-	VPXORQ 64(R9), Z1, Z1
-	VPXORQ 128(R9), Z2, Z2
-	VPXORQ 192(R9), Z3, Z3
 	ADDQ   $+1, R8
 
-runTest340:
-	CMPQ     R8, AX
-	JL       run339
-	VMOVNTDQ Z0, (CX)(SI*1)
-	VMOVNTDQ Z1, 64(CX)(SI*1)
-	VMOVNTDQ Z2, 128(CX)(SI*1)
-	VMOVNTDQ Z3, 192(CX)(SI*1)
+runTest425:
+	CMPQ      R8, AX
+	JL        run424
+	VMOVDQU64 Z0, Z0
+
+whole423:
+	LEAQ -255(BX), R8
+	JMP  reduceTest427
+
+reduce426:
+	XORL      R9, R9
+	MOVQ      (DX)(R9*8), R9
+	ADDQ      SI, R9
+	VMOVDQU64 (R9), Z1
+	VMOVDQU64 64(R9), Z2
+	VMOVDQU64 128(R9), Z3
+	VMOVDQU64 192(R9), Z4
+	MOVQ      $0x00000001, R9
+	JMP       runTest429
+
+run428:
+	MOVQ   (DX)(R9*8), R10
+	ADDQ   SI, R10
+	VPXORQ (R10), Z1, Z1
+	VPXORQ 64(R10), Z2, Z2
+	VPXORQ 128(R10), Z3, Z3
+	VPXORQ 192(R10), Z4, Z4
+	ADDQ   $+1, R9
+
+runTest429:
+	CMPQ     R9, AX
+	JL       run428
+	VMOVNTDQ Z1, (CX)(SI*1)
+	VMOVNTDQ Z2, 64(CX)(SI*1)
+	VMOVNTDQ Z3, 128(CX)(SI*1)
+	VMOVNTDQ Z4, 192(CX)(SI*1)
 	ADDQ     $+256, SI
 
-sumTest338:
-	CMPQ SI, DI
-	JL   sum337
-	LEAQ -63(BX), BX
-	JMP  sumTest342
+reduceTest427:
+	CMPQ SI, R8
+	JL   reduce426
+	LEAQ -63(BX), R8
+	JMP  reduceTest431
 
-sum341:
-	MOVQ      (DX), DI
-	VMOVDQU64 (DI)(SI*1), Z0
-	MOVQ      $0x00000001, DI
-	JMP       runTest344
+reduce430:
+	XORL      R9, R9
+	MOVQ      (DX)(R9*8), R9
+	ADDQ      SI, R9
+	VMOVDQU64 (R9), Z1
+	MOVQ      $0x00000001, R9
+	JMP       runTest433
 
-run343:
-	MOVQ   (DX)(DI*8), R8
-	ADDQ   SI, R8
-	VPXORQ (R8), Z0, Z0
-	ADDQ   $+1, DI
+run432:
+	MOVQ   (DX)(R9*8), R10
+	ADDQ   SI, R10
+	VPXORQ (R10), Z1, Z1
+	ADDQ   $+1, R9
 
-runTest344:
-	CMPQ     DI, AX
-	JL       run343
-	VMOVNTDQ Z0, (CX)(SI*1)
+runTest433:
+	CMPQ     R9, AX
+	JL       run432
+	VMOVNTDQ Z1, (CX)(SI*1)
 	ADDQ     $+64, SI
 
-sumTest342:
-	CMPQ SI, BX
-	JL   sum341
+reduceTest431:
+	CMPQ      SI, R8
+	JL        reduce430
+	MOVQ      BX, AX
+	ANDQ      $+63, AX
+	CMPQ      AX, $+0
+	JE        whole434
+	VMOVDQU64 Z0, (CX)(DI*1)
+
+whole434:
 	VZEROUPPER
 	RET
 
-unknown328:
+unknown410:
 	UD2
+	RET
+
+// func differRunsAVX2(to *byte, from **byte, count int, n int)
+// Requires: AVX, AVX2
+TEXT ·differRunsAVX2(SB), $0-32
+	MOVQ         count+16(FP), AX
+	MOVQ         to+0(FP), CX
+	MOVQ         from+8(FP), DX
+	MOVQ         n+24(FP), BX
+	XORL         SI, SI
+	VPBROADCASTQ word0<>+0(SB), Y0
+	LEAQ         -32(BX), DI
+	MOVQ         BX, R8
+	ANDQ         $+31, R8
+	CMPQ         R8, $+0
+	JE           whole435
+	XORL         R8, R8
+	VPBROADCASTQ word0<>+0(SB), Y0
+	VMOVDQU      Y0, Y0
+	JMP          pairTest437
+
+pair436:
+	MOVQ    (DX)(R8*8), R9
+	ADDQ    DI, R9
+	VMOVDQU (R9), Y1
+	LEAQ    8(DX), R9
+	MOVQ    (R9)(R8*8), R9
+	ADDQ    DI, R9
+	VPXOR   (R9), Y1, Y1
+	VPOR    Y1, Y0, Y0
+	ADDQ    $+2, R8
+
+pairTest437:
+	CMPQ    R8, AX
+	JL      pair436
+	VMOVDQU Y0, Y0
+
+whole435:
+	LEAQ -127(BX), R8
+	JMP  reduceTest439
+
+reduce438:
+	XORL         R9, R9
+	VPBROADCASTQ word0<>+0(SB), Y1
+	VMOVDQU      Y1, Y2
+	VMOVDQU      Y1, Y3
+	VMOVDQU      Y1, Y4
+	VMOVDQU      Y1, Y1
+	JMP          pairTest441
+
+pair440:
+	MOVQ    (DX)(R9*8), R10
+	ADDQ    SI, R10
+	VMOVDQU (R10), Y5
+	VMOVDQU 32(R10), Y6
+	VMOVDQU 64(R10), Y7
+	VMOVDQU 96(R10), Y8
+	LEAQ    8(DX), R10
+	MOVQ    (R10)(R9*8), R10
+	ADDQ    SI, R10
+	VPXOR   (R10), Y5, Y5
+	VPXOR   32(R10), Y6, Y6
+	VPXOR   64(R10), Y7, Y7
+	VPXOR   96(R10), Y8, Y8
+	VPOR    Y5, Y2, Y2
+	VPOR    Y6, Y3, Y3
+	VPOR    Y7, Y4, Y4
+	VPOR    Y8, Y1, Y1
+	ADDQ    $+2, R9
+
+pairTest441:
+	CMPQ    R9, AX
+	JL      pair440
+	VMOVDQU Y2, (CX)(SI*1)
+	VMOVDQU Y3, 32(CX)(SI*1)
+	VMOVDQU Y4, 64(CX)(SI*1)
+	VMOVDQU Y1, 96(CX)(SI*1)
+	ADDQ    $+128, SI
+
+reduceTest439:
+	CMPQ SI, R8
+	JL   reduce438
+	LEAQ -63(BX), R8
+	JMP  reduceTest443
+
+reduce442:
+	XORL         R9, R9
+	VPBROADCASTQ word0<>+0(SB), Y1
+	VMOVDQU      Y1, Y2
+	VMOVDQU      Y1, Y1
+	JMP          pairTest445
+
+pair444:
+	MOVQ    (DX)(R9*8), R10
+	ADDQ    SI, R10
+	VMOVDQU (R10), Y3
+	VMOVDQU 32(R10), Y4
+	LEAQ    8(DX), R10
+	MOVQ    (R10)(R9*8), R10
+	ADDQ    SI, R10
+	VPXOR   (R10), Y3, Y3
+	VPXOR   32(R10), Y4, Y4
+	VPOR    Y3, Y2, Y2
+	VPOR    Y4, Y1, Y1
+	ADDQ    $+2, R9
+
+pairTest445:
+	CMPQ    R9, AX
+	JL      pair444
+	VMOVDQU Y2, (CX)(SI*1)
+	VMOVDQU Y1, 32(CX)(SI*1)
+	ADDQ    $+64, SI
+
+reduceTest443:
+	CMPQ SI, R8
+	JL   reduce442
+	LEAQ -31(BX), R8
+	JMP  reduceTest447
+
+reduce446:
+	XORL         R9, R9
+	VPBROADCASTQ word0<>+0(SB), Y1
+	VMOVDQU      Y1, Y1
+	JMP          pairTest449
+
+pair448:
+	MOVQ    (DX)(R9*8), R10
+	ADDQ    SI, R10
+	VMOVDQU (R10), Y2
+	LEAQ    8(DX), R10
+	MOVQ    (R10)(R9*8), R10
+	ADDQ    SI, R10
+	VPXOR   (R10), Y2, Y2
+	VPOR    Y2, Y1, Y1
+	ADDQ    $+2, R9
+
+pairTest449:
+	CMPQ    R9, AX
+	JL      pair448
+	VMOVDQU Y1, (CX)(SI*1)
+	ADDQ    $+32, SI
+
+reduceTest447:
+	CMPQ    SI, R8
+	JL      reduce446
+	MOVQ    BX, AX
+	ANDQ    $+31, AX
+	CMPQ    AX, $+0
+	JE      whole450
+	VMOVDQU Y0, (CX)(DI*1)
+
+whole450:
+	VZEROUPPER
+	RET
+
+// func differRunsAVX512(to *byte, from **byte, count int, n int)
+// Requires: AVX, AVX512F
+TEXT ·differRunsAVX512(SB), $0-32
+	MOVQ         count+16(FP), AX
+	MOVQ         to+0(FP), CX
+	MOVQ         from+8(FP), DX
+	MOVQ         n+24(FP), BX
+	XORL         SI, SI
+	VPBROADCASTQ word0<>+0(SB), Z0
+	LEAQ         -64(BX), DI
+	MOVQ         BX, R8
+	ANDQ         $+63, R8
+	CMPQ         R8, $+0
+	JE           whole451
+	XORL         R8, R8
+	VPBROADCASTQ word0<>+0(SB), Z0
+	VMOVDQU64    Z0, Z0
+	JMP          pairTest453
+
+pair452:
+	MOVQ      (DX)(R8*8), R9
+	ADDQ      DI, R9
+	VMOVDQU64 (R9), Z1
+	LEAQ      8(DX), R9
+	MOVQ      (R9)(R8*8), R9
+	ADDQ      DI, R9
+	VPXORQ    (R9), Z1, Z1
+	VPORQ     Z1, Z0, Z0
+	ADDQ      $+2, R8
+
+pairTest453:
+	CMPQ      R8, AX
+	JL        pair452
+	VMOVDQU64 Z0, Z0
+
+whole451:
+	LEAQ -255(BX), R8
+	JMP  reduceTest455
+
+reduce454:
+	XORL         R9, R9
+	VPBROADCASTQ word0<>+0(SB), Z1
+	VMOVDQU64    Z1, Z2
+	VMOVDQU64    Z1, Z3
+	VMOVDQU64    Z1, Z4
+	VMOVDQU64    Z1, Z1
+	JMP          pairTest457
+
+pair456:
+	MOVQ      (DX)(R9*8), R10
+	ADDQ      SI, R10
+	VMOVDQU64 (R10), Z5
+	VMOVDQU64 64(R10), Z6
+	VMOVDQU64 128(R10), Z7
+	VMOVDQU64 192(R10), Z8
+	LEAQ      8(DX), R10
+	MOVQ      (R10)(R9*8), R10
+	ADDQ      SI, R10
+	VPXORQ    (R10), Z5, Z5
+	VPXORQ    64(R10), Z6, Z6
+	VPXORQ    128(R10), Z7, Z7
+	VPXORQ    192(R10), Z8, Z8
+	VPORQ     Z5, Z2, Z2
+	VPORQ     Z6, Z3, Z3
+	VPORQ     Z7, Z4, Z4
+	VPORQ     Z8, Z1, Z1
+	ADDQ      $+2, R9
+
+pairTest457:
+	CMPQ      R9, AX
+	JL        pair456
+	VMOVDQU64 Z2, (CX)(SI*1)
+	VMOVDQU64 Z3, 64(CX)(SI*1)
+	VMOVDQU64 Z4, 128(CX)(SI*1)
+	VMOVDQU64 Z1, 192(CX)(SI*1)
+	ADDQ      $+256, SI
+
+reduceTest455:
+	CMPQ SI, R8
+	JL   reduce454
+	LEAQ -63(BX), R8
+	JMP  reduceTest459
+
+reduce458:
+	XORL         R9, R9
+	VPBROADCASTQ word0<>+0(SB), Z1
+	VMOVDQU64    Z1, Z1
+	JMP          pairTest461
+
+pair460:
+	MOVQ      (DX)(R9*8), R10
+	ADDQ      SI, R10
+	VMOVDQU64 (R10), Z2
+	LEAQ      8(DX), R10
+	MOVQ      (R10)(R9*8), R10
+	ADDQ      SI, R10
+	VPXORQ    (R10), Z2, Z2
+	VPORQ     Z2, Z1, Z1
+	ADDQ      $+2, R9
+
+pairTest461:
+	CMPQ      R9, AX
+	JL        pair460
+	VMOVDQU64 Z1, (CX)(SI*1)
+	ADDQ      $+64, SI
+
+reduceTest459:
+	CMPQ      SI, R8
+	JL        reduce458
+	MOVQ      BX, AX
+	ANDQ      $+63, AX
+	CMPQ      AX, $+0
+	JE        whole462
+	VMOVDQU64 Z0, (CX)(DI*1)
+
+whole462:
+	VZEROUPPER
 	RET
 
 // func mixRunsAVX512(to **byte, from **byte, masks *int32, writes int, reads int, n int, stores int)
@@ -5173,26 +6106,26 @@ TEXT ·mixRunsAVX512(SB), $0-56
 	XORL SI, SI
 	MOVQ stores+48(FP), DI
 	CMPQ DI, $+1
-	JE   case345
+	JE   case463
 	CMPQ DI, $+0
-	JNE  unknown346
+	JNE  unknown464
 	MOVQ writes+24(FP), DI
 	CMPQ DI, $+5
-	JE   case347
+	JE   case465
 	CMPQ DI, $+4
-	JE   case348
+	JE   case466
 	CMPQ DI, $+3
-	JE   case349
+	JE   case467
 	CMPQ DI, $+2
-	JE   case350
+	JE   case468
 	CMPQ DI, $+1
-	JE   case351
+	JE   case469
 	CMPQ DI, $+6
-	JNE  unknown352
+	JNE  unknown470
 	LEAQ -255(BX), DI
-	JMP  mixTest354
+	JMP  mixTest472
 
-mix353:
+mix471:
 	VPBROADCASTQ word0<>+0(SB), Z0
 	VMOVDQU64    Z0, Z1
 	VMOVDQU64    Z0, Z2
@@ -5220,9 +6153,9 @@ mix353:
 	VMOVDQU64    Z0, Z0
 	MOVQ         masks+16(FP), R8
 	XORL         R9, R9
-	JMP          runTest356
+	JMP          runTest474
 
-run355:
+run473:
 	MOVQ         (DX)(R9*8), R10
 	VMOVDQU64    (R10)(SI*1), Z24
 	VMOVDQU64    64(R10)(SI*1), Z25
@@ -5261,9 +6194,9 @@ run355:
 	ADDQ         $+24, R8
 	ADDQ         $+1, R9
 
-runTest356:
+runTest474:
 	CMPQ      R9, AX
-	JL        run355
+	JL        run473
 	MOVQ      (CX), R8
 	VMOVDQU64 Z1, (R8)(SI*1)
 	VMOVDQU64 Z2, 64(R8)(SI*1)
@@ -5296,13 +6229,13 @@ runTest356:
 	VMOVDQU64 Z0, 192(R8)(SI*1)
 	ADDQ      $+256, SI
 
-mixTest354:
+mixTest472:
 	CMPQ SI, DI
-	JL   mix353
-	LEAQ -63(BX), BX
-	JMP  mixTest358
+	JL   mix471
+	LEAQ -64(BX), DI
+	JMP  vectorTest476
 
-mix357:
+vector475:
 	VPBROADCASTQ word0<>+0(SB), Z0
 	VMOVDQU64    Z0, Z1
 	VMOVDQU64    Z0, Z2
@@ -5310,56 +6243,62 @@ mix357:
 	VMOVDQU64    Z0, Z4
 	VMOVDQU64    Z0, Z5
 	VMOVDQU64    Z0, Z0
-	MOVQ         masks+16(FP), DI
-	XORL         R8, R8
-	JMP          runTest360
+	MOVQ         masks+16(FP), R8
+	XORL         R9, R9
+	JMP          runTest479
 
-run359:
-	MOVQ         (DX)(R8*8), R9
-	VMOVDQU64    (R9)(SI*1), Z6
-	VPBROADCASTD (DI), Z7
+run478:
+	MOVQ         (DX)(R9*8), R10
+	VMOVDQU64    (R10)(SI*1), Z6
+	VPBROADCASTD (R8), Z7
 	VPTERNLOGQ   $0x78, Z7, Z6, Z1
-	VPBROADCASTD 4(DI), Z7
+	VPBROADCASTD 4(R8), Z7
 	VPTERNLOGQ   $0x78, Z7, Z6, Z2
-	VPBROADCASTD 8(DI), Z7
+	VPBROADCASTD 8(R8), Z7
 	VPTERNLOGQ   $0x78, Z7, Z6, Z3
-	VPBROADCASTD 12(DI), Z7
+	VPBROADCASTD 12(R8), Z7
 	VPTERNLOGQ   $0x78, Z7, Z6, Z4
-	VPBROADCASTD 16(DI), Z7
+	VPBROADCASTD 16(R8), Z7
 	VPTERNLOGQ   $0x78, Z7, Z6, Z5
-	VPBROADCASTD 20(DI), Z7
+	VPBROADCASTD 20(R8), Z7
 	VPTERNLOGQ   $0x78, Z7, Z6, Z0
-	ADDQ         $+24, DI
-	ADDQ         $+1, R8
+	ADDQ         $+24, R8
+	ADDQ         $+1, R9
 
-runTest360:
-	CMPQ      R8, AX
-	JL        run359
-	MOVQ      (CX), DI
-	VMOVDQU64 Z1, (DI)(SI*1)
-	MOVQ      8(CX), DI
-	VMOVDQU64 Z2, (DI)(SI*1)
-	MOVQ      16(CX), DI
-	VMOVDQU64 Z3, (DI)(SI*1)
-	MOVQ      24(CX), DI
-	VMOVDQU64 Z4, (DI)(SI*1)
-	MOVQ      32(CX), DI
-	VMOVDQU64 Z5, (DI)(SI*1)
-	MOVQ      40(CX), DI
-	VMOVDQU64 Z0, (DI)(SI*1)
+runTest479:
+	CMPQ      R9, AX
+	JL        run478
+	MOVQ      (CX), R8
+	VMOVDQU64 Z1, (R8)(SI*1)
+	MOVQ      8(CX), R8
+	VMOVDQU64 Z2, (R8)(SI*1)
+	MOVQ      16(CX), R8
+	VMOVDQU64 Z3, (R8)(SI*1)
+	MOVQ      24(CX), R8
+	VMOVDQU64 Z4, (R8)(SI*1)
+	MOVQ      32(CX), R8
+	VMOVDQU64 Z5, (R8)(SI*1)
+	MOVQ      40(CX), R8
+	VMOVDQU64 Z0, (R8)(SI*1)
 	ADDQ      $+64, SI
 
-mixTest358:
+vectorTest476:
+	CMPQ DI, SI
+	JGE  vector475
 	CMPQ SI, BX
-	JL   mix357
+	JE   done477
+	MOVQ DI, SI
+	JMP  vector475
+
+done477:
 	VZEROUPPER
 	RET
 
-case347:
+case465:
 	LEAQ -255(BX), DI
-	JMP  mixTest362
+	JMP  mixTest481
 
-mix361:
+mix480:
 	VPBROADCASTQ word0<>+0(SB), Z0
 	VMOVDQU64    Z0, Z1
 	VMOVDQU64    Z0, Z2
@@ -5383,9 +6322,9 @@ mix361:
 	VMOVDQU64    Z0, Z0
 	MOVQ         masks+16(FP), R8
 	XORL         R9, R9
-	JMP          runTest364
+	JMP          runTest483
 
-run363:
+run482:
 	MOVQ         (DX)(R9*8), R10
 	VMOVDQU64    (R10)(SI*1), Z20
 	VMOVDQU64    64(R10)(SI*1), Z21
@@ -5419,9 +6358,9 @@ run363:
 	ADDQ         $+20, R8
 	ADDQ         $+1, R9
 
-runTest364:
+runTest483:
 	CMPQ      R9, AX
-	JL        run363
+	JL        run482
 	MOVQ      (CX), R8
 	VMOVDQU64 Z1, (R8)(SI*1)
 	VMOVDQU64 Z2, 64(R8)(SI*1)
@@ -5449,65 +6388,71 @@ runTest364:
 	VMOVDQU64 Z0, 192(R8)(SI*1)
 	ADDQ      $+256, SI
 
-mixTest362:
+mixTest481:
 	CMPQ SI, DI
-	JL   mix361
-	LEAQ -63(BX), BX
-	JMP  mixTest366
+	JL   mix480
+	LEAQ -64(BX), DI
+	JMP  vectorTest485
 
-mix365:
+vector484:
 	VPBROADCASTQ word0<>+0(SB), Z0
 	VMOVDQU64    Z0, Z1
 	VMOVDQU64    Z0, Z2
 	VMOVDQU64    Z0, Z3
 	VMOVDQU64    Z0, Z4
 	VMOVDQU64    Z0, Z0
-	MOVQ         masks+16(FP), DI
-	XORL         R8, R8
-	JMP          runTest368
+	MOVQ         masks+16(FP), R8
+	XORL         R9, R9
+	JMP          runTest488
 
-run367:
-	MOVQ         (DX)(R8*8), R9
-	VMOVDQU64    (R9)(SI*1), Z5
-	VPBROADCASTD (DI), Z6
+run487:
+	MOVQ         (DX)(R9*8), R10
+	VMOVDQU64    (R10)(SI*1), Z5
+	VPBROADCASTD (R8), Z6
 	VPTERNLOGQ   $0x78, Z6, Z5, Z1
-	VPBROADCASTD 4(DI), Z6
+	VPBROADCASTD 4(R8), Z6
 	VPTERNLOGQ   $0x78, Z6, Z5, Z2
-	VPBROADCASTD 8(DI), Z6
+	VPBROADCASTD 8(R8), Z6
 	VPTERNLOGQ   $0x78, Z6, Z5, Z3
-	VPBROADCASTD 12(DI), Z6
+	VPBROADCASTD 12(R8), Z6
 	VPTERNLOGQ   $0x78, Z6, Z5, Z4
-	VPBROADCASTD 16(DI), Z6
+	VPBROADCASTD 16(R8), Z6
 	VPTERNLOGQ   $0x78, Z6, Z5, Z0
-	ADDQ         $+20, DI
-	ADDQ         $+1, R8
+	ADDQ         $+20, R8
+	ADDQ         $+1, R9
 
-runTest368:
-	CMPQ      R8, AX
-	JL        run367
-	MOVQ      (CX), DI
-	VMOVDQU64 Z1, (DI)(SI*1)
-	MOVQ      8(CX), DI
-	VMOVDQU64 Z2, (DI)(SI*1)
-	MOVQ      16(CX), DI
-	VMOVDQU64 Z3, (DI)(SI*1)
-	MOVQ      24(CX), DI
-	VMOVDQU64 Z4, (DI)(SI*1)
-	MOVQ      32(CX), DI
-	VMOVDQU64 Z0, (DI)(SI*1)
+runTest488:
+	CMPQ      R9, AX
+	JL        run487
+	MOVQ      (CX), R8
+	VMOVDQU64 Z1, (R8)(SI*1)
+	MOVQ      8(CX), R8
+	VMOVDQU64 Z2, (R8)(SI*1)
+	MOVQ      16(CX), R8
+	VMOVDQU64 Z3, (R8)(SI*1)
+	MOVQ      24(CX), R8
+	VMOVDQU64 Z4, (R8)(SI*1)
+	MOVQ      32(CX), R8
+	VMOVDQU64 Z0, (R8)(SI*1)
 	ADDQ      $+64, SI
 
-mixTest366:
+vectorTest485:
+	CMPQ DI, SI
+	JGE  vector484
 	CMPQ SI, BX
-	JL   mix365
+	JE   done486
+	MOVQ DI, SI
+	JMP  vector484
+
+done486:
 	VZEROUPPER
 	RET
 
-case348:
+case466:
 	LEAQ -255(BX), DI
-	JMP  mixTest370
+	JMP  mixTest490
 
-mix369:
+mix489:
 	VPBROADCASTQ word0<>+0(SB), Z0
 	VMOVDQU64    Z0, Z1
 	VMOVDQU64    Z0, Z2
@@ -5527,9 +6472,9 @@ mix369:
 	VMOVDQU64    Z0, Z0
 	MOVQ         masks+16(FP), R8
 	XORL         R9, R9
-	JMP          runTest372
+	JMP          runTest492
 
-run371:
+run491:
 	MOVQ         (DX)(R9*8), R10
 	VMOVDQU64    (R10)(SI*1), Z16
 	VMOVDQU64    64(R10)(SI*1), Z17
@@ -5558,9 +6503,9 @@ run371:
 	ADDQ         $+16, R8
 	ADDQ         $+1, R9
 
-runTest372:
+runTest492:
 	CMPQ      R9, AX
-	JL        run371
+	JL        run491
 	MOVQ      (CX), R8
 	VMOVDQU64 Z1, (R8)(SI*1)
 	VMOVDQU64 Z2, 64(R8)(SI*1)
@@ -5583,60 +6528,66 @@ runTest372:
 	VMOVDQU64 Z0, 192(R8)(SI*1)
 	ADDQ      $+256, SI
 
-mixTest370:
+mixTest490:
 	CMPQ SI, DI
-	JL   mix369
-	LEAQ -63(BX), BX
-	JMP  mixTest374
+	JL   mix489
+	LEAQ -64(BX), DI
+	JMP  vectorTest494
 
-mix373:
+vector493:
 	VPBROADCASTQ word0<>+0(SB), Z0
 	VMOVDQU64    Z0, Z1
 	VMOVDQU64    Z0, Z2
 	VMOVDQU64    Z0, Z3
 	VMOVDQU64    Z0, Z0
-	MOVQ         masks+16(FP), DI
-	XORL         R8, R8
-	JMP          runTest376
+	MOVQ         masks+16(FP), R8
+	XORL         R9, R9
+	JMP          runTest497
 
-run375:
-	MOVQ         (DX)(R8*8), R9
-	VMOVDQU64    (R9)(SI*1), Z4
-	VPBROADCASTD (DI), Z5
+run496:
+	MOVQ         (DX)(R9*8), R10
+	VMOVDQU64    (R10)(SI*1), Z4
+	VPBROADCASTD (R8), Z5
 	VPTERNLOGQ   $0x78, Z5, Z4, Z1
-	VPBROADCASTD 4(DI), Z5
+	VPBROADCASTD 4(R8), Z5
 	VPTERNLOGQ   $0x78, Z5, Z4, Z2
-	VPBROADCASTD 8(DI), Z5
+	VPBROADCASTD 8(R8), Z5
 	VPTERNLOGQ   $0x78, Z5, Z4, Z3
-	VPBROADCASTD 12(DI), Z5
+	VPBROADCASTD 12(R8), Z5
 	VPTERNLOGQ   $0x78, Z5, Z4, Z0
-	ADDQ         $+16, DI
-	ADDQ         $+1, R8
+	ADDQ         $+16, R8
+	ADDQ         $+1, R9
 
-runTest376:
-	CMPQ      R8, AX
-	JL        run375
-	MOVQ      (CX), DI
-	VMOVDQU64 Z1, (DI)(SI*1)
-	MOVQ      8(CX), DI
-	VMOVDQU64 Z2, (DI)(SI*1)
-	MOVQ      16(CX), DI
-	VMOVDQU64 Z3, (DI)(SI*1)
-	MOVQ      24(CX), DI
-	VMOVDQU64 Z0, (DI)(SI*1)
+runTest497:
+	CMPQ      R9, AX
+	JL        run496
+	MOVQ      (CX), R8
+	VMOVDQU64 Z1, (R8)(SI*1)
+	MOVQ      8(CX), R8
+	VMOVDQU64 Z2, (R8)(SI*1)
+	MOVQ      16(CX), R8
+	VMOVDQU64 Z3, (R8)(SI*1)
+	MOVQ      24(CX), R8
+	VMOVDQU64 Z0, (R8)(SI*1)
 	ADDQ      $+64, SI
 
-mixTest374:
+vectorTest494:
+	CMPQ DI, SI
+	JGE  vector493
 	CMPQ SI, BX
-	JL   mix373
+	JE   done495
+	MOVQ DI, SI
+	JMP  vector493
+
+done495:
 	VZEROUPPER
 	RET
 
-case349:
+case467:
 	LEAQ -255(BX), DI
-	JMP  mixTest378
+	JMP  mixTest499
 
-mix377:
+mix498:
 	VPBROADCASTQ word0<>+0(SB), Z0
 	VMOVDQU64    Z0, Z1
 	VMOVDQU64    Z0, Z2
@@ -5652,9 +6603,9 @@ mix377:
 	VMOVDQU64    Z0, Z0
 	MOVQ         masks+16(FP), R8
 	XORL         R9, R9
-	JMP          runTest380
+	JMP          runTest501
 
-run379:
+run500:
 	MOVQ         (DX)(R9*8), R10
 	VMOVDQU64    (R10)(SI*1), Z12
 	VMOVDQU64    64(R10)(SI*1), Z13
@@ -5678,9 +6629,9 @@ run379:
 	ADDQ         $+12, R8
 	ADDQ         $+1, R9
 
-runTest380:
+runTest501:
 	CMPQ      R9, AX
-	JL        run379
+	JL        run500
 	MOVQ      (CX), R8
 	VMOVDQU64 Z1, (R8)(SI*1)
 	VMOVDQU64 Z2, 64(R8)(SI*1)
@@ -5698,55 +6649,61 @@ runTest380:
 	VMOVDQU64 Z0, 192(R8)(SI*1)
 	ADDQ      $+256, SI
 
-mixTest378:
+mixTest499:
 	CMPQ SI, DI
-	JL   mix377
-	LEAQ -63(BX), BX
-	JMP  mixTest382
+	JL   mix498
+	LEAQ -64(BX), DI
+	JMP  vectorTest503
 
-mix381:
+vector502:
 	VPBROADCASTQ word0<>+0(SB), Z0
 	VMOVDQU64    Z0, Z1
 	VMOVDQU64    Z0, Z2
 	VMOVDQU64    Z0, Z0
-	MOVQ         masks+16(FP), DI
-	XORL         R8, R8
-	JMP          runTest384
+	MOVQ         masks+16(FP), R8
+	XORL         R9, R9
+	JMP          runTest506
 
-run383:
-	MOVQ         (DX)(R8*8), R9
-	VMOVDQU64    (R9)(SI*1), Z3
-	VPBROADCASTD (DI), Z4
+run505:
+	MOVQ         (DX)(R9*8), R10
+	VMOVDQU64    (R10)(SI*1), Z3
+	VPBROADCASTD (R8), Z4
 	VPTERNLOGQ   $0x78, Z4, Z3, Z1
-	VPBROADCASTD 4(DI), Z4
+	VPBROADCASTD 4(R8), Z4
 	VPTERNLOGQ   $0x78, Z4, Z3, Z2
-	VPBROADCASTD 8(DI), Z4
+	VPBROADCASTD 8(R8), Z4
 	VPTERNLOGQ   $0x78, Z4, Z3, Z0
-	ADDQ         $+12, DI
-	ADDQ         $+1, R8
+	ADDQ         $+12, R8
+	ADDQ         $+1, R9
 
-runTest384:
-	CMPQ      R8, AX
-	JL        run383
-	MOVQ      (CX), DI
-	VMOVDQU64 Z1, (DI)(SI*1)
-	MOVQ      8(CX), DI
-	VMOVDQU64 Z2, (DI)(SI*1)
-	MOVQ      16(CX), DI
-	VMOVDQU64 Z0, (DI)(SI*1)
+runTest506:
+	CMPQ      R9, AX
+	JL        run505
+	MOVQ      (CX), R8
+	VMOVDQU64 Z1, (R8)(SI*1)
+	MOVQ      8(CX), R8
+	VMOVDQU64 Z2, (R8)(SI*1)
+	MOVQ      16(CX), R8
+	VMOVDQU64 Z0, (R8)(SI*1)
 	ADDQ      $+64, SI
 
-mixTest382:
+vectorTest503:
+	CMPQ DI, SI
+	JGE  vector502
 	CMPQ SI, BX
-	JL   mix381
+	JE   done504
+	MOVQ DI, SI
+	JMP  vector502
+
+done504:
 	VZEROUPPER
 	RET
 
-case350:
+case468:
 	LEAQ -255(BX), DI
-	JMP  mixTest386
+	JMP  mixTest508
 
-mix385:
+mix507:
 	VPBROADCASTQ word0<>+0(SB), Z0
 	VMOVDQU64    Z0, Z1
 	VMOVDQU64    Z0, Z2
@@ -5758,9 +6715,9 @@ mix385:
 	VMOVDQU64    Z0, Z0
 	MOVQ         masks+16(FP), R8
 	XORL         R9, R9
-	JMP          runTest388
+	JMP          runTest510
 
-run387:
+run509:
 	MOVQ         (DX)(R9*8), R10
 	VMOVDQU64    (R10)(SI*1), Z8
 	VMOVDQU64    64(R10)(SI*1), Z9
@@ -5779,9 +6736,9 @@ run387:
 	ADDQ         $+8, R8
 	ADDQ         $+1, R9
 
-runTest388:
+runTest510:
 	CMPQ      R9, AX
-	JL        run387
+	JL        run509
 	MOVQ      (CX), R8
 	VMOVDQU64 Z1, (R8)(SI*1)
 	VMOVDQU64 Z2, 64(R8)(SI*1)
@@ -5794,50 +6751,56 @@ runTest388:
 	VMOVDQU64 Z0, 192(R8)(SI*1)
 	ADDQ      $+256, SI
 
-mixTest386:
+mixTest508:
 	CMPQ SI, DI
-	JL   mix385
-	LEAQ -63(BX), BX
-	JMP  mixTest390
+	JL   mix507
+	LEAQ -64(BX), DI
+	JMP  vectorTest512
 
-mix389:
+vector511:
 	VPBROADCASTQ word0<>+0(SB), Z0
 	VMOVDQU64    Z0, Z1
 	VMOVDQU64    Z0, Z0
-	MOVQ         masks+16(FP), DI
-	XORL         R8, R8
-	JMP          runTest392
+	MOVQ         masks+16(FP), R8
+	XORL         R9, R9
+	JMP          runTest515
 
-run391:
-	MOVQ         (DX)(R8*8), R9
-	VMOVDQU64    (R9)(SI*1), Z2
-	VPBROADCASTD (DI), Z3
+run514:
+	MOVQ         (DX)(R9*8), R10
+	VMOVDQU64    (R10)(SI*1), Z2
+	VPBROADCASTD (R8), Z3
 	VPTERNLOGQ   $0x78, Z3, Z2, Z1
-	VPBROADCASTD 4(DI), Z3
+	VPBROADCASTD 4(R8), Z3
 	VPTERNLOGQ   $0x78, Z3, Z2, Z0
-	ADDQ         $+8, DI
-	ADDQ         $+1, R8
+	ADDQ         $+8, R8
+	ADDQ         $+1, R9
 
-runTest392:
-	CMPQ      R8, AX
-	JL        run391
-	MOVQ      (CX), DI
-	VMOVDQU64 Z1, (DI)(SI*1)
-	MOVQ      8(CX), DI
-	VMOVDQU64 Z0, (DI)(SI*1)
+runTest515:
+	CMPQ      R9, AX
+	JL        run514
+	MOVQ      (CX), R8
+	VMOVDQU64 Z1, (R8)(SI*1)
+	MOVQ      8(CX), R8
+	VMOVDQU64 Z0, (R8)(SI*1)
 	ADDQ      $+64, SI
 
-mixTest390:
+vectorTest512:
+	CMPQ DI, SI
+	JGE  vector511
 	CMPQ SI, BX
-	JL   mix389
+	JE   done513
+	MOVQ DI, SI
+	JMP  vector511
+
+done513:
 	VZEROUPPER
 	RET
 
-case351:
+case469:
 	LEAQ -255(BX), DI
-	JMP  mixTest394
+	JMP  mixTest517
 
-mix393:
+mix516:
 	VPBROADCASTQ word0<>+0(SB), Z0
 	VMOVDQU64    Z0, Z1
 	VMOVDQU64    Z0, Z2
@@ -5845,9 +6808,9 @@ mix393:
 	VMOVDQU64    Z0, Z0
 	MOVQ         masks+16(FP), R8
 	XORL         R9, R9
-	JMP          runTest396
+	JMP          runTest519
 
-run395:
+run518:
 	MOVQ         (DX)(R9*8), R10
 	VMOVDQU64    (R10)(SI*1), Z4
 	VMOVDQU64    64(R10)(SI*1), Z5
@@ -5861,9 +6824,9 @@ run395:
 	ADDQ         $+4, R8
 	ADDQ         $+1, R9
 
-runTest396:
+runTest519:
 	CMPQ      R9, AX
-	JL        run395
+	JL        run518
 	MOVQ      (CX), R8
 	VMOVDQU64 Z1, (R8)(SI*1)
 	VMOVDQU64 Z2, 64(R8)(SI*1)
@@ -5871,62 +6834,68 @@ runTest396:
 	VMOVDQU64 Z0, 192(R8)(SI*1)
 	ADDQ      $+256, SI
 
-mixTest394:
+mixTest517:
 	CMPQ SI, DI
-	JL   mix393
-	LEAQ -63(BX), BX
-	JMP  mixTest398
+	JL   mix516
+	LEAQ -64(BX), DI
+	JMP  vectorTest521
 
-mix397:
+vector520:
 	VPBROADCASTQ word0<>+0(SB), Z0
 	VMOVDQU64    Z0, Z0
-	MOVQ         masks+16(FP), DI
-	XORL         R8, R8
-	JMP          runTest400
+	MOVQ         masks+16(FP), R8
+	XORL         R9, R9
+	JMP          runTest524
 
-run399:
-	MOVQ         (DX)(R8*8), R9
-	VMOVDQU64    (R9)(SI*1), Z1
-	VPBROADCASTD (DI), Z2
+run523:
+	MOVQ         (DX)(R9*8), R10
+	VMOVDQU64    (R10)(SI*1), Z1
+	VPBROADCASTD (R8), Z2
 	VPTERNLOGQ   $0x78, Z2, Z1, Z0
-	ADDQ         $+4, DI
-	ADDQ         $+1, R8
+	ADDQ         $+4, R8
+	ADDQ         $+1, R9
 
-runTest400:
-	CMPQ      R8, AX
-	JL        run399
-	MOVQ      (CX), DI
-	VMOVDQU64 Z0, (DI)(SI*1)
+runTest524:
+	CMPQ      R9, AX
+	JL        run523
+	MOVQ      (CX), R8
+	VMOVDQU64 Z0, (R8)(SI*1)
 	ADDQ      $+64, SI
 
-mixTest398:
+vectorTest521:
+	CMPQ DI, SI
+	JGE  vector520
 	CMPQ SI, BX
-	JL   mix397
+	JE   done522
+	MOVQ DI, SI
+	JMP  vector520
+
+done522:
 	VZEROUPPER
 	RET
 
-unknown352:
+unknown470:
 	UD2
 	RET
 
-case345:
+case463:
 	MOVQ writes+24(FP), DI
 	CMPQ DI, $+5
-	JE   case401
+	JE   case525
 	CMPQ DI, $+4
-	JE   case402
+	JE   case526
 	CMPQ DI, $+3
-	JE   case403
+	JE   case527
 	CMPQ DI, $+2
-	JE   case404
+	JE   case528
 	CMPQ DI, $+1
-	JE   case405
+	JE   case529
 	CMPQ DI, $+6
-	JNE  unknown406
+	JNE  unknown530
 	LEAQ -255(BX), DI
-	JMP  mixTest408
+	JMP  mixTest532
 
-mix407:
+mix531:
 	VPBROADCASTQ word0<>+0(SB), Z0
 	VMOVDQU64    Z0, Z1
 	VMOVDQU64    Z0, Z2
@@ -5954,9 +6923,9 @@ mix407:
 	VMOVDQU64    Z0, Z0
 	MOVQ         masks+16(FP), R8
 	XORL         R9, R9
-	JMP          runTest410
+	JMP          runTest534
 
-run409:
+run533:
 	MOVQ         (DX)(R9*8), R10
 	VMOVDQU64    (R10)(SI*1), Z24
 	VMOVDQU64    64(R10)(SI*1), Z25
@@ -5995,9 +6964,9 @@ run409:
 	ADDQ         $+24, R8
 	ADDQ         $+1, R9
 
-runTest410:
+runTest534:
 	CMPQ     R9, AX
-	JL       run409
+	JL       run533
 	MOVQ     (CX), R8
 	VMOVNTDQ Z1, (R8)(SI*1)
 	VMOVNTDQ Z2, 64(R8)(SI*1)
@@ -6030,13 +6999,13 @@ runTest410:
 	VMOVNTDQ Z0, 192(R8)(SI*1)
 	ADDQ     $+256, SI
 
-mixTest408:
+mixTest532:
 	CMPQ SI, DI
-	JL   mix407
-	LEAQ -63(BX), BX
-	JMP  mixTest412
+	JL   mix531
+	LEAQ -64(BX), DI
+	JMP  vectorTest536
 
-mix411:
+vector535:
 	VPBROADCASTQ word0<>+0(SB), Z0
 	VMOVDQU64    Z0, Z1
 	VMOVDQU64    Z0, Z2
@@ -6044,56 +7013,62 @@ mix411:
 	VMOVDQU64    Z0, Z4
 	VMOVDQU64    Z0, Z5
 	VMOVDQU64    Z0, Z0
-	MOVQ         masks+16(FP), DI
-	XORL         R8, R8
-	JMP          runTest414
+	MOVQ         masks+16(FP), R8
+	XORL         R9, R9
+	JMP          runTest539
 
-run413:
-	MOVQ         (DX)(R8*8), R9
-	VMOVDQU64    (R9)(SI*1), Z6
-	VPBROADCASTD (DI), Z7
+run538:
+	MOVQ         (DX)(R9*8), R10
+	VMOVDQU64    (R10)(SI*1), Z6
+	VPBROADCASTD (R8), Z7
 	VPTERNLOGQ   $0x78, Z7, Z6, Z1
-	VPBROADCASTD 4(DI), Z7
+	VPBROADCASTD 4(R8), Z7
 	VPTERNLOGQ   $0x78, Z7, Z6, Z2
-	VPBROADCASTD 8(DI), Z7
+	VPBROADCASTD 8(R8), Z7
 	VPTERNLOGQ   $0x78, Z7, Z6, Z3
-	VPBROADCASTD 12(DI), Z7
+	VPBROADCASTD 12(R8), Z7
 	VPTERNLOGQ   $0x78, Z7, Z6, Z4
-	VPBROADCASTD 16(DI), Z7
+	VPBROADCASTD 16(R8), Z7
 	VPTERNLOGQ   $0x78, Z7, Z6, Z5
-	VPBROADCASTD 20(DI), Z7
+	VPBROADCASTD 20(R8), Z7
 	VPTERNLOGQ   $0x78, Z7, Z6, Z0
-	ADDQ         $+24, DI
-	ADDQ         $+1, R8
+	ADDQ         $+24, R8
+	ADDQ         $+1, R9
 
-runTest414:
-	CMPQ     R8, AX
-	JL       run413
-	MOVQ     (CX), DI
-	VMOVNTDQ Z1, (DI)(SI*1)
-	MOVQ     8(CX), DI
-	VMOVNTDQ Z2, (DI)(SI*1)
-	MOVQ     16(CX), DI
-	VMOVNTDQ Z3, (DI)(SI*1)
-	MOVQ     24(CX), DI
-	VMOVNTDQ Z4, (DI)(SI*1)
-	MOVQ     32(CX), DI
-	VMOVNTDQ Z5, (DI)(SI*1)
-	MOVQ     40(CX), DI
-	VMOVNTDQ Z0, (DI)(SI*1)
+runTest539:
+	CMPQ     R9, AX
+	JL       run538
+	MOVQ     (CX), R8
+	VMOVNTDQ Z1, (R8)(SI*1)
+	MOVQ     8(CX), R8
+	VMOVNTDQ Z2, (R8)(SI*1)
+	MOVQ     16(CX), R8
+	VMOVNTDQ Z3, (R8)(SI*1)
+	MOVQ     24(CX), R8
+	VMOVNTDQ Z4, (R8)(SI*1)
+	MOVQ     32(CX), R8
+	VMOVNTDQ Z5, (R8)(SI*1)
+	MOVQ     40(CX), R8
+	VMOVNTDQ Z0, (R8)(SI*1)
 	ADDQ     $+64, SI
 
-mixTest412:
+vectorTest536:
+	CMPQ DI, SI
+	JGE  vector535
 	CMPQ SI, BX
-	JL   mix411
+	JE   done537
+	MOVQ DI, SI
+	JMP  vector535
+
+done537:
 	VZEROUPPER
 	RET
 
-case401:
+case525:
 	LEAQ -255(BX), DI
-	JMP  mixTest416
+	JMP  mixTest541
 
-mix415:
+mix540:
 	VPBROADCASTQ word0<>+0(SB), Z0
 	VMOVDQU64    Z0, Z1
 	VMOVDQU64    Z0, Z2
@@ -6117,9 +7092,9 @@ mix415:
 	VMOVDQU64    Z0, Z0
 	MOVQ         masks+16(FP), R8
 	XORL         R9, R9
-	JMP          runTest418
+	JMP          runTest543
 
-run417:
+run542:
 	MOVQ         (DX)(R9*8), R10
 	VMOVDQU64    (R10)(SI*1), Z20
 	VMOVDQU64    64(R10)(SI*1), Z21
@@ -6153,9 +7128,9 @@ run417:
 	ADDQ         $+20, R8
 	ADDQ         $+1, R9
 
-runTest418:
+runTest543:
 	CMPQ     R9, AX
-	JL       run417
+	JL       run542
 	MOVQ     (CX), R8
 	VMOVNTDQ Z1, (R8)(SI*1)
 	VMOVNTDQ Z2, 64(R8)(SI*1)
@@ -6183,65 +7158,71 @@ runTest418:
 	VMOVNTDQ Z0, 192(R8)(SI*1)
 	ADDQ     $+256, SI
 
-mixTest416:
+mixTest541:
 	CMPQ SI, DI
-	JL   mix415
-	LEAQ -63(BX), BX
-	JMP  mixTest420
+	JL   mix540
+	LEAQ -64(BX), DI
+	JMP  vectorTest545
 
-mix419:
+vector544:
 	VPBROADCASTQ word0<>+0(SB), Z0
 	VMOVDQU64    Z0, Z1
 	VMOVDQU64    Z0, Z2
 	VMOVDQU64    Z0, Z3
 	VMOVDQU64    Z0, Z4
 	VMOVDQU64    Z0, Z0
-	MOVQ         masks+16(FP), DI
-	XORL         R8, R8
-	JMP          runTest422
+	MOVQ         masks+16(FP), R8
+	XORL         R9, R9
+	JMP          runTest548
 
-run421:
-	MOVQ         (DX)(R8*8), R9
-	VMOVDQU64    (R9)(SI*1), Z5
-	VPBROADCASTD (DI), Z6
+run547:
+	MOVQ         (DX)(R9*8), R10
+	VMOVDQU64    (R10)(SI*1), Z5
+	VPBROADCASTD (R8), Z6
 	VPTERNLOGQ   $0x78, Z6, Z5, Z1
-	VPBROADCASTD 4(DI), Z6
+	VPBROADCASTD 4(R8), Z6
 	VPTERNLOGQ   $0x78, Z6, Z5, Z2
-	VPBROADCASTD 8(DI), Z6
+	VPBROADCASTD 8(R8), Z6
 	VPTERNLOGQ   $0x78, Z6, Z5, Z3
-	VPBROADCASTD 12(DI), Z6
+	VPBROADCASTD 12(R8), Z6
 	VPTERNLOGQ   $0x78, Z6, Z5, Z4
-	VPBROADCASTD 16(DI), Z6
+	VPBROADCASTD 16(R8), Z6
 	VPTERNLOGQ   $0x78, Z6, Z5, Z0
-	ADDQ         $+20, DI
-	ADDQ         $+1, R8
+	ADDQ         $+20, R8
+	ADDQ         $+1, R9
 
-runTest422:
-	CMPQ     R8, AX
-	JL       run421
-	MOVQ     (CX), DI
-	VMOVNTDQ Z1, (DI)(SI*1)
-	MOVQ     8(CX), DI
-	VMOVNTDQ Z2, (DI)(SI*1)
-	MOVQ     16(CX), DI
-	VMOVNTDQ Z3, (DI)(SI*1)
-	MOVQ     24(CX), DI
-	VMOVNTDQ Z4, (DI)(SI*1)
-	MOVQ     32(CX), DI
-	VMOVNTDQ Z0, (DI)(SI*1)
+runTest548:
+	CMPQ     R9, AX
+	JL       run547
+	MOVQ     (CX), R8
+	VMOVNTDQ Z1, (R8)(SI*1)
+	MOVQ     8(CX), R8
+	VMOVNTDQ Z2, (R8)(SI*1)
+	MOVQ     16(CX), R8
+	VMOVNTDQ Z3, (R8)(SI*1)
+	MOVQ     24(CX), R8
+	VMOVNTDQ Z4, (R8)(SI*1)
+	MOVQ     32(CX), R8
+	VMOVNTDQ Z0, (R8)(SI*1)
 	ADDQ     $+64, SI
 
-mixTest420:
+vectorTest545:
+	CMPQ DI, SI
+	JGE  vector544
 	CMPQ SI, BX
-	JL   mix419
+	JE   done546
+	MOVQ DI, SI
+	JMP  vector544
+
+done546:
 	VZEROUPPER
 	RET
 
-case402:
+case526:
 	LEAQ -255(BX), DI
-	JMP  mixTest424
+	JMP  mixTest550
 
-mix423:
+mix549:
 	VPBROADCASTQ word0<>+0(SB), Z0
 	VMOVDQU64    Z0, Z1
 	VMOVDQU64    Z0, Z2
@@ -6261,9 +7242,9 @@ mix423:
 	VMOVDQU64    Z0, Z0
 	MOVQ         masks+16(FP), R8
 	XORL         R9, R9
-	JMP          runTest426
+	JMP          runTest552
 
-run425:
+run551:
 	MOVQ         (DX)(R9*8), R10
 	VMOVDQU64    (R10)(SI*1), Z16
 	VMOVDQU64    64(R10)(SI*1), Z17
@@ -6292,9 +7273,9 @@ run425:
 	ADDQ         $+16, R8
 	ADDQ         $+1, R9
 
-runTest426:
+runTest552:
 	CMPQ     R9, AX
-	JL       run425
+	JL       run551
 	MOVQ     (CX), R8
 	VMOVNTDQ Z1, (R8)(SI*1)
 	VMOVNTDQ Z2, 64(R8)(SI*1)
@@ -6317,60 +7298,66 @@ runTest426:
 	VMOVNTDQ Z0, 192(R8)(SI*1)
 	ADDQ     $+256, SI
 
-mixTest424:
+mixTest550:
 	CMPQ SI, DI
-	JL   mix423
-	LEAQ -63(BX), BX
-	JMP  mixTest428
+	JL   mix549
+	LEAQ -64(BX), DI
+	JMP  vectorTest554
 
-mix427:
+vector553:
 	VPBROADCASTQ word0<>+0(SB), Z0
 	VMOVDQU64    Z0, Z1
 	VMOVDQU64    Z0, Z2
 	VMOVDQU64    Z0, Z3
 	VMOVDQU64    Z0, Z0
-	MOVQ         masks+16(FP), DI
-	XORL         R8, R8
-	JMP          runTest430
+	MOVQ         masks+16(FP), R8
+	XORL         R9, R9
+	JMP          runTest557
 
-run429:
-	MOVQ         (DX)(R8*8), R9
-	VMOVDQU64    (R9)(SI*1), Z4
-	VPBROADCASTD (DI), Z5
+run556:
+	MOVQ         (DX)(R9*8), R10
+	VMOVDQU64    (R10)(SI*1), Z4
+	VPBROADCASTD (R8), Z5
 	VPTERNLOGQ   $0x78, Z5, Z4, Z1
-	VPBROADCASTD 4(DI), Z5
+	VPBROADCASTD 4(R8), Z5
 	VPTERNLOGQ   $0x78, Z5, Z4, Z2
-	VPBROADCASTD 8(DI), Z5
+	VPBROADCASTD 8(R8), Z5
 	VPTERNLOGQ   $0x78, Z5, Z4, Z3
-	VPBROADCASTD 12(DI), Z5
+	VPBROADCASTD 12(R8), Z5
 	VPTERNLOGQ   $0x78, Z5, Z4, Z0
-	ADDQ         $+16, DI
-	ADDQ         $+1, R8
+	ADDQ         $+16, R8
+	ADDQ         $+1, R9
 
-runTest430:
-	CMPQ     R8, AX
-	JL       run429
-	MOVQ     (CX), DI
-	VMOVNTDQ Z1, (DI)(SI*1)
-	MOVQ     8(CX), DI
-	VMOVNTDQ Z2, (DI)(SI*1)
-	MOVQ     16(CX), DI
-	VMOVNTDQ Z3, (DI)(SI*1)
-	MOVQ     24(CX), DI
-	VMOVNTDQ Z0, (DI)(SI*1)
+runTest557:
+	CMPQ     R9, AX
+	JL       run556
+	MOVQ     (CX), R8
+	VMOVNTDQ Z1, (R8)(SI*1)
+	MOVQ     8(CX), R8
+	VMOVNTDQ Z2, (R8)(SI*1)
+	MOVQ     16(CX), R8
+	VMOVNTDQ Z3, (R8)(SI*1)
+	MOVQ     24(CX), R8
+	VMOVNTDQ Z0, (R8)(SI*1)
 	ADDQ     $+64, SI
 
-mixTest428:
+vectorTest554:
+	CMPQ DI, SI
+	JGE  vector553
 	CMPQ SI, BX
-	JL   mix427
+	JE   done555
+	MOVQ DI, SI
+	JMP  vector553
+
+done555:
 	VZEROUPPER
 	RET
 
-case403:
+case527:
 	LEAQ -255(BX), DI
-	JMP  mixTest432
+	JMP  mixTest559
 
-mix431:
+mix558:
 	VPBROADCASTQ word0<>+0(SB), Z0
 	VMOVDQU64    Z0, Z1
 	VMOVDQU64    Z0, Z2
@@ -6386,9 +7373,9 @@ mix431:
 	VMOVDQU64    Z0, Z0
 	MOVQ         masks+16(FP), R8
 	XORL         R9, R9
-	JMP          runTest434
+	JMP          runTest561
 
-run433:
+run560:
 	MOVQ         (DX)(R9*8), R10
 	VMOVDQU64    (R10)(SI*1), Z12
 	VMOVDQU64    64(R10)(SI*1), Z13
@@ -6412,9 +7399,9 @@ run433:
 	ADDQ         $+12, R8
 	ADDQ         $+1, R9
 
-runTest434:
+runTest561:
 	CMPQ     R9, AX
-	JL       run433
+	JL       run560
 	MOVQ     (CX), R8
 	VMOVNTDQ Z1, (R8)(SI*1)
 	VMOVNTDQ Z2, 64(R8)(SI*1)
@@ -6432,55 +7419,61 @@ runTest434:
 	VMOVNTDQ Z0, 192(R8)(SI*1)
 	ADDQ     $+256, SI
 
-mixTest432:
+mixTest559:
 	CMPQ SI, DI
-	JL   mix431
-	LEAQ -63(BX), BX
-	JMP  mixTest436
+	JL   mix558
+	LEAQ -64(BX), DI
+	JMP  vectorTest563
 
-mix435:
+vector562:
 	VPBROADCASTQ word0<>+0(SB), Z0
 	VMOVDQU64    Z0, Z1
 	VMOVDQU64    Z0, Z2
 	VMOVDQU64    Z0, Z0
-	MOVQ         masks+16(FP), DI
-	XORL         R8, R8
-	JMP          runTest438
+	MOVQ         masks+16(FP), R8
+	XORL         R9, R9
+	JMP          runTest566
 
-run437:
-	MOVQ         (DX)(R8*8), R9
-	VMOVDQU64    (R9)(SI*1), Z3
-	VPBROADCASTD (DI), Z4
+run565:
+	MOVQ         (DX)(R9*8), R10
+	VMOVDQU64    (R10)(SI*1), Z3
+	VPBROADCASTD (R8), Z4
 	VPTERNLOGQ   $0x78, Z4, Z3, Z1
-	VPBROADCASTD 4(DI), Z4
+	VPBROADCASTD 4(R8), Z4
 	VPTERNLOGQ   $0x78, Z4, Z3, Z2
-	VPBROADCASTD 8(DI), Z4
+	VPBROADCASTD 8(R8), Z4
 	VPTERNLOGQ   $0x78, Z4, Z3, Z0
-	ADDQ         $+12, DI
-	ADDQ         $+1, R8
+	ADDQ         $+12, R8
+	ADDQ         $+1, R9
 
-runTest438:
-	CMPQ     R8, AX
-	JL       run437
-	MOVQ     (CX), DI
-	VMOVNTDQ Z1, (DI)(SI*1)
-	MOVQ     8(CX), DI
-	VMOVNTDQ Z2, (DI)(SI*1)
-	MOVQ     16(CX), DI
-	VMOVNTDQ Z0, (DI)(SI*1)
+runTest566:
+	CMPQ     R9, AX
+	JL       run565
+	MOVQ     (CX), R8
+	VMOVNTDQ Z1, (R8)(SI*1)
+	MOVQ     8(CX), R8
+	VMOVNTDQ Z2, (R8)(SI*1)
+	MOVQ     16(CX), R8
+	VMOVNTDQ Z0, (R8)(SI*1)
 	ADDQ     $+64, SI
 
-mixTest436:
+vectorTest563:
+	CMPQ DI, SI
+	JGE  vector562
 	CMPQ SI, BX
-	JL   mix435
+	JE   done564
+	MOVQ DI, SI
+	JMP  vector562
+
+done564:
 	VZEROUPPER
 	RET
 
-case404:
+case528:
 	LEAQ -255(BX), DI
-	JMP  mixTest440
+	JMP  mixTest568
 
-mix439:
+mix567:
 	VPBROADCASTQ word0<>+0(SB), Z0
 	VMOVDQU64    Z0, Z1
 	VMOVDQU64    Z0, Z2
@@ -6492,9 +7485,9 @@ mix439:
 	VMOVDQU64    Z0, Z0
 	MOVQ         masks+16(FP), R8
 	XORL         R9, R9
-	JMP          runTest442
+	JMP          runTest570
 
-run441:
+run569:
 	MOVQ         (DX)(R9*8), R10
 	VMOVDQU64    (R10)(SI*1), Z8
 	VMOVDQU64    64(R10)(SI*1), Z9
@@ -6513,9 +7506,9 @@ run441:
 	ADDQ         $+8, R8
 	ADDQ         $+1, R9
 
-runTest442:
+runTest570:
 	CMPQ     R9, AX
-	JL       run441
+	JL       run569
 	MOVQ     (CX), R8
 	VMOVNTDQ Z1, (R8)(SI*1)
 	VMOVNTDQ Z2, 64(R8)(SI*1)
@@ -6528,50 +7521,56 @@ runTest442:
 	VMOVNTDQ Z0, 192(R8)(SI*1)
 	ADDQ     $+256, SI
 
-mixTest440:
+mixTest568:
 	CMPQ SI, DI
-	JL   mix439
-	LEAQ -63(BX), BX
-	JMP  mixTest444
+	JL   mix567
+	LEAQ -64(BX), DI
+	JMP  vectorTest572
 
-mix443:
+vector571:
 	VPBROADCASTQ word0<>+0(SB), Z0
 	VMOVDQU64    Z0, Z1
 	VMOVDQU64    Z0, Z0
-	MOVQ         masks+16(FP), DI
-	XORL         R8, R8
-	JMP          runTest446
+	MOVQ         masks+16(FP), R8
+	XORL         R9, R9
+	JMP          runTest575
 
-run445:
-	MOVQ         (DX)(R8*8), R9
-	VMOVDQU64    (R9)(SI*1), Z2
-	VPBROADCASTD (DI), Z3
+run574:
+	MOVQ         (DX)(R9*8), R10
+	VMOVDQU64    (R10)(SI*1), Z2
+	VPBROADCASTD (R8), Z3
 	VPTERNLOGQ   $0x78, Z3, Z2, Z1
-	VPBROADCASTD 4(DI), Z3
+	VPBROADCASTD 4(R8), Z3
 	VPTERNLOGQ   $0x78, Z3, Z2, Z0
-	ADDQ         $+8, DI
-	ADDQ         $+1, R8
+	ADDQ         $+8, R8
+	ADDQ         $+1, R9
 
-runTest446:
-	CMPQ     R8, AX
-	JL       run445
-	MOVQ     (CX), DI
-	VMOVNTDQ Z1, (DI)(SI*1)
-	MOVQ     8(CX), DI
-	VMOVNTDQ Z0, (DI)(SI*1)
+runTest575:
+	CMPQ     R9, AX
+	JL       run574
+	MOVQ     (CX), R8
+	VMOVNTDQ Z1, (R8)(SI*1)
+	MOVQ     8(CX), R8
+	VMOVNTDQ Z0, (R8)(SI*1)
 	ADDQ     $+64, SI
 
-mixTest444:
+vectorTest572:
+	CMPQ DI, SI
+	JGE  vector571
 	CMPQ SI, BX
-	JL   mix443
+	JE   done573
+	MOVQ DI, SI
+	JMP  vector571
+
+done573:
 	VZEROUPPER
 	RET
 
-case405:
+case529:
 	LEAQ -255(BX), DI
-	JMP  mixTest448
+	JMP  mixTest577
 
-mix447:
+mix576:
 	VPBROADCASTQ word0<>+0(SB), Z0
 	VMOVDQU64    Z0, Z1
 	VMOVDQU64    Z0, Z2
@@ -6579,9 +7578,9 @@ mix447:
 	VMOVDQU64    Z0, Z0
 	MOVQ         masks+16(FP), R8
 	XORL         R9, R9
-	JMP          runTest450
+	JMP          runTest579
 
-run449:
+run578:
 	MOVQ         (DX)(R9*8), R10
 	VMOVDQU64    (R10)(SI*1), Z4
 	VMOVDQU64    64(R10)(SI*1), Z5
@@ -6595,9 +7594,9 @@ run449:
 	ADDQ         $+4, R8
 	ADDQ         $+1, R9
 
-runTest450:
+runTest579:
 	CMPQ     R9, AX
-	JL       run449
+	JL       run578
 	MOVQ     (CX), R8
 	VMOVNTDQ Z1, (R8)(SI*1)
 	VMOVNTDQ Z2, 64(R8)(SI*1)
@@ -6605,50 +7604,53 @@ runTest450:
 	VMOVNTDQ Z0, 192(R8)(SI*1)
 	ADDQ     $+256, SI
 
-mixTest448:
+mixTest577:
 	CMPQ SI, DI
-	JL   mix447
-	LEAQ -63(BX), BX
-	JMP  mixTest452
+	JL   mix576
+	LEAQ -64(BX), DI
+	JMP  vectorTest581
 
-mix451:
+vector580:
 	VPBROADCASTQ word0<>+0(SB), Z0
 	VMOVDQU64    Z0, Z0
-	MOVQ         masks+16(FP), DI
-	XORL         R8, R8
-	JMP          runTest454
+	MOVQ         masks+16(FP), R8
+	XORL         R9, R9
+	JMP          runTest584
 
-run453:
-	MOVQ         (DX)(R8*8), R9
-	VMOVDQU64    (R9)(SI*1), Z1
-	VPBROADCASTD (DI), Z2
+run583:
+	MOVQ         (DX)(R9*8), R10
+	VMOVDQU64    (R10)(SI*1), Z1
+	VPBROADCASTD (R8), Z2
 	VPTERNLOGQ   $0x78, Z2, Z1, Z0
-	ADDQ         $+4, DI
-	ADDQ         $+1, R8
+	ADDQ         $+4, R8
+	ADDQ         $+1, R9
 
-runTest454:
-	CMPQ     R8, AX
-	JL       run453
-	MOVQ     (CX), DI
-	VMOVNTDQ Z0, (DI)(SI*1)
+runTest584:
+	CMPQ     R9, AX
+	JL       run583
+	MOVQ     (CX), R8
+	VMOVNTDQ Z0, (R8)(SI*1)
 	ADDQ     $+64, SI
 
-mixTest452:
+vectorTest581:
+	CMPQ DI, SI
+	JGE  vector580
 	CMPQ SI, BX
-	JL   mix451
+	JE   done582
+	MOVQ DI, SI
+	JMP  vector580
+
+done582:
 	VZEROUPPER
 	RET
 
-unknown406:
+unknown530:
 	UD2
 	RET
 
-unknown346:
+unknown464:
 	UD2
 	RET
-
-DATA word0<>+0(SB)/8, $0x0000000000000000
-GLOBL word0<>(SB), RODATA|NOPTR, $8
 
 // func fenceAVX2()
 // Requires: MMX+

@@ -23,41 +23,42 @@ TEXT ·butterflyRunsNEON(SB), $0-48
 	MOVD weights+24(FP), R6
 	CMP $4, R6
 	BNE unknown5
+	MOVD $-16(R2), R6
 	B vectorTest7
 
 vector6:
-	MOVD 0(R1), R6
-	WORD $0x3ce368c0 // ldr q0, [x6, x3]
-	MOVD 8(R1), R6
-	WORD $0x3ce368c1 // ldr q1, [x6, x3]
-	MOVD 16(R1), R6
-	WORD $0x3ce368c2 // ldr q2, [x6, x3]
-	MOVD 24(R1), R6
-	WORD $0x3ce368c3 // ldr q3, [x6, x3]
-	MOVD 32(R1), R6
-	WORD $0x3ce368c4 // ldr q4, [x6, x3]
-	MOVD 40(R1), R6
-	WORD $0x3ce368c5 // ldr q5, [x6, x3]
-	MOVD 48(R1), R6
-	WORD $0x3ce368c6 // ldr q6, [x6, x3]
-	MOVD 56(R1), R6
-	WORD $0x3ce368c7 // ldr q7, [x6, x3]
-	MOVD 64(R1), R6
-	WORD $0x3ce368c8 // ldr q8, [x6, x3]
-	MOVD 72(R1), R6
-	WORD $0x3ce368c9 // ldr q9, [x6, x3]
-	MOVD 80(R1), R6
-	WORD $0x3ce368ca // ldr q10, [x6, x3]
-	MOVD 88(R1), R6
-	WORD $0x3ce368cb // ldr q11, [x6, x3]
-	MOVD 96(R1), R6
-	WORD $0x3ce368cc // ldr q12, [x6, x3]
-	MOVD 104(R1), R6
-	WORD $0x3ce368cd // ldr q13, [x6, x3]
-	MOVD 112(R1), R6
-	WORD $0x3ce368ce // ldr q14, [x6, x3]
-	MOVD 120(R1), R6
-	WORD $0x3ce368cf // ldr q15, [x6, x3]
+	MOVD 0(R1), R7
+	WORD $0x3ce368e0 // ldr q0, [x7, x3]
+	MOVD 8(R1), R7
+	WORD $0x3ce368e1 // ldr q1, [x7, x3]
+	MOVD 16(R1), R7
+	WORD $0x3ce368e2 // ldr q2, [x7, x3]
+	MOVD 24(R1), R7
+	WORD $0x3ce368e3 // ldr q3, [x7, x3]
+	MOVD 32(R1), R7
+	WORD $0x3ce368e4 // ldr q4, [x7, x3]
+	MOVD 40(R1), R7
+	WORD $0x3ce368e5 // ldr q5, [x7, x3]
+	MOVD 48(R1), R7
+	WORD $0x3ce368e6 // ldr q6, [x7, x3]
+	MOVD 56(R1), R7
+	WORD $0x3ce368e7 // ldr q7, [x7, x3]
+	MOVD 64(R1), R7
+	WORD $0x3ce368e8 // ldr q8, [x7, x3]
+	MOVD 72(R1), R7
+	WORD $0x3ce368e9 // ldr q9, [x7, x3]
+	MOVD 80(R1), R7
+	WORD $0x3ce368ea // ldr q10, [x7, x3]
+	MOVD 88(R1), R7
+	WORD $0x3ce368eb // ldr q11, [x7, x3]
+	MOVD 96(R1), R7
+	WORD $0x3ce368ec // ldr q12, [x7, x3]
+	MOVD 104(R1), R7
+	WORD $0x3ce368ed // ldr q13, [x7, x3]
+	MOVD 112(R1), R7
+	WORD $0x3ce368ee // ldr q14, [x7, x3]
+	MOVD 120(R1), R7
+	WORD $0x3ce368ef // ldr q15, [x7, x3]
 	WORD $0x6e201c21 // eor v1.16b, v1.16b, v0.16b
 	WORD $0x6e221c63 // eor v3.16b, v3.16b, v2.16b
 	WORD $0x6e241ca5 // eor v5.16b, v5.16b, v4.16b
@@ -90,43 +91,49 @@ vector6:
 	WORD $0x6e251dad // eor v13.16b, v13.16b, v5.16b
 	WORD $0x6e261dce // eor v14.16b, v14.16b, v6.16b
 	WORD $0x6e271def // eor v15.16b, v15.16b, v7.16b
-	MOVD 0(R0), R6
-	WORD $0x3ca368c0 // str q0, [x6, x3]
-	MOVD 8(R0), R6
-	WORD $0x3ca368c1 // str q1, [x6, x3]
-	MOVD 16(R0), R6
-	WORD $0x3ca368c2 // str q2, [x6, x3]
-	MOVD 24(R0), R6
-	WORD $0x3ca368c3 // str q3, [x6, x3]
-	MOVD 32(R0), R6
-	WORD $0x3ca368c4 // str q4, [x6, x3]
-	MOVD 40(R0), R6
-	WORD $0x3ca368c5 // str q5, [x6, x3]
-	MOVD 48(R0), R6
-	WORD $0x3ca368c6 // str q6, [x6, x3]
-	MOVD 56(R0), R6
-	WORD $0x3ca368c7 // str q7, [x6, x3]
-	MOVD 64(R0), R6
-	WORD $0x3ca368c8 // str q8, [x6, x3]
-	MOVD 72(R0), R6
-	WORD $0x3ca368c9 // str q9, [x6, x3]
-	MOVD 80(R0), R6
-	WORD $0x3ca368ca // str q10, [x6, x3]
-	MOVD 88(R0), R6
-	WORD $0x3ca368cb // str q11, [x6, x3]
-	MOVD 96(R0), R6
-	WORD $0x3ca368cc // str q12, [x6, x3]
-	MOVD 104(R0), R6
-	WORD $0x3ca368cd // str q13, [x6, x3]
-	MOVD 112(R0), R6
-	WORD $0x3ca368ce // str q14, [x6, x3]
-	MOVD 120(R0), R6
-	WORD $0x3ca368cf // str q15, [x6, x3]
+	MOVD 0(R0), R7
+	WORD $0x3ca368e0 // str q0, [x7, x3]
+	MOVD 8(R0), R7
+	WORD $0x3ca368e1 // str q1, [x7, x3]
+	MOVD 16(R0), R7
+	WORD $0x3ca368e2 // str q2, [x7, x3]
+	MOVD 24(R0), R7
+	WORD $0x3ca368e3 // str q3, [x7, x3]
+	MOVD 32(R0), R7
+	WORD $0x3ca368e4 // str q4, [x7, x3]
+	MOVD 40(R0), R7
+	WORD $0x3ca368e5 // str q5, [x7, x3]
+	MOVD 48(R0), R7
+	WORD $0x3ca368e6 // str q6, [x7, x3]
+	MOVD 56(R0), R7
+	WORD $0x3ca368e7 // str q7, [x7, x3]
+	MOVD 64(R0), R7
+	WORD $0x3ca368e8 // str q8, [x7, x3]
+	MOVD 72(R0), R7
+	WORD $0x3ca368e9 // str q9, [x7, x3]
+	MOVD 80(R0), R7
+	WORD $0x3ca368ea // str q10, [x7, x3]
+	MOVD 88(R0), R7
+	WORD $0x3ca368eb // str q11, [x7, x3]
+	MOVD 96(R0), R7
+	WORD $0x3ca368ec // str q12, [x7, x3]
+	MOVD 104(R0), R7
+	WORD $0x3ca368ed // str q13, [x7, x3]
+	MOVD 112(R0), R7
+	WORD $0x3ca368ee // str q14, [x7, x3]
+	MOVD 120(R0), R7
+	WORD $0x3ca368ef // str q15, [x7, x3]
 	ADD $16, R3
 
 vectorTest7:
+	CMP R3, R6
+	BGE vector6
 	CMP R2, R3
-	BLT vector6
+	BEQ done8
+	MOVD R6, R3
+	B vector6
+
+done8:
 	RET
 
 unknown5:
@@ -136,36 +143,37 @@ unknown5:
 case1:
 	MOVD weights+24(FP), R6
 	CMP $11, R6
-	BEQ case8
-	CMP $9, R6
 	BEQ case9
-	CMP $19, R6
+	CMP $9, R6
 	BEQ case10
-	CMP $10, R6
+	CMP $19, R6
 	BEQ case11
-	CMP $27, R6
+	CMP $10, R6
 	BEQ case12
+	CMP $27, R6
+	BEQ case13
 	CMP $3, R6
-	BNE unknown13
-	B vectorTest15
+	BNE unknown14
+	MOVD $-16(R2), R6
+	B vectorTest16
 
-vector14:
-	MOVD 0(R1), R6
-	WORD $0x3ce368c0 // ldr q0, [x6, x3]
-	MOVD 8(R1), R6
-	WORD $0x3ce368c1 // ldr q1, [x6, x3]
-	MOVD 16(R1), R6
-	WORD $0x3ce368c2 // ldr q2, [x6, x3]
-	MOVD 24(R1), R6
-	WORD $0x3ce368c3 // ldr q3, [x6, x3]
-	MOVD 32(R1), R6
-	WORD $0x3ce368c4 // ldr q4, [x6, x3]
-	MOVD 40(R1), R6
-	WORD $0x3ce368c5 // ldr q5, [x6, x3]
-	MOVD 48(R1), R6
-	WORD $0x3ce368c6 // ldr q6, [x6, x3]
-	MOVD 56(R1), R6
-	WORD $0x3ce368c7 // ldr q7, [x6, x3]
+vector15:
+	MOVD 0(R1), R7
+	WORD $0x3ce368e0 // ldr q0, [x7, x3]
+	MOVD 8(R1), R7
+	WORD $0x3ce368e1 // ldr q1, [x7, x3]
+	MOVD 16(R1), R7
+	WORD $0x3ce368e2 // ldr q2, [x7, x3]
+	MOVD 24(R1), R7
+	WORD $0x3ce368e3 // ldr q3, [x7, x3]
+	MOVD 32(R1), R7
+	WORD $0x3ce368e4 // ldr q4, [x7, x3]
+	MOVD 40(R1), R7
+	WORD $0x3ce368e5 // ldr q5, [x7, x3]
+	MOVD 48(R1), R7
+	WORD $0x3ce368e6 // ldr q6, [x7, x3]
+	MOVD 56(R1), R7
+	WORD $0x3ce368e7 // ldr q7, [x7, x3]
 	WORD $0x6e201c21 // eor v1.16b, v1.16b, v0.16b
 	WORD $0x6e221c63 // eor v3.16b, v3.16b, v2.16b
 	WORD $0x6e241ca5 // eor v5.16b, v5.16b, v4.16b
@@ -178,223 +186,151 @@ vector14:
 	WORD $0x6e211ca5 // eor v5.16b, v5.16b, v1.16b
 	WORD $0x6e221cc6 // eor v6.16b, v6.16b, v2.16b
 	WORD $0x6e231ce7 // eor v7.16b, v7.16b, v3.16b
-	MOVD 0(R0), R6
-	WORD $0x3ca368c0 // str q0, [x6, x3]
-	MOVD 8(R0), R6
-	WORD $0x3ca368c1 // str q1, [x6, x3]
-	MOVD 16(R0), R6
-	WORD $0x3ca368c2 // str q2, [x6, x3]
-	MOVD 24(R0), R6
-	WORD $0x3ca368c3 // str q3, [x6, x3]
-	MOVD 32(R0), R6
-	WORD $0x3ca368c4 // str q4, [x6, x3]
-	MOVD 40(R0), R6
-	WORD $0x3ca368c5 // str q5, [x6, x3]
-	MOVD 48(R0), R6
-	WORD $0x3ca368c6 // str q6, [x6, x3]
-	MOVD 56(R0), R6
-	WORD $0x3ca368c7 // str q7, [x6, x3]
+	MOVD 0(R0), R7
+	WORD $0x3ca368e0 // str q0, [x7, x3]
+	MOVD 8(R0), R7
+	WORD $0x3ca368e1 // str q1, [x7, x3]
+	MOVD 16(R0), R7
+	WORD $0x3ca368e2 // str q2, [x7, x3]
+	MOVD 24(R0), R7
+	WORD $0x3ca368e3 // str q3, [x7, x3]
+	MOVD 32(R0), R7
+	WORD $0x3ca368e4 // str q4, [x7, x3]
+	MOVD 40(R0), R7
+	WORD $0x3ca368e5 // str q5, [x7, x3]
+	MOVD 48(R0), R7
+	WORD $0x3ca368e6 // str q6, [x7, x3]
+	MOVD 56(R0), R7
+	WORD $0x3ca368e7 // str q7, [x7, x3]
 	ADD $16, R3
 
-vectorTest15:
+vectorTest16:
+	CMP R3, R6
+	BGE vector15
 	CMP R2, R3
-	BLT vector14
-	RET
+	BEQ done17
+	MOVD R6, R3
+	B vector15
 
-case8:
-	B vectorTest17
-
-vector16:
-	MOVD 0(R1), R6
-	WORD $0x3ce368c0 // ldr q0, [x6, x3]
-	MOVD 8(R1), R6
-	WORD $0x3ce368c1 // ldr q1, [x6, x3]
-	MOVD 16(R1), R6
-	WORD $0x3ce368c2 // ldr q2, [x6, x3]
-	MOVD 24(R1), R6
-	WORD $0x3ce368c3 // ldr q3, [x6, x3]
-	MOVD 32(R1), R6
-	WORD $0x3ce368c4 // ldr q4, [x6, x3]
-	MOVD 40(R1), R6
-	WORD $0x3ce368c5 // ldr q5, [x6, x3]
-	MOVD 48(R1), R6
-	WORD $0x3ce368c6 // ldr q6, [x6, x3]
-	MOVD 56(R1), R6
-	WORD $0x3ce368c7 // ldr q7, [x6, x3]
-	WORD $0x6e201c21 // eor v1.16b, v1.16b, v0.16b
-	WORD $0x6e221c63 // eor v3.16b, v3.16b, v2.16b
-	WORD $0x6e241ca5 // eor v5.16b, v5.16b, v4.16b
-	WORD $0x6e261ce7 // eor v7.16b, v7.16b, v6.16b
-	WORD $0x6e201c42 // eor v2.16b, v2.16b, v0.16b
-	WORD $0x6e211c63 // eor v3.16b, v3.16b, v1.16b
-	WORD $0x6e241cc6 // eor v6.16b, v6.16b, v4.16b
-	WORD $0x6e251ce7 // eor v7.16b, v7.16b, v5.16b
-	WORD $0x6e201c84 // eor v4.16b, v4.16b, v0.16b
-	WORD $0x6e211ca5 // eor v5.16b, v5.16b, v1.16b
-	WORD $0x6e221cc6 // eor v6.16b, v6.16b, v2.16b
-	WORD $0x6e231ce7 // eor v7.16b, v7.16b, v3.16b
-	MOVD 0(R0), R6
-	WORD $0x3ca368c1 // str q1, [x6, x3]
-	MOVD 8(R0), R6
-	WORD $0x3ca368c2 // str q2, [x6, x3]
-	MOVD 16(R0), R6
-	WORD $0x3ca368c3 // str q3, [x6, x3]
-	MOVD 24(R0), R6
-	WORD $0x3ca368c4 // str q4, [x6, x3]
-	MOVD 32(R0), R6
-	WORD $0x3ca368c5 // str q5, [x6, x3]
-	MOVD 40(R0), R6
-	WORD $0x3ca368c6 // str q6, [x6, x3]
-	MOVD 48(R0), R6
-	WORD $0x3ca368c7 // str q7, [x6, x3]
-	ADD $16, R3
-
-vectorTest17:
-	CMP R2, R3
-	BLT vector16
+done17:
 	RET
 
 case9:
+	MOVD $-16(R2), R6
 	B vectorTest19
 
 vector18:
-	MOVD 0(R1), R6
-	WORD $0x3ce368c0 // ldr q0, [x6, x3]
-	MOVD 8(R1), R6
-	WORD $0x3ce368c1 // ldr q1, [x6, x3]
-	MOVD 16(R1), R6
-	WORD $0x3ce368c2 // ldr q2, [x6, x3]
-	MOVD 24(R1), R6
-	WORD $0x3ce368c3 // ldr q3, [x6, x3]
+	MOVD 0(R1), R7
+	WORD $0x3ce368e0 // ldr q0, [x7, x3]
+	MOVD 8(R1), R7
+	WORD $0x3ce368e1 // ldr q1, [x7, x3]
+	MOVD 16(R1), R7
+	WORD $0x3ce368e2 // ldr q2, [x7, x3]
+	MOVD 24(R1), R7
+	WORD $0x3ce368e3 // ldr q3, [x7, x3]
+	MOVD 32(R1), R7
+	WORD $0x3ce368e4 // ldr q4, [x7, x3]
+	MOVD 40(R1), R7
+	WORD $0x3ce368e5 // ldr q5, [x7, x3]
+	MOVD 48(R1), R7
+	WORD $0x3ce368e6 // ldr q6, [x7, x3]
+	MOVD 56(R1), R7
+	WORD $0x3ce368e7 // ldr q7, [x7, x3]
 	WORD $0x6e201c21 // eor v1.16b, v1.16b, v0.16b
+	WORD $0x6e221c63 // eor v3.16b, v3.16b, v2.16b
+	WORD $0x6e241ca5 // eor v5.16b, v5.16b, v4.16b
+	WORD $0x6e261ce7 // eor v7.16b, v7.16b, v6.16b
 	WORD $0x6e201c42 // eor v2.16b, v2.16b, v0.16b
-	WORD $0x6e201c63 // eor v3.16b, v3.16b, v0.16b
-	MOVD 0(R0), R6
-	WORD $0x3ca368c1 // str q1, [x6, x3]
-	MOVD 8(R0), R6
-	WORD $0x3ca368c2 // str q2, [x6, x3]
-	MOVD 16(R0), R6
-	WORD $0x3ca368c3 // str q3, [x6, x3]
+	WORD $0x6e211c63 // eor v3.16b, v3.16b, v1.16b
+	WORD $0x6e241cc6 // eor v6.16b, v6.16b, v4.16b
+	WORD $0x6e251ce7 // eor v7.16b, v7.16b, v5.16b
+	WORD $0x6e201c84 // eor v4.16b, v4.16b, v0.16b
+	WORD $0x6e211ca5 // eor v5.16b, v5.16b, v1.16b
+	WORD $0x6e221cc6 // eor v6.16b, v6.16b, v2.16b
+	WORD $0x6e231ce7 // eor v7.16b, v7.16b, v3.16b
+	MOVD 0(R0), R7
+	WORD $0x3ca368e1 // str q1, [x7, x3]
+	MOVD 8(R0), R7
+	WORD $0x3ca368e2 // str q2, [x7, x3]
+	MOVD 16(R0), R7
+	WORD $0x3ca368e3 // str q3, [x7, x3]
+	MOVD 24(R0), R7
+	WORD $0x3ca368e4 // str q4, [x7, x3]
+	MOVD 32(R0), R7
+	WORD $0x3ca368e5 // str q5, [x7, x3]
+	MOVD 40(R0), R7
+	WORD $0x3ca368e6 // str q6, [x7, x3]
+	MOVD 48(R0), R7
+	WORD $0x3ca368e7 // str q7, [x7, x3]
 	ADD $16, R3
 
 vectorTest19:
+	CMP R3, R6
+	BGE vector18
 	CMP R2, R3
-	BLT vector18
+	BEQ done20
+	MOVD R6, R3
+	B vector18
+
+done20:
 	RET
 
 case10:
-	B vectorTest21
+	MOVD $-16(R2), R6
+	B vectorTest22
 
-vector20:
-	MOVD 0(R1), R6
-	WORD $0x3ce368c0 // ldr q0, [x6, x3]
-	MOVD 8(R1), R6
-	WORD $0x3ce368c1 // ldr q1, [x6, x3]
-	MOVD 16(R1), R6
-	WORD $0x3ce368c2 // ldr q2, [x6, x3]
-	MOVD 24(R1), R6
-	WORD $0x3ce368c3 // ldr q3, [x6, x3]
-	MOVD 32(R1), R6
-	WORD $0x3ce368c4 // ldr q4, [x6, x3]
-	MOVD 40(R1), R6
-	WORD $0x3ce368c5 // ldr q5, [x6, x3]
-	MOVD 48(R1), R6
-	WORD $0x3ce368c6 // ldr q6, [x6, x3]
-	MOVD 56(R1), R6
-	WORD $0x3ce368c7 // ldr q7, [x6, x3]
+vector21:
+	MOVD 0(R1), R7
+	WORD $0x3ce368e0 // ldr q0, [x7, x3]
+	MOVD 8(R1), R7
+	WORD $0x3ce368e1 // ldr q1, [x7, x3]
+	MOVD 16(R1), R7
+	WORD $0x3ce368e2 // ldr q2, [x7, x3]
+	MOVD 24(R1), R7
+	WORD $0x3ce368e3 // ldr q3, [x7, x3]
 	WORD $0x6e201c21 // eor v1.16b, v1.16b, v0.16b
-	WORD $0x6e221c63 // eor v3.16b, v3.16b, v2.16b
-	WORD $0x6e241ca5 // eor v5.16b, v5.16b, v4.16b
-	WORD $0x6e261ce7 // eor v7.16b, v7.16b, v6.16b
 	WORD $0x6e201c42 // eor v2.16b, v2.16b, v0.16b
-	WORD $0x6e211c63 // eor v3.16b, v3.16b, v1.16b
-	WORD $0x6e241cc6 // eor v6.16b, v6.16b, v4.16b
-	WORD $0x6e251ce7 // eor v7.16b, v7.16b, v5.16b
-	WORD $0x6e201c84 // eor v4.16b, v4.16b, v0.16b
-	WORD $0x6e211ca5 // eor v5.16b, v5.16b, v1.16b
-	WORD $0x6e221cc6 // eor v6.16b, v6.16b, v2.16b
-	WORD $0x6e231ce7 // eor v7.16b, v7.16b, v3.16b
-	MOVD 0(R0), R6
-	WORD $0x3ca368c3 // str q3, [x6, x3]
-	MOVD 8(R0), R6
-	WORD $0x3ca368c5 // str q5, [x6, x3]
-	MOVD 16(R0), R6
-	WORD $0x3ca368c6 // str q6, [x6, x3]
-	MOVD 24(R0), R6
-	WORD $0x3ca368c7 // str q7, [x6, x3]
+	WORD $0x6e201c63 // eor v3.16b, v3.16b, v0.16b
+	MOVD 0(R0), R7
+	WORD $0x3ca368e1 // str q1, [x7, x3]
+	MOVD 8(R0), R7
+	WORD $0x3ca368e2 // str q2, [x7, x3]
+	MOVD 16(R0), R7
+	WORD $0x3ca368e3 // str q3, [x7, x3]
 	ADD $16, R3
 
-vectorTest21:
+vectorTest22:
+	CMP R3, R6
+	BGE vector21
 	CMP R2, R3
-	BLT vector20
+	BEQ done23
+	MOVD R6, R3
+	B vector21
+
+done23:
 	RET
 
 case11:
-	B vectorTest23
-
-vector22:
-	MOVD 0(R1), R6
-	WORD $0x3ce368c0 // ldr q0, [x6, x3]
-	MOVD 8(R1), R6
-	WORD $0x3ce368c1 // ldr q1, [x6, x3]
-	MOVD 16(R1), R6
-	WORD $0x3ce368c2 // ldr q2, [x6, x3]
-	MOVD 24(R1), R6
-	WORD $0x3ce368c3 // ldr q3, [x6, x3]
-	MOVD 32(R1), R6
-	WORD $0x3ce368c4 // ldr q4, [x6, x3]
-	MOVD 40(R1), R6
-	WORD $0x3ce368c5 // ldr q5, [x6, x3]
-	MOVD 48(R1), R6
-	WORD $0x3ce368c6 // ldr q6, [x6, x3]
-	WORD $0x6e201c21 // eor v1.16b, v1.16b, v0.16b
-	WORD $0x6e221c63 // eor v3.16b, v3.16b, v2.16b
-	WORD $0x6e241ca5 // eor v5.16b, v5.16b, v4.16b
-	WORD $0x6e201c42 // eor v2.16b, v2.16b, v0.16b
-	WORD $0x6e211c63 // eor v3.16b, v3.16b, v1.16b
-	WORD $0x6e241cc6 // eor v6.16b, v6.16b, v4.16b
-	WORD $0x6e201c84 // eor v4.16b, v4.16b, v0.16b
-	WORD $0x6e211ca5 // eor v5.16b, v5.16b, v1.16b
-	WORD $0x6e221cc6 // eor v6.16b, v6.16b, v2.16b
-	MOVD 0(R0), R6
-	WORD $0x3ca368c1 // str q1, [x6, x3]
-	MOVD 8(R0), R6
-	WORD $0x3ca368c2 // str q2, [x6, x3]
-	MOVD 16(R0), R6
-	WORD $0x3ca368c3 // str q3, [x6, x3]
-	MOVD 24(R0), R6
-	WORD $0x3ca368c4 // str q4, [x6, x3]
-	MOVD 32(R0), R6
-	WORD $0x3ca368c5 // str q5, [x6, x3]
-	MOVD 40(R0), R6
-	WORD $0x3ca368c6 // str q6, [x6, x3]
-	ADD $16, R3
-
-vectorTest23:
-	CMP R2, R3
-	BLT vector22
-	RET
-
-case12:
+	MOVD $-16(R2), R6
 	B vectorTest25
 
 vector24:
-	MOVD 0(R1), R6
-	WORD $0x3ce368c0 // ldr q0, [x6, x3]
-	MOVD 8(R1), R6
-	WORD $0x3ce368c1 // ldr q1, [x6, x3]
-	MOVD 16(R1), R6
-	WORD $0x3ce368c2 // ldr q2, [x6, x3]
-	MOVD 24(R1), R6
-	WORD $0x3ce368c3 // ldr q3, [x6, x3]
-	MOVD 32(R1), R6
-	WORD $0x3ce368c4 // ldr q4, [x6, x3]
-	MOVD 40(R1), R6
-	WORD $0x3ce368c5 // ldr q5, [x6, x3]
-	MOVD 48(R1), R6
-	WORD $0x3ce368c6 // ldr q6, [x6, x3]
-	MOVD 56(R1), R6
-	WORD $0x3ce368c7 // ldr q7, [x6, x3]
+	MOVD 0(R1), R7
+	WORD $0x3ce368e0 // ldr q0, [x7, x3]
+	MOVD 8(R1), R7
+	WORD $0x3ce368e1 // ldr q1, [x7, x3]
+	MOVD 16(R1), R7
+	WORD $0x3ce368e2 // ldr q2, [x7, x3]
+	MOVD 24(R1), R7
+	WORD $0x3ce368e3 // ldr q3, [x7, x3]
+	MOVD 32(R1), R7
+	WORD $0x3ce368e4 // ldr q4, [x7, x3]
+	MOVD 40(R1), R7
+	WORD $0x3ce368e5 // ldr q5, [x7, x3]
+	MOVD 48(R1), R7
+	WORD $0x3ce368e6 // ldr q6, [x7, x3]
+	MOVD 56(R1), R7
+	WORD $0x3ce368e7 // ldr q7, [x7, x3]
 	WORD $0x6e201c21 // eor v1.16b, v1.16b, v0.16b
 	WORD $0x6e221c63 // eor v3.16b, v3.16b, v2.16b
 	WORD $0x6e241ca5 // eor v5.16b, v5.16b, v4.16b
@@ -407,184 +343,339 @@ vector24:
 	WORD $0x6e211ca5 // eor v5.16b, v5.16b, v1.16b
 	WORD $0x6e221cc6 // eor v6.16b, v6.16b, v2.16b
 	WORD $0x6e231ce7 // eor v7.16b, v7.16b, v3.16b
-	MOVD 0(R0), R6
-	WORD $0x3ca368c7 // str q7, [x6, x3]
+	MOVD 0(R0), R7
+	WORD $0x3ca368e3 // str q3, [x7, x3]
+	MOVD 8(R0), R7
+	WORD $0x3ca368e5 // str q5, [x7, x3]
+	MOVD 16(R0), R7
+	WORD $0x3ca368e6 // str q6, [x7, x3]
+	MOVD 24(R0), R7
+	WORD $0x3ca368e7 // str q7, [x7, x3]
 	ADD $16, R3
 
 vectorTest25:
+	CMP R3, R6
+	BGE vector24
 	CMP R2, R3
-	BLT vector24
+	BEQ done26
+	MOVD R6, R3
+	B vector24
+
+done26:
 	RET
 
-unknown13:
+case12:
+	MOVD $-16(R2), R6
+	B vectorTest28
+
+vector27:
+	MOVD 0(R1), R7
+	WORD $0x3ce368e0 // ldr q0, [x7, x3]
+	MOVD 8(R1), R7
+	WORD $0x3ce368e1 // ldr q1, [x7, x3]
+	MOVD 16(R1), R7
+	WORD $0x3ce368e2 // ldr q2, [x7, x3]
+	MOVD 24(R1), R7
+	WORD $0x3ce368e3 // ldr q3, [x7, x3]
+	MOVD 32(R1), R7
+	WORD $0x3ce368e4 // ldr q4, [x7, x3]
+	MOVD 40(R1), R7
+	WORD $0x3ce368e5 // ldr q5, [x7, x3]
+	MOVD 48(R1), R7
+	WORD $0x3ce368e6 // ldr q6, [x7, x3]
+	WORD $0x6e201c21 // eor v1.16b, v1.16b, v0.16b
+	WORD $0x6e221c63 // eor v3.16b, v3.16b, v2.16b
+	WORD $0x6e241ca5 // eor v5.16b, v5.16b, v4.16b
+	WORD $0x6e201c42 // eor v2.16b, v2.16b, v0.16b
+	WORD $0x6e211c63 // eor v3.16b, v3.16b, v1.16b
+	WORD $0x6e241cc6 // eor v6.16b, v6.16b, v4.16b
+	WORD $0x6e201c84 // eor v4.16b, v4.16b, v0.16b
+	WORD $0x6e211ca5 // eor v5.16b, v5.16b, v1.16b
+	WORD $0x6e221cc6 // eor v6.16b, v6.16b, v2.16b
+	MOVD 0(R0), R7
+	WORD $0x3ca368e1 // str q1, [x7, x3]
+	MOVD 8(R0), R7
+	WORD $0x3ca368e2 // str q2, [x7, x3]
+	MOVD 16(R0), R7
+	WORD $0x3ca368e3 // str q3, [x7, x3]
+	MOVD 24(R0), R7
+	WORD $0x3ca368e4 // str q4, [x7, x3]
+	MOVD 32(R0), R7
+	WORD $0x3ca368e5 // str q5, [x7, x3]
+	MOVD 40(R0), R7
+	WORD $0x3ca368e6 // str q6, [x7, x3]
+	ADD $16, R3
+
+vectorTest28:
+	CMP R3, R6
+	BGE vector27
+	CMP R2, R3
+	BEQ done29
+	MOVD R6, R3
+	B vector27
+
+done29:
+	RET
+
+case13:
+	MOVD $-16(R2), R6
+	B vectorTest31
+
+vector30:
+	MOVD 0(R1), R7
+	WORD $0x3ce368e0 // ldr q0, [x7, x3]
+	MOVD 8(R1), R7
+	WORD $0x3ce368e1 // ldr q1, [x7, x3]
+	MOVD 16(R1), R7
+	WORD $0x3ce368e2 // ldr q2, [x7, x3]
+	MOVD 24(R1), R7
+	WORD $0x3ce368e3 // ldr q3, [x7, x3]
+	MOVD 32(R1), R7
+	WORD $0x3ce368e4 // ldr q4, [x7, x3]
+	MOVD 40(R1), R7
+	WORD $0x3ce368e5 // ldr q5, [x7, x3]
+	MOVD 48(R1), R7
+	WORD $0x3ce368e6 // ldr q6, [x7, x3]
+	MOVD 56(R1), R7
+	WORD $0x3ce368e7 // ldr q7, [x7, x3]
+	WORD $0x6e201c21 // eor v1.16b, v1.16b, v0.16b
+	WORD $0x6e221c63 // eor v3.16b, v3.16b, v2.16b
+	WORD $0x6e241ca5 // eor v5.16b, v5.16b, v4.16b
+	WORD $0x6e261ce7 // eor v7.16b, v7.16b, v6.16b
+	WORD $0x6e201c42 // eor v2.16b, v2.16b, v0.16b
+	WORD $0x6e211c63 // eor v3.16b, v3.16b, v1.16b
+	WORD $0x6e241cc6 // eor v6.16b, v6.16b, v4.16b
+	WORD $0x6e251ce7 // eor v7.16b, v7.16b, v5.16b
+	WORD $0x6e201c84 // eor v4.16b, v4.16b, v0.16b
+	WORD $0x6e211ca5 // eor v5.16b, v5.16b, v1.16b
+	WORD $0x6e221cc6 // eor v6.16b, v6.16b, v2.16b
+	WORD $0x6e231ce7 // eor v7.16b, v7.16b, v3.16b
+	MOVD 0(R0), R7
+	WORD $0x3ca368e7 // str q7, [x7, x3]
+	ADD $16, R3
+
+vectorTest31:
+	CMP R3, R6
+	BGE vector30
+	CMP R2, R3
+	BEQ done32
+	MOVD R6, R3
+	B vector30
+
+done32:
+	RET
+
+unknown14:
 	UNDEF
 	RET
 
 case2:
 	MOVD weights+24(FP), R6
 	CMP $10, R6
-	BEQ case26
+	BEQ case33
 	CMP $9, R6
-	BEQ case27
+	BEQ case34
 	CMP $18, R6
-	BEQ case28
+	BEQ case35
 	CMP $2, R6
-	BNE unknown29
-	B vectorTest31
+	BNE unknown36
+	MOVD $-16(R2), R6
+	B vectorTest38
 
-vector30:
-	MOVD 0(R1), R6
-	WORD $0x3ce368c0 // ldr q0, [x6, x3]
-	MOVD 8(R1), R6
-	WORD $0x3ce368c1 // ldr q1, [x6, x3]
-	MOVD 16(R1), R6
-	WORD $0x3ce368c2 // ldr q2, [x6, x3]
-	MOVD 24(R1), R6
-	WORD $0x3ce368c3 // ldr q3, [x6, x3]
+vector37:
+	MOVD 0(R1), R7
+	WORD $0x3ce368e0 // ldr q0, [x7, x3]
+	MOVD 8(R1), R7
+	WORD $0x3ce368e1 // ldr q1, [x7, x3]
+	MOVD 16(R1), R7
+	WORD $0x3ce368e2 // ldr q2, [x7, x3]
+	MOVD 24(R1), R7
+	WORD $0x3ce368e3 // ldr q3, [x7, x3]
 	WORD $0x6e201c21 // eor v1.16b, v1.16b, v0.16b
 	WORD $0x6e221c63 // eor v3.16b, v3.16b, v2.16b
 	WORD $0x6e201c42 // eor v2.16b, v2.16b, v0.16b
 	WORD $0x6e211c63 // eor v3.16b, v3.16b, v1.16b
-	MOVD 0(R0), R6
-	WORD $0x3ca368c0 // str q0, [x6, x3]
-	MOVD 8(R0), R6
-	WORD $0x3ca368c1 // str q1, [x6, x3]
-	MOVD 16(R0), R6
-	WORD $0x3ca368c2 // str q2, [x6, x3]
-	MOVD 24(R0), R6
-	WORD $0x3ca368c3 // str q3, [x6, x3]
+	MOVD 0(R0), R7
+	WORD $0x3ca368e0 // str q0, [x7, x3]
+	MOVD 8(R0), R7
+	WORD $0x3ca368e1 // str q1, [x7, x3]
+	MOVD 16(R0), R7
+	WORD $0x3ca368e2 // str q2, [x7, x3]
+	MOVD 24(R0), R7
+	WORD $0x3ca368e3 // str q3, [x7, x3]
 	ADD $16, R3
 
-vectorTest31:
+vectorTest38:
+	CMP R3, R6
+	BGE vector37
 	CMP R2, R3
-	BLT vector30
+	BEQ done39
+	MOVD R6, R3
+	B vector37
+
+done39:
 	RET
 
-case26:
-	B vectorTest33
+case33:
+	MOVD $-16(R2), R6
+	B vectorTest41
 
-vector32:
-	MOVD 0(R1), R6
-	WORD $0x3ce368c0 // ldr q0, [x6, x3]
-	MOVD 8(R1), R6
-	WORD $0x3ce368c1 // ldr q1, [x6, x3]
-	MOVD 16(R1), R6
-	WORD $0x3ce368c2 // ldr q2, [x6, x3]
-	MOVD 24(R1), R6
-	WORD $0x3ce368c3 // ldr q3, [x6, x3]
+vector40:
+	MOVD 0(R1), R7
+	WORD $0x3ce368e0 // ldr q0, [x7, x3]
+	MOVD 8(R1), R7
+	WORD $0x3ce368e1 // ldr q1, [x7, x3]
+	MOVD 16(R1), R7
+	WORD $0x3ce368e2 // ldr q2, [x7, x3]
+	MOVD 24(R1), R7
+	WORD $0x3ce368e3 // ldr q3, [x7, x3]
 	WORD $0x6e201c21 // eor v1.16b, v1.16b, v0.16b
 	WORD $0x6e221c63 // eor v3.16b, v3.16b, v2.16b
 	WORD $0x6e201c42 // eor v2.16b, v2.16b, v0.16b
 	WORD $0x6e211c63 // eor v3.16b, v3.16b, v1.16b
-	MOVD 0(R0), R6
-	WORD $0x3ca368c1 // str q1, [x6, x3]
-	MOVD 8(R0), R6
-	WORD $0x3ca368c2 // str q2, [x6, x3]
-	MOVD 16(R0), R6
-	WORD $0x3ca368c3 // str q3, [x6, x3]
+	MOVD 0(R0), R7
+	WORD $0x3ca368e1 // str q1, [x7, x3]
+	MOVD 8(R0), R7
+	WORD $0x3ca368e2 // str q2, [x7, x3]
+	MOVD 16(R0), R7
+	WORD $0x3ca368e3 // str q3, [x7, x3]
 	ADD $16, R3
 
-vectorTest33:
+vectorTest41:
+	CMP R3, R6
+	BGE vector40
 	CMP R2, R3
-	BLT vector32
+	BEQ done42
+	MOVD R6, R3
+	B vector40
+
+done42:
 	RET
 
-case27:
-	B vectorTest35
+case34:
+	MOVD $-16(R2), R6
+	B vectorTest44
 
-vector34:
-	MOVD 0(R1), R6
-	WORD $0x3ce368c0 // ldr q0, [x6, x3]
-	MOVD 8(R1), R6
-	WORD $0x3ce368c1 // ldr q1, [x6, x3]
-	MOVD 16(R1), R6
-	WORD $0x3ce368c2 // ldr q2, [x6, x3]
+vector43:
+	MOVD 0(R1), R7
+	WORD $0x3ce368e0 // ldr q0, [x7, x3]
+	MOVD 8(R1), R7
+	WORD $0x3ce368e1 // ldr q1, [x7, x3]
+	MOVD 16(R1), R7
+	WORD $0x3ce368e2 // ldr q2, [x7, x3]
 	WORD $0x6e201c21 // eor v1.16b, v1.16b, v0.16b
 	WORD $0x6e201c42 // eor v2.16b, v2.16b, v0.16b
-	MOVD 0(R0), R6
-	WORD $0x3ca368c1 // str q1, [x6, x3]
-	MOVD 8(R0), R6
-	WORD $0x3ca368c2 // str q2, [x6, x3]
+	MOVD 0(R0), R7
+	WORD $0x3ca368e1 // str q1, [x7, x3]
+	MOVD 8(R0), R7
+	WORD $0x3ca368e2 // str q2, [x7, x3]
 	ADD $16, R3
 
-vectorTest35:
+vectorTest44:
+	CMP R3, R6
+	BGE vector43
 	CMP R2, R3
-	BLT vector34
+	BEQ done45
+	MOVD R6, R3
+	B vector43
+
+done45:
 	RET
 
-case28:
-	B vectorTest37
+case35:
+	MOVD $-16(R2), R6
+	B vectorTest47
 
-vector36:
-	MOVD 0(R1), R6
-	WORD $0x3ce368c0 // ldr q0, [x6, x3]
-	MOVD 8(R1), R6
-	WORD $0x3ce368c1 // ldr q1, [x6, x3]
-	MOVD 16(R1), R6
-	WORD $0x3ce368c2 // ldr q2, [x6, x3]
-	MOVD 24(R1), R6
-	WORD $0x3ce368c3 // ldr q3, [x6, x3]
+vector46:
+	MOVD 0(R1), R7
+	WORD $0x3ce368e0 // ldr q0, [x7, x3]
+	MOVD 8(R1), R7
+	WORD $0x3ce368e1 // ldr q1, [x7, x3]
+	MOVD 16(R1), R7
+	WORD $0x3ce368e2 // ldr q2, [x7, x3]
+	MOVD 24(R1), R7
+	WORD $0x3ce368e3 // ldr q3, [x7, x3]
 	WORD $0x6e201c21 // eor v1.16b, v1.16b, v0.16b
 	WORD $0x6e221c63 // eor v3.16b, v3.16b, v2.16b
 	WORD $0x6e201c42 // eor v2.16b, v2.16b, v0.16b
 	WORD $0x6e211c63 // eor v3.16b, v3.16b, v1.16b
-	MOVD 0(R0), R6
-	WORD $0x3ca368c3 // str q3, [x6, x3]
+	MOVD 0(R0), R7
+	WORD $0x3ca368e3 // str q3, [x7, x3]
 	ADD $16, R3
 
-vectorTest37:
+vectorTest47:
+	CMP R3, R6
+	BGE vector46
 	CMP R2, R3
-	BLT vector36
+	BEQ done48
+	MOVD R6, R3
+	B vector46
+
+done48:
 	RET
 
-unknown29:
+unknown36:
 	UNDEF
 	RET
 
 case3:
 	MOVD weights+24(FP), R6
 	CMP $9, R6
-	BEQ case38
+	BEQ case49
 	CMP $1, R6
-	BNE unknown39
-	B vectorTest41
+	BNE unknown50
+	MOVD $-16(R2), R6
+	B vectorTest52
 
-vector40:
-	MOVD 0(R1), R6
-	WORD $0x3ce368c0 // ldr q0, [x6, x3]
-	MOVD 8(R1), R6
-	WORD $0x3ce368c1 // ldr q1, [x6, x3]
+vector51:
+	MOVD 0(R1), R7
+	WORD $0x3ce368e0 // ldr q0, [x7, x3]
+	MOVD 8(R1), R7
+	WORD $0x3ce368e1 // ldr q1, [x7, x3]
 	WORD $0x6e201c21 // eor v1.16b, v1.16b, v0.16b
-	MOVD 0(R0), R6
-	WORD $0x3ca368c0 // str q0, [x6, x3]
-	MOVD 8(R0), R6
-	WORD $0x3ca368c1 // str q1, [x6, x3]
+	MOVD 0(R0), R7
+	WORD $0x3ca368e0 // str q0, [x7, x3]
+	MOVD 8(R0), R7
+	WORD $0x3ca368e1 // str q1, [x7, x3]
 	ADD $16, R3
 
-vectorTest41:
+vectorTest52:
+	CMP R3, R6
+	BGE vector51
 	CMP R2, R3
-	BLT vector40
+	BEQ done53
+	MOVD R6, R3
+	B vector51
+
+done53:
 	RET
 
-case38:
-	B vectorTest43
+case49:
+	MOVD $-16(R2), R6
+	B vectorTest55
 
-vector42:
-	MOVD 0(R1), R6
-	WORD $0x3ce368c0 // ldr q0, [x6, x3]
-	MOVD 8(R1), R6
-	WORD $0x3ce368c1 // ldr q1, [x6, x3]
+vector54:
+	MOVD 0(R1), R7
+	WORD $0x3ce368e0 // ldr q0, [x7, x3]
+	MOVD 8(R1), R7
+	WORD $0x3ce368e1 // ldr q1, [x7, x3]
 	WORD $0x6e201c21 // eor v1.16b, v1.16b, v0.16b
-	MOVD 0(R0), R6
-	WORD $0x3ca368c1 // str q1, [x6, x3]
+	MOVD 0(R0), R7
+	WORD $0x3ca368e1 // str q1, [x7, x3]
 	ADD $16, R3
 
-vectorTest43:
+vectorTest55:
+	CMP R3, R6
+	BGE vector54
 	CMP R2, R3
-	BLT vector42
+	BEQ done56
+	MOVD R6, R3
+	B vector54
+
+done56:
 	RET
 
-unknown39:
+unknown50:
 	UNDEF
 	RET
 
@@ -600,421 +691,491 @@ TEXT ·completeRunsNEON(SB), $0-48
 	EORW R3, R3
 	MOVD m+16(FP), R6
 	CMP $3, R6
-	BEQ case44
+	BEQ case57
 	CMP $2, R6
-	BEQ case45
+	BEQ case58
 	CMP $1, R6
-	BEQ case46
+	BEQ case59
 	CMP $4, R6
-	BNE unknown47
+	BNE unknown60
 	MOVD r+24(FP), R6
 	CMP $2, R6
-	BEQ case48
+	BEQ case61
 	CMP $1, R6
-	BEQ case49
+	BEQ case62
 	CMP $0, R6
-	BEQ case50
+	BEQ case63
 	CMP $3, R6
-	BNE unknown51
-	B vectorTest53
+	BNE unknown64
+	MOVD $-16(R2), R6
+	B vectorTest66
 
-vector52:
-	MOVD 56(R1), R6
-	WORD $0x3ce368c0 // ldr q0, [x6, x3]
-	MOVD 24(R1), R6
-	WORD $0x3ce368c1 // ldr q1, [x6, x3]
-	MOVD 88(R1), R6
-	WORD $0x3ce368c2 // ldr q2, [x6, x3]
+vector65:
+	MOVD 56(R1), R7
+	WORD $0x3ce368e0 // ldr q0, [x7, x3]
+	MOVD 24(R1), R7
+	WORD $0x3ce368e1 // ldr q1, [x7, x3]
+	MOVD 88(R1), R7
+	WORD $0x3ce368e2 // ldr q2, [x7, x3]
 	WORD $0x6e211c41 // eor v1.16b, v2.16b, v1.16b
-	MOVD 8(R1), R6
-	WORD $0x3ce368c2 // ldr q2, [x6, x3]
-	MOVD 72(R1), R6
-	WORD $0x3ce368c3 // ldr q3, [x6, x3]
+	MOVD 8(R1), R7
+	WORD $0x3ce368e2 // ldr q2, [x7, x3]
+	MOVD 72(R1), R7
+	WORD $0x3ce368e3 // ldr q3, [x7, x3]
 	WORD $0x6e221c62 // eor v2.16b, v3.16b, v2.16b
-	MOVD 40(R1), R6
-	WORD $0x3ce368c3 // ldr q3, [x6, x3]
-	MOVD 104(R1), R6
-	WORD $0x3ce368c4 // ldr q4, [x6, x3]
+	MOVD 40(R1), R7
+	WORD $0x3ce368e3 // ldr q3, [x7, x3]
+	MOVD 104(R1), R7
+	WORD $0x3ce368e4 // ldr q4, [x7, x3]
 	WORD $0x6e231c83 // eor v3.16b, v4.16b, v3.16b
 	WORD $0x6e221c62 // eor v2.16b, v3.16b, v2.16b
-	MOVD 0(R1), R6
-	WORD $0x3ce368c3 // ldr q3, [x6, x3]
-	MOVD 64(R1), R6
-	WORD $0x3ce368c4 // ldr q4, [x6, x3]
+	MOVD 0(R1), R7
+	WORD $0x3ce368e3 // ldr q3, [x7, x3]
+	MOVD 64(R1), R7
+	WORD $0x3ce368e4 // ldr q4, [x7, x3]
 	WORD $0x6e231c83 // eor v3.16b, v4.16b, v3.16b
-	MOVD 32(R1), R6
-	WORD $0x3ce368c4 // ldr q4, [x6, x3]
-	MOVD 96(R1), R6
-	WORD $0x3ce368c5 // ldr q5, [x6, x3]
+	MOVD 32(R1), R7
+	WORD $0x3ce368e4 // ldr q4, [x7, x3]
+	MOVD 96(R1), R7
+	WORD $0x3ce368e5 // ldr q5, [x7, x3]
 	WORD $0x6e241ca4 // eor v4.16b, v5.16b, v4.16b
 	WORD $0x6e231c83 // eor v3.16b, v4.16b, v3.16b
-	MOVD 16(R1), R6
-	WORD $0x3ce368c4 // ldr q4, [x6, x3]
-	MOVD 80(R1), R6
-	WORD $0x3ce368c5 // ldr q5, [x6, x3]
+	MOVD 16(R1), R7
+	WORD $0x3ce368e4 // ldr q4, [x7, x3]
+	MOVD 80(R1), R7
+	WORD $0x3ce368e5 // ldr q5, [x7, x3]
 	WORD $0x6e241ca4 // eor v4.16b, v5.16b, v4.16b
-	MOVD 48(R1), R6
-	WORD $0x3ce368c5 // ldr q5, [x6, x3]
-	MOVD 112(R1), R6
-	WORD $0x3ce368c6 // ldr q6, [x6, x3]
+	MOVD 48(R1), R7
+	WORD $0x3ce368e5 // ldr q5, [x7, x3]
+	MOVD 112(R1), R7
+	WORD $0x3ce368e6 // ldr q6, [x7, x3]
 	WORD $0x6e251cc5 // eor v5.16b, v6.16b, v5.16b
 	WORD $0x6e241ca4 // eor v4.16b, v5.16b, v4.16b
 	WORD $0x6e231c83 // eor v3.16b, v4.16b, v3.16b
 	WORD $0x6e221c62 // eor v2.16b, v3.16b, v2.16b
 	WORD $0x6e211c41 // eor v1.16b, v2.16b, v1.16b
 	WORD $0x6e201c20 // eor v0.16b, v1.16b, v0.16b
-	MOVD 0(R0), R6
-	WORD $0x3ca368c0 // str q0, [x6, x3]
+	MOVD 0(R0), R7
+	WORD $0x3ca368e0 // str q0, [x7, x3]
 	ADD $16, R3
 
-vectorTest53:
+vectorTest66:
+	CMP R3, R6
+	BGE vector65
 	CMP R2, R3
-	BLT vector52
+	BEQ done67
+	MOVD R6, R3
+	B vector65
+
+done67:
 	RET
 
-case48:
-	B vectorTest55
+case61:
+	MOVD $-16(R2), R6
+	B vectorTest69
 
-vector54:
-	MOVD 24(R1), R6
-	WORD $0x3ce368c0 // ldr q0, [x6, x3]
-	MOVD 8(R1), R6
-	WORD $0x3ce368c1 // ldr q1, [x6, x3]
-	MOVD 40(R1), R6
-	WORD $0x3ce368c2 // ldr q2, [x6, x3]
+vector68:
+	MOVD 24(R1), R7
+	WORD $0x3ce368e0 // ldr q0, [x7, x3]
+	MOVD 8(R1), R7
+	WORD $0x3ce368e1 // ldr q1, [x7, x3]
+	MOVD 40(R1), R7
+	WORD $0x3ce368e2 // ldr q2, [x7, x3]
 	WORD $0x6e211c43 // eor v3.16b, v2.16b, v1.16b
-	MOVD 0(R1), R6
-	WORD $0x3ce368c4 // ldr q4, [x6, x3]
-	MOVD 32(R1), R6
-	WORD $0x3ce368c5 // ldr q5, [x6, x3]
+	MOVD 0(R1), R7
+	WORD $0x3ce368e4 // ldr q4, [x7, x3]
+	MOVD 32(R1), R7
+	WORD $0x3ce368e5 // ldr q5, [x7, x3]
 	WORD $0x6e241ca6 // eor v6.16b, v5.16b, v4.16b
-	MOVD 16(R1), R6
-	WORD $0x3ce368c7 // ldr q7, [x6, x3]
-	MOVD 48(R1), R6
-	WORD $0x3ce368c8 // ldr q8, [x6, x3]
+	MOVD 16(R1), R7
+	WORD $0x3ce368e7 // ldr q7, [x7, x3]
+	MOVD 48(R1), R7
+	WORD $0x3ce368e8 // ldr q8, [x7, x3]
 	WORD $0x6e271d09 // eor v9.16b, v8.16b, v7.16b
 	WORD $0x6e261d26 // eor v6.16b, v9.16b, v6.16b
 	WORD $0x6e231cc3 // eor v3.16b, v6.16b, v3.16b
 	WORD $0x6e201c63 // eor v3.16b, v3.16b, v0.16b
-	MOVD 0(R0), R6
-	WORD $0x3ca368c3 // str q3, [x6, x3]
-	MOVD 64(R1), R6
-	WORD $0x3ce368c6 // ldr q6, [x6, x3]
+	MOVD 0(R0), R7
+	WORD $0x3ca368e3 // str q3, [x7, x3]
+	MOVD 64(R1), R7
+	WORD $0x3ce368e6 // ldr q6, [x7, x3]
 	WORD $0x6e211cc1 // eor v1.16b, v6.16b, v1.16b
-	MOVD 56(R1), R6
-	WORD $0x3ce368c6 // ldr q6, [x6, x3]
+	MOVD 56(R1), R7
+	WORD $0x3ce368e6 // ldr q6, [x7, x3]
 	WORD $0x6e241cc4 // eor v4.16b, v6.16b, v4.16b
-	MOVD 72(R1), R6
-	WORD $0x3ce368c6 // ldr q6, [x6, x3]
+	MOVD 72(R1), R7
+	WORD $0x3ce368e6 // ldr q6, [x7, x3]
 	WORD $0x6e271cc6 // eor v6.16b, v6.16b, v7.16b
 	WORD $0x6e241cc7 // eor v7.16b, v6.16b, v4.16b
 	WORD $0x6e211ce7 // eor v7.16b, v7.16b, v1.16b
 	WORD $0x6e201ce0 // eor v0.16b, v7.16b, v0.16b
-	MOVD 8(R0), R6
-	WORD $0x3ca368c0 // str q0, [x6, x3]
-	MOVD 80(R1), R6
-	WORD $0x3ce368c0 // ldr q0, [x6, x3]
+	MOVD 8(R0), R7
+	WORD $0x3ca368e0 // str q0, [x7, x3]
+	MOVD 80(R1), R7
+	WORD $0x3ce368e0 // ldr q0, [x7, x3]
 	WORD $0x6e251c00 // eor v0.16b, v0.16b, v5.16b
 	WORD $0x6e241c00 // eor v0.16b, v0.16b, v4.16b
 	WORD $0x6e211c01 // eor v1.16b, v0.16b, v1.16b
 	WORD $0x6e221c21 // eor v1.16b, v1.16b, v2.16b
-	MOVD 16(R0), R6
-	WORD $0x3ca368c1 // str q1, [x6, x3]
+	MOVD 16(R0), R7
+	WORD $0x3ca368e1 // str q1, [x7, x3]
 	WORD $0x6e261c01 // eor v1.16b, v0.16b, v6.16b
 	WORD $0x6e281c21 // eor v1.16b, v1.16b, v8.16b
-	MOVD 24(R0), R6
-	WORD $0x3ca368c1 // str q1, [x6, x3]
+	MOVD 24(R0), R7
+	WORD $0x3ca368e1 // str q1, [x7, x3]
 	WORD $0x6e271c00 // eor v0.16b, v0.16b, v7.16b
 	WORD $0x6e231c00 // eor v0.16b, v0.16b, v3.16b
-	MOVD 32(R0), R6
-	WORD $0x3ca368c0 // str q0, [x6, x3]
+	MOVD 32(R0), R7
+	WORD $0x3ca368e0 // str q0, [x7, x3]
 	ADD $16, R3
 
-vectorTest55:
+vectorTest69:
+	CMP R3, R6
+	BGE vector68
 	CMP R2, R3
-	BLT vector54
+	BEQ done70
+	MOVD R6, R3
+	B vector68
+
+done70:
 	RET
 
-case49:
-	B vectorTest57
+case62:
+	MOVD $-16(R2), R6
+	B vectorTest72
 
-vector56:
-	MOVD 8(R1), R6
-	WORD $0x3ce368c0 // ldr q0, [x6, x3]
-	MOVD 0(R1), R6
-	WORD $0x3ce368c1 // ldr q1, [x6, x3]
-	MOVD 16(R1), R6
-	WORD $0x3ce368c2 // ldr q2, [x6, x3]
+vector71:
+	MOVD 8(R1), R7
+	WORD $0x3ce368e0 // ldr q0, [x7, x3]
+	MOVD 0(R1), R7
+	WORD $0x3ce368e1 // ldr q1, [x7, x3]
+	MOVD 16(R1), R7
+	WORD $0x3ce368e2 // ldr q2, [x7, x3]
 	WORD $0x6e211c43 // eor v3.16b, v2.16b, v1.16b
 	WORD $0x6e201c63 // eor v3.16b, v3.16b, v0.16b
-	MOVD 0(R0), R6
-	WORD $0x3ca368c3 // str q3, [x6, x3]
-	MOVD 24(R1), R6
-	WORD $0x3ce368c4 // ldr q4, [x6, x3]
+	MOVD 0(R0), R7
+	WORD $0x3ca368e3 // str q3, [x7, x3]
+	MOVD 24(R1), R7
+	WORD $0x3ce368e4 // ldr q4, [x7, x3]
 	WORD $0x6e211c85 // eor v5.16b, v4.16b, v1.16b
 	WORD $0x6e201ca6 // eor v6.16b, v5.16b, v0.16b
-	MOVD 8(R0), R6
-	WORD $0x3ca368c6 // str q6, [x6, x3]
+	MOVD 8(R0), R7
+	WORD $0x3ca368e6 // str q6, [x7, x3]
 	WORD $0x6e221ca7 // eor v7.16b, v5.16b, v2.16b
-	MOVD 16(R0), R6
-	WORD $0x3ca368c7 // str q7, [x6, x3]
+	MOVD 16(R0), R7
+	WORD $0x3ca368e7 // str q7, [x7, x3]
 	WORD $0x6e231ca5 // eor v5.16b, v5.16b, v3.16b
-	MOVD 24(R0), R6
-	WORD $0x3ca368c5 // str q5, [x6, x3]
-	MOVD 32(R1), R6
-	WORD $0x3ce368c8 // ldr q8, [x6, x3]
+	MOVD 24(R0), R7
+	WORD $0x3ca368e5 // str q5, [x7, x3]
+	MOVD 32(R1), R7
+	WORD $0x3ce368e8 // ldr q8, [x7, x3]
 	WORD $0x6e211d01 // eor v1.16b, v8.16b, v1.16b
 	WORD $0x6e201c20 // eor v0.16b, v1.16b, v0.16b
-	MOVD 32(R0), R6
-	WORD $0x3ca368c0 // str q0, [x6, x3]
+	MOVD 32(R0), R7
+	WORD $0x3ca368e0 // str q0, [x7, x3]
 	WORD $0x6e221c20 // eor v0.16b, v1.16b, v2.16b
-	MOVD 40(R0), R6
-	WORD $0x3ca368c0 // str q0, [x6, x3]
+	MOVD 40(R0), R7
+	WORD $0x3ca368e0 // str q0, [x7, x3]
 	WORD $0x6e231c20 // eor v0.16b, v1.16b, v3.16b
-	MOVD 48(R0), R6
-	WORD $0x3ca368c0 // str q0, [x6, x3]
+	MOVD 48(R0), R7
+	WORD $0x3ca368e0 // str q0, [x7, x3]
 	WORD $0x6e241c20 // eor v0.16b, v1.16b, v4.16b
-	MOVD 56(R0), R6
-	WORD $0x3ca368c0 // str q0, [x6, x3]
+	MOVD 56(R0), R7
+	WORD $0x3ca368e0 // str q0, [x7, x3]
 	WORD $0x6e261c20 // eor v0.16b, v1.16b, v6.16b
-	MOVD 64(R0), R6
-	WORD $0x3ca368c0 // str q0, [x6, x3]
+	MOVD 64(R0), R7
+	WORD $0x3ca368e0 // str q0, [x7, x3]
 	WORD $0x6e271c20 // eor v0.16b, v1.16b, v7.16b
-	MOVD 72(R0), R6
-	WORD $0x3ca368c0 // str q0, [x6, x3]
+	MOVD 72(R0), R7
+	WORD $0x3ca368e0 // str q0, [x7, x3]
 	WORD $0x6e251c20 // eor v0.16b, v1.16b, v5.16b
-	MOVD 80(R0), R6
-	WORD $0x3ca368c0 // str q0, [x6, x3]
+	MOVD 80(R0), R7
+	WORD $0x3ca368e0 // str q0, [x7, x3]
 	ADD $16, R3
 
-vectorTest57:
+vectorTest72:
+	CMP R3, R6
+	BGE vector71
 	CMP R2, R3
-	BLT vector56
+	BEQ done73
+	MOVD R6, R3
+	B vector71
+
+done73:
 	RET
 
-case50:
-	B vectorTest59
+case63:
+	MOVD $-16(R2), R6
+	B vectorTest75
 
-vector58:
-	MOVD 0(R1), R6
-	WORD $0x3ce368c0 // ldr q0, [x6, x3]
-	MOVD 0(R0), R6
-	WORD $0x3ca368c0 // str q0, [x6, x3]
-	MOVD 8(R0), R6
-	WORD $0x3ca368c0 // str q0, [x6, x3]
-	MOVD 16(R0), R6
-	WORD $0x3ca368c0 // str q0, [x6, x3]
-	MOVD 24(R0), R6
-	WORD $0x3ca368c0 // str q0, [x6, x3]
-	MOVD 32(R0), R6
-	WORD $0x3ca368c0 // str q0, [x6, x3]
-	MOVD 40(R0), R6
-	WORD $0x3ca368c0 // str q0, [x6, x3]
-	MOVD 48(R0), R6
-	WORD $0x3ca368c0 // str q0, [x6, x3]
-	MOVD 56(R0), R6
-	WORD $0x3ca368c0 // str q0, [x6, x3]
-	MOVD 64(R0), R6
-	WORD $0x3ca368c0 // str q0, [x6, x3]
-	MOVD 72(R0), R6
-	WORD $0x3ca368c0 // str q0, [x6, x3]
-	MOVD 80(R0), R6
-	WORD $0x3ca368c0 // str q0, [x6, x3]
-	MOVD 88(R0), R6
-	WORD $0x3ca368c0 // str q0, [x6, x3]
-	MOVD 96(R0), R6
-	WORD $0x3ca368c0 // str q0, [x6, x3]
-	MOVD 104(R0), R6
-	WORD $0x3ca368c0 // str q0, [x6, x3]
-	MOVD 112(R0), R6
-	WORD $0x3ca368c0 // str q0, [x6, x3]
+vector74:
+	MOVD 0(R1), R7
+	WORD $0x3ce368e0 // ldr q0, [x7, x3]
+	MOVD 0(R0), R7
+	WORD $0x3ca368e0 // str q0, [x7, x3]
+	MOVD 8(R0), R7
+	WORD $0x3ca368e0 // str q0, [x7, x3]
+	MOVD 16(R0), R7
+	WORD $0x3ca368e0 // str q0, [x7, x3]
+	MOVD 24(R0), R7
+	WORD $0x3ca368e0 // str q0, [x7, x3]
+	MOVD 32(R0), R7
+	WORD $0x3ca368e0 // str q0, [x7, x3]
+	MOVD 40(R0), R7
+	WORD $0x3ca368e0 // str q0, [x7, x3]
+	MOVD 48(R0), R7
+	WORD $0x3ca368e0 // str q0, [x7, x3]
+	MOVD 56(R0), R7
+	WORD $0x3ca368e0 // str q0, [x7, x3]
+	MOVD 64(R0), R7
+	WORD $0x3ca368e0 // str q0, [x7, x3]
+	MOVD 72(R0), R7
+	WORD $0x3ca368e0 // str q0, [x7, x3]
+	MOVD 80(R0), R7
+	WORD $0x3ca368e0 // str q0, [x7, x3]
+	MOVD 88(R0), R7
+	WORD $0x3ca368e0 // str q0, [x7, x3]
+	MOVD 96(R0), R7
+	WORD $0x3ca368e0 // str q0, [x7, x3]
+	MOVD 104(R0), R7
+	WORD $0x3ca368e0 // str q0, [x7, x3]
+	MOVD 112(R0), R7
+	WORD $0x3ca368e0 // str q0, [x7, x3]
 	ADD $16, R3
 
-vectorTest59:
+vectorTest75:
+	CMP R3, R6
+	BGE vector74
 	CMP R2, R3
-	BLT vector58
+	BEQ done76
+	MOVD R6, R3
+	B vector74
+
+done76:
 	RET
 
-unknown51:
+unknown64:
 	UNDEF
 	RET
 
-case44:
+case57:
 	MOVD r+24(FP), R6
 	CMP $1, R6
-	BEQ case60
+	BEQ case77
 	CMP $0, R6
-	BEQ case61
+	BEQ case78
 	CMP $2, R6
-	BNE unknown62
-	B vectorTest64
+	BNE unknown79
+	MOVD $-16(R2), R6
+	B vectorTest81
 
-vector63:
-	MOVD 24(R1), R6
-	WORD $0x3ce368c0 // ldr q0, [x6, x3]
-	MOVD 8(R1), R6
-	WORD $0x3ce368c1 // ldr q1, [x6, x3]
-	MOVD 40(R1), R6
-	WORD $0x3ce368c2 // ldr q2, [x6, x3]
+vector80:
+	MOVD 24(R1), R7
+	WORD $0x3ce368e0 // ldr q0, [x7, x3]
+	MOVD 8(R1), R7
+	WORD $0x3ce368e1 // ldr q1, [x7, x3]
+	MOVD 40(R1), R7
+	WORD $0x3ce368e2 // ldr q2, [x7, x3]
 	WORD $0x6e211c41 // eor v1.16b, v2.16b, v1.16b
-	MOVD 0(R1), R6
-	WORD $0x3ce368c2 // ldr q2, [x6, x3]
-	MOVD 32(R1), R6
-	WORD $0x3ce368c3 // ldr q3, [x6, x3]
+	MOVD 0(R1), R7
+	WORD $0x3ce368e2 // ldr q2, [x7, x3]
+	MOVD 32(R1), R7
+	WORD $0x3ce368e3 // ldr q3, [x7, x3]
 	WORD $0x6e221c62 // eor v2.16b, v3.16b, v2.16b
-	MOVD 16(R1), R6
-	WORD $0x3ce368c3 // ldr q3, [x6, x3]
-	MOVD 48(R1), R6
-	WORD $0x3ce368c4 // ldr q4, [x6, x3]
+	MOVD 16(R1), R7
+	WORD $0x3ce368e3 // ldr q3, [x7, x3]
+	MOVD 48(R1), R7
+	WORD $0x3ce368e4 // ldr q4, [x7, x3]
 	WORD $0x6e231c83 // eor v3.16b, v4.16b, v3.16b
 	WORD $0x6e221c62 // eor v2.16b, v3.16b, v2.16b
 	WORD $0x6e211c41 // eor v1.16b, v2.16b, v1.16b
 	WORD $0x6e201c20 // eor v0.16b, v1.16b, v0.16b
-	MOVD 0(R0), R6
-	WORD $0x3ca368c0 // str q0, [x6, x3]
+	MOVD 0(R0), R7
+	WORD $0x3ca368e0 // str q0, [x7, x3]
 	ADD $16, R3
 
-vectorTest64:
+vectorTest81:
+	CMP R3, R6
+	BGE vector80
 	CMP R2, R3
-	BLT vector63
+	BEQ done82
+	MOVD R6, R3
+	B vector80
+
+done82:
 	RET
 
-case60:
-	B vectorTest66
+case77:
+	MOVD $-16(R2), R6
+	B vectorTest84
 
-vector65:
-	MOVD 8(R1), R6
-	WORD $0x3ce368c0 // ldr q0, [x6, x3]
-	MOVD 0(R1), R6
-	WORD $0x3ce368c1 // ldr q1, [x6, x3]
-	MOVD 16(R1), R6
-	WORD $0x3ce368c2 // ldr q2, [x6, x3]
+vector83:
+	MOVD 8(R1), R7
+	WORD $0x3ce368e0 // ldr q0, [x7, x3]
+	MOVD 0(R1), R7
+	WORD $0x3ce368e1 // ldr q1, [x7, x3]
+	MOVD 16(R1), R7
+	WORD $0x3ce368e2 // ldr q2, [x7, x3]
 	WORD $0x6e211c43 // eor v3.16b, v2.16b, v1.16b
 	WORD $0x6e201c63 // eor v3.16b, v3.16b, v0.16b
-	MOVD 0(R0), R6
-	WORD $0x3ca368c3 // str q3, [x6, x3]
-	MOVD 24(R1), R6
-	WORD $0x3ce368c4 // ldr q4, [x6, x3]
+	MOVD 0(R0), R7
+	WORD $0x3ca368e3 // str q3, [x7, x3]
+	MOVD 24(R1), R7
+	WORD $0x3ce368e4 // ldr q4, [x7, x3]
 	WORD $0x6e211c81 // eor v1.16b, v4.16b, v1.16b
 	WORD $0x6e201c20 // eor v0.16b, v1.16b, v0.16b
-	MOVD 8(R0), R6
-	WORD $0x3ca368c0 // str q0, [x6, x3]
+	MOVD 8(R0), R7
+	WORD $0x3ca368e0 // str q0, [x7, x3]
 	WORD $0x6e221c20 // eor v0.16b, v1.16b, v2.16b
-	MOVD 16(R0), R6
-	WORD $0x3ca368c0 // str q0, [x6, x3]
+	MOVD 16(R0), R7
+	WORD $0x3ca368e0 // str q0, [x7, x3]
 	WORD $0x6e231c20 // eor v0.16b, v1.16b, v3.16b
-	MOVD 24(R0), R6
-	WORD $0x3ca368c0 // str q0, [x6, x3]
+	MOVD 24(R0), R7
+	WORD $0x3ca368e0 // str q0, [x7, x3]
 	ADD $16, R3
 
-vectorTest66:
+vectorTest84:
+	CMP R3, R6
+	BGE vector83
 	CMP R2, R3
-	BLT vector65
+	BEQ done85
+	MOVD R6, R3
+	B vector83
+
+done85:
 	RET
 
-case61:
-	B vectorTest68
+case78:
+	MOVD $-16(R2), R6
+	B vectorTest87
 
-vector67:
-	MOVD 0(R1), R6
-	WORD $0x3ce368c0 // ldr q0, [x6, x3]
-	MOVD 0(R0), R6
-	WORD $0x3ca368c0 // str q0, [x6, x3]
-	MOVD 8(R0), R6
-	WORD $0x3ca368c0 // str q0, [x6, x3]
-	MOVD 16(R0), R6
-	WORD $0x3ca368c0 // str q0, [x6, x3]
-	MOVD 24(R0), R6
-	WORD $0x3ca368c0 // str q0, [x6, x3]
-	MOVD 32(R0), R6
-	WORD $0x3ca368c0 // str q0, [x6, x3]
-	MOVD 40(R0), R6
-	WORD $0x3ca368c0 // str q0, [x6, x3]
-	MOVD 48(R0), R6
-	WORD $0x3ca368c0 // str q0, [x6, x3]
+vector86:
+	MOVD 0(R1), R7
+	WORD $0x3ce368e0 // ldr q0, [x7, x3]
+	MOVD 0(R0), R7
+	WORD $0x3ca368e0 // str q0, [x7, x3]
+	MOVD 8(R0), R7
+	WORD $0x3ca368e0 // str q0, [x7, x3]
+	MOVD 16(R0), R7
+	WORD $0x3ca368e0 // str q0, [x7, x3]
+	MOVD 24(R0), R7
+	WORD $0x3ca368e0 // str q0, [x7, x3]
+	MOVD 32(R0), R7
+	WORD $0x3ca368e0 // str q0, [x7, x3]
+	MOVD 40(R0), R7
+	WORD $0x3ca368e0 // str q0, [x7, x3]
+	MOVD 48(R0), R7
+	WORD $0x3ca368e0 // str q0, [x7, x3]
 	ADD $16, R3
 
-vectorTest68:
+vectorTest87:
+	CMP R3, R6
+	BGE vector86
 	CMP R2, R3
-	BLT vector67
+	BEQ done88
+	MOVD R6, R3
+	B vector86
+
+done88:
 	RET
 
-unknown62:
+unknown79:
 	UNDEF
 	RET
 
-case45:
+case58:
 	MOVD r+24(FP), R6
 	CMP $0, R6
-	BEQ case69
+	BEQ case89
 	CMP $1, R6
-	BNE unknown70
-	B vectorTest72
+	BNE unknown90
+	MOVD $-16(R2), R6
+	B vectorTest92
 
-vector71:
-	MOVD 8(R1), R6
-	WORD $0x3ce368c0 // ldr q0, [x6, x3]
-	MOVD 0(R1), R6
-	WORD $0x3ce368c1 // ldr q1, [x6, x3]
-	MOVD 16(R1), R6
-	WORD $0x3ce368c2 // ldr q2, [x6, x3]
+vector91:
+	MOVD 8(R1), R7
+	WORD $0x3ce368e0 // ldr q0, [x7, x3]
+	MOVD 0(R1), R7
+	WORD $0x3ce368e1 // ldr q1, [x7, x3]
+	MOVD 16(R1), R7
+	WORD $0x3ce368e2 // ldr q2, [x7, x3]
 	WORD $0x6e211c41 // eor v1.16b, v2.16b, v1.16b
 	WORD $0x6e201c20 // eor v0.16b, v1.16b, v0.16b
-	MOVD 0(R0), R6
-	WORD $0x3ca368c0 // str q0, [x6, x3]
+	MOVD 0(R0), R7
+	WORD $0x3ca368e0 // str q0, [x7, x3]
 	ADD $16, R3
 
-vectorTest72:
+vectorTest92:
+	CMP R3, R6
+	BGE vector91
 	CMP R2, R3
-	BLT vector71
+	BEQ done93
+	MOVD R6, R3
+	B vector91
+
+done93:
 	RET
 
-case69:
-	B vectorTest74
+case89:
+	MOVD $-16(R2), R6
+	B vectorTest95
 
-vector73:
-	MOVD 0(R1), R6
-	WORD $0x3ce368c0 // ldr q0, [x6, x3]
-	MOVD 0(R0), R6
-	WORD $0x3ca368c0 // str q0, [x6, x3]
-	MOVD 8(R0), R6
-	WORD $0x3ca368c0 // str q0, [x6, x3]
-	MOVD 16(R0), R6
-	WORD $0x3ca368c0 // str q0, [x6, x3]
+vector94:
+	MOVD 0(R1), R7
+	WORD $0x3ce368e0 // ldr q0, [x7, x3]
+	MOVD 0(R0), R7
+	WORD $0x3ca368e0 // str q0, [x7, x3]
+	MOVD 8(R0), R7
+	WORD $0x3ca368e0 // str q0, [x7, x3]
+	MOVD 16(R0), R7
+	WORD $0x3ca368e0 // str q0, [x7, x3]
 	ADD $16, R3
 
-vectorTest74:
+vectorTest95:
+	CMP R3, R6
+	BGE vector94
 	CMP R2, R3
-	BLT vector73
+	BEQ done96
+	MOVD R6, R3
+	B vector94
+
+done96:
 	RET
 
-unknown70:
+unknown90:
 	UNDEF
 	RET
 
-case46:
+case59:
 	MOVD r+24(FP), R6
 	CMP $0, R6
-	BNE unknown75
-	B vectorTest77
+	BNE unknown97
+	MOVD $-16(R2), R6
+	B vectorTest99
 
-vector76:
-	MOVD 0(R1), R6
-	WORD $0x3ce368c0 // ldr q0, [x6, x3]
-	MOVD 0(R0), R6
-	WORD $0x3ca368c0 // str q0, [x6, x3]
+vector98:
+	MOVD 0(R1), R7
+	WORD $0x3ce368e0 // ldr q0, [x7, x3]
+	MOVD 0(R0), R7
+	WORD $0x3ca368e0 // str q0, [x7, x3]
 	ADD $16, R3
 
-vectorTest77:
+vectorTest99:
+	CMP R3, R6
+	BGE vector98
 	CMP R2, R3
-	BLT vector76
+	BEQ done100
+	MOVD R6, R3
+	B vector98
+
+done100:
 	RET
 
-unknown75:
+unknown97:
 	UNDEF
 	RET
 
-unknown47:
+unknown60:
 	UNDEF
 	RET
 
@@ -1025,132 +1186,325 @@ TEXT ·sumRunsNEON(SB), $0-40
 	MOVD from+8(FP), R2
 	MOVD n+24(FP), R3
 	EORW R6, R6
-	MOVD $-255(R3), R7
-	B sumTest79
-
-sum78:
-	MOVD 0(R2), R8
-	WORD $0x3ce66900 // ldr q0, [x8, x6]
-	ADD R6<<0, R8, R22
-	FMOVQ 16(R22), F1
-	FMOVQ 32(R22), F2
-	FMOVQ 48(R22), F3
-	FMOVQ 64(R22), F4
-	FMOVQ 80(R22), F5
-	FMOVQ 96(R22), F6
-	FMOVQ 112(R22), F7
-	FMOVQ 128(R22), F8
-	FMOVQ 144(R22), F9
-	FMOVQ 160(R22), F10
-	FMOVQ 176(R22), F11
-	FMOVQ 192(R22), F12
-	FMOVQ 208(R22), F13
-	FMOVQ 224(R22), F14
-	FMOVQ 240(R22), F15
+	VMOVI $0, V0.B16
+	MOVD $-16(R3), R7
+	MOVD R3, R8
+	AND $15, R8
+	CMP $0, R8
+	BEQ whole101
+	EORW R8, R8
+	ADD R8<<3, R2, R22
+	MOVD 0(R22), R8
+	ADD R7, R8
+	FMOVQ 0(R8), F0
 	MOVD $1, R8
-	B runTest81
+	B runTest103
 
-run80:
+run102:
 	ADD R8<<3, R2, R22
 	MOVD 0(R22), R9
-	ADD R6, R9
+	ADD R7, R9
 	FMOVQ 0(R9), F30
 	WORD $0x6e3e1c00 // eor v0.16b, v0.16b, v30.16b
-	FMOVQ 16(R9), F30
-	WORD $0x6e3e1c21 // eor v1.16b, v1.16b, v30.16b
-	FMOVQ 32(R9), F30
-	WORD $0x6e3e1c42 // eor v2.16b, v2.16b, v30.16b
-	FMOVQ 48(R9), F30
-	WORD $0x6e3e1c63 // eor v3.16b, v3.16b, v30.16b
-	FMOVQ 64(R9), F30
-	WORD $0x6e3e1c84 // eor v4.16b, v4.16b, v30.16b
-	FMOVQ 80(R9), F30
-	WORD $0x6e3e1ca5 // eor v5.16b, v5.16b, v30.16b
-	FMOVQ 96(R9), F30
-	WORD $0x6e3e1cc6 // eor v6.16b, v6.16b, v30.16b
-	FMOVQ 112(R9), F30
-	WORD $0x6e3e1ce7 // eor v7.16b, v7.16b, v30.16b
-	FMOVQ 128(R9), F30
-	WORD $0x6e3e1d08 // eor v8.16b, v8.16b, v30.16b
-	FMOVQ 144(R9), F30
-	WORD $0x6e3e1d29 // eor v9.16b, v9.16b, v30.16b
-	FMOVQ 160(R9), F30
-	WORD $0x6e3e1d4a // eor v10.16b, v10.16b, v30.16b
-	FMOVQ 176(R9), F30
-	WORD $0x6e3e1d6b // eor v11.16b, v11.16b, v30.16b
-	FMOVQ 192(R9), F30
-	WORD $0x6e3e1d8c // eor v12.16b, v12.16b, v30.16b
-	FMOVQ 208(R9), F30
-	WORD $0x6e3e1dad // eor v13.16b, v13.16b, v30.16b
-	FMOVQ 224(R9), F30
-	WORD $0x6e3e1dce // eor v14.16b, v14.16b, v30.16b
-	FMOVQ 240(R9), F30
-	WORD $0x6e3e1def // eor v15.16b, v15.16b, v30.16b
 	ADD $1, R8
 
-runTest81:
+runTest103:
 	CMP R0, R8
-	BLT run80
-	WORD $0x3ca66820 // str q0, [x1, x6]
+	BLT run102
+
+whole101:
+	MOVD $-255(R3), R8
+	B reduceTest105
+
+reduce104:
+	EORW R9, R9
+	ADD R9<<3, R2, R22
+	MOVD 0(R22), R9
+	ADD R6, R9
+	FMOVQ 0(R9), F1
+	FMOVQ 16(R9), F2
+	FMOVQ 32(R9), F3
+	FMOVQ 48(R9), F4
+	FMOVQ 64(R9), F5
+	FMOVQ 80(R9), F6
+	FMOVQ 96(R9), F7
+	FMOVQ 112(R9), F8
+	FMOVQ 128(R9), F9
+	FMOVQ 144(R9), F10
+	FMOVQ 160(R9), F11
+	FMOVQ 176(R9), F12
+	FMOVQ 192(R9), F13
+	FMOVQ 208(R9), F14
+	FMOVQ 224(R9), F15
+	FMOVQ 240(R9), F16
+	MOVD $1, R9
+	B runTest107
+
+run106:
+	ADD R9<<3, R2, R22
+	MOVD 0(R22), R10
+	ADD R6, R10
+	FMOVQ 0(R10), F30
+	WORD $0x6e3e1c21 // eor v1.16b, v1.16b, v30.16b
+	FMOVQ 16(R10), F30
+	WORD $0x6e3e1c42 // eor v2.16b, v2.16b, v30.16b
+	FMOVQ 32(R10), F30
+	WORD $0x6e3e1c63 // eor v3.16b, v3.16b, v30.16b
+	FMOVQ 48(R10), F30
+	WORD $0x6e3e1c84 // eor v4.16b, v4.16b, v30.16b
+	FMOVQ 64(R10), F30
+	WORD $0x6e3e1ca5 // eor v5.16b, v5.16b, v30.16b
+	FMOVQ 80(R10), F30
+	WORD $0x6e3e1cc6 // eor v6.16b, v6.16b, v30.16b
+	FMOVQ 96(R10), F30
+	WORD $0x6e3e1ce7 // eor v7.16b, v7.16b, v30.16b
+	FMOVQ 112(R10), F30
+	WORD $0x6e3e1d08 // eor v8.16b, v8.16b, v30.16b
+	FMOVQ 128(R10), F30
+	WORD $0x6e3e1d29 // eor v9.16b, v9.16b, v30.16b
+	FMOVQ 144(R10), F30
+	WORD $0x6e3e1d4a // eor v10.16b, v10.16b, v30.16b
+	FMOVQ 160(R10), F30
+	WORD $0x6e3e1d6b // eor v11.16b, v11.16b, v30.16b
+	FMOVQ 176(R10), F30
+	WORD $0x6e3e1d8c // eor v12.16b, v12.16b, v30.16b
+	FMOVQ 192(R10), F30
+	WORD $0x6e3e1dad // eor v13.16b, v13.16b, v30.16b
+	FMOVQ 208(R10), F30
+	WORD $0x6e3e1dce // eor v14.16b, v14.16b, v30.16b
+	FMOVQ 224(R10), F30
+	WORD $0x6e3e1def // eor v15.16b, v15.16b, v30.16b
+	FMOVQ 240(R10), F30
+	WORD $0x6e3e1e10 // eor v16.16b, v16.16b, v30.16b
+	ADD $1, R9
+
+runTest107:
+	CMP R0, R9
+	BLT run106
+	WORD $0x3ca66821 // str q1, [x1, x6]
 	ADD R6<<0, R1, R22
-	FMOVQ F1, 16(R22)
-	FMOVQ F2, 32(R22)
-	FMOVQ F3, 48(R22)
-	FMOVQ F4, 64(R22)
-	FMOVQ F5, 80(R22)
-	FMOVQ F6, 96(R22)
-	FMOVQ F7, 112(R22)
-	FMOVQ F8, 128(R22)
-	FMOVQ F9, 144(R22)
-	FMOVQ F10, 160(R22)
-	FMOVQ F11, 176(R22)
-	FMOVQ F12, 192(R22)
-	FMOVQ F13, 208(R22)
-	FMOVQ F14, 224(R22)
-	FMOVQ F15, 240(R22)
+	FMOVQ F2, 16(R22)
+	FMOVQ F3, 32(R22)
+	FMOVQ F4, 48(R22)
+	FMOVQ F5, 64(R22)
+	FMOVQ F6, 80(R22)
+	FMOVQ F7, 96(R22)
+	FMOVQ F8, 112(R22)
+	FMOVQ F9, 128(R22)
+	FMOVQ F10, 144(R22)
+	FMOVQ F11, 160(R22)
+	FMOVQ F12, 176(R22)
+	FMOVQ F13, 192(R22)
+	FMOVQ F14, 208(R22)
+	FMOVQ F15, 224(R22)
+	FMOVQ F16, 240(R22)
 	ADD $256, R6
 
-sumTest79:
-	CMP R7, R6
-	BLT sum78
-	MOVD $-63(R3), R3
-	B sumTest83
+reduceTest105:
+	CMP R8, R6
+	BLT reduce104
+	MOVD $-63(R3), R8
+	B reduceTest109
 
-sum82:
-	MOVD 0(R2), R7
-	WORD $0x3ce668e0 // ldr q0, [x7, x6]
-	ADD R6<<0, R7, R22
-	FMOVQ 16(R22), F1
-	FMOVQ 32(R22), F2
-	FMOVQ 48(R22), F3
-	MOVD $1, R7
-	B runTest85
+reduce108:
+	EORW R9, R9
+	ADD R9<<3, R2, R22
+	MOVD 0(R22), R9
+	ADD R6, R9
+	FMOVQ 0(R9), F1
+	FMOVQ 16(R9), F2
+	FMOVQ 32(R9), F3
+	FMOVQ 48(R9), F4
+	MOVD $1, R9
+	B runTest111
 
-run84:
-	ADD R7<<3, R2, R22
-	MOVD 0(R22), R8
-	ADD R6, R8
-	FMOVQ 0(R8), F30
-	WORD $0x6e3e1c00 // eor v0.16b, v0.16b, v30.16b
-	FMOVQ 16(R8), F30
+run110:
+	ADD R9<<3, R2, R22
+	MOVD 0(R22), R10
+	ADD R6, R10
+	FMOVQ 0(R10), F30
 	WORD $0x6e3e1c21 // eor v1.16b, v1.16b, v30.16b
-	FMOVQ 32(R8), F30
+	FMOVQ 16(R10), F30
 	WORD $0x6e3e1c42 // eor v2.16b, v2.16b, v30.16b
-	FMOVQ 48(R8), F30
+	FMOVQ 32(R10), F30
 	WORD $0x6e3e1c63 // eor v3.16b, v3.16b, v30.16b
-	ADD $1, R7
+	FMOVQ 48(R10), F30
+	WORD $0x6e3e1c84 // eor v4.16b, v4.16b, v30.16b
+	ADD $1, R9
 
-runTest85:
-	CMP R0, R7
-	BLT run84
-	WORD $0x3ca66820 // str q0, [x1, x6]
+runTest111:
+	CMP R0, R9
+	BLT run110
+	WORD $0x3ca66821 // str q1, [x1, x6]
 	ADD R6<<0, R1, R22
-	FMOVQ F1, 16(R22)
-	FMOVQ F2, 32(R22)
-	FMOVQ F3, 48(R22)
+	FMOVQ F2, 16(R22)
+	FMOVQ F3, 32(R22)
+	FMOVQ F4, 48(R22)
 	ADD $64, R6
 
-sumTest83:
-	CMP R3, R6
-	BLT sum82
+reduceTest109:
+	CMP R8, R6
+	BLT reduce108
+	MOVD $-15(R3), R8
+	B reduceTest113
+
+reduce112:
+	EORW R9, R9
+	ADD R9<<3, R2, R22
+	MOVD 0(R22), R9
+	ADD R6, R9
+	FMOVQ 0(R9), F1
+	MOVD $1, R9
+	B runTest115
+
+run114:
+	ADD R9<<3, R2, R22
+	MOVD 0(R22), R10
+	ADD R6, R10
+	FMOVQ 0(R10), F30
+	WORD $0x6e3e1c21 // eor v1.16b, v1.16b, v30.16b
+	ADD $1, R9
+
+runTest115:
+	CMP R0, R9
+	BLT run114
+	WORD $0x3ca66821 // str q1, [x1, x6]
+	ADD $16, R6
+
+reduceTest113:
+	CMP R8, R6
+	BLT reduce112
+	MOVD R3, R0
+	AND $15, R0
+	CMP $0, R0
+	BEQ whole116
+	WORD $0x3ca76820 // str q0, [x1, x7]
+
+whole116:
+	RET
+
+// func differRunsNEON(to *byte, from **byte, count int, n int)
+TEXT ·differRunsNEON(SB), $0-32
+	MOVD count+16(FP), R0
+	MOVD to+0(FP), R1
+	MOVD from+8(FP), R2
+	MOVD n+24(FP), R3
+	EORW R6, R6
+	VMOVI $0, V0.B16
+	MOVD $-16(R3), R7
+	MOVD R3, R8
+	AND $15, R8
+	CMP $0, R8
+	BEQ whole117
+	EORW R8, R8
+	VMOVI $0, V0.B16
+	B pairTest119
+
+pair118:
+	ADD R8<<3, R2, R22
+	MOVD 0(R22), R9
+	ADD R7, R9
+	FMOVQ 0(R9), F1
+	MOVD $8(R2), R9
+	ADD R8<<3, R9, R22
+	MOVD 0(R22), R9
+	ADD R7, R9
+	FMOVQ 0(R9), F30
+	WORD $0x6e3e1c21 // eor v1.16b, v1.16b, v30.16b
+	WORD $0x4ea11c00 // orr v0.16b, v0.16b, v1.16b
+	ADD $2, R8
+
+pairTest119:
+	CMP R0, R8
+	BLT pair118
+
+whole117:
+	MOVD $-63(R3), R8
+	B reduceTest121
+
+reduce120:
+	EORW R9, R9
+	VMOVI $0, V1.B16
+	WORD $0x4ea11c22 // orr v2.16b, v1.16b, v1.16b
+	WORD $0x4ea11c23 // orr v3.16b, v1.16b, v1.16b
+	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
+	B pairTest123
+
+pair122:
+	ADD R9<<3, R2, R22
+	MOVD 0(R22), R10
+	ADD R6, R10
+	FMOVQ 0(R10), F5
+	FMOVQ 16(R10), F6
+	FMOVQ 32(R10), F7
+	FMOVQ 48(R10), F8
+	MOVD $8(R2), R10
+	ADD R9<<3, R10, R22
+	MOVD 0(R22), R10
+	ADD R6, R10
+	FMOVQ 0(R10), F30
+	WORD $0x6e3e1ca5 // eor v5.16b, v5.16b, v30.16b
+	FMOVQ 16(R10), F30
+	WORD $0x6e3e1cc6 // eor v6.16b, v6.16b, v30.16b
+	FMOVQ 32(R10), F30
+	WORD $0x6e3e1ce7 // eor v7.16b, v7.16b, v30.16b
+	FMOVQ 48(R10), F30
+	WORD $0x6e3e1d08 // eor v8.16b, v8.16b, v30.16b
+	WORD $0x4ea51c42 // orr v2.16b, v2.16b, v5.16b
+	WORD $0x4ea61c63 // orr v3.16b, v3.16b, v6.16b
+	WORD $0x4ea71c84 // orr v4.16b, v4.16b, v7.16b
+	WORD $0x4ea81c21 // orr v1.16b, v1.16b, v8.16b
+	ADD $2, R9
+
+pairTest123:
+	CMP R0, R9
+	BLT pair122
+	WORD $0x3ca66822 // str q2, [x1, x6]
+	ADD R6<<0, R1, R22
+	FMOVQ F3, 16(R22)
+	FMOVQ F4, 32(R22)
+	FMOVQ F1, 48(R22)
+	ADD $64, R6
+
+reduceTest121:
+	CMP R8, R6
+	BLT reduce120
+	MOVD $-15(R3), R8
+	B reduceTest125
+
+reduce124:
+	EORW R9, R9
+	VMOVI $0, V1.B16
+	B pairTest127
+
+pair126:
+	ADD R9<<3, R2, R22
+	MOVD 0(R22), R10
+	ADD R6, R10
+	FMOVQ 0(R10), F2
+	MOVD $8(R2), R10
+	ADD R9<<3, R10, R22
+	MOVD 0(R22), R10
+	ADD R6, R10
+	FMOVQ 0(R10), F30
+	WORD $0x6e3e1c42 // eor v2.16b, v2.16b, v30.16b
+	WORD $0x4ea21c21 // orr v1.16b, v1.16b, v2.16b
+	ADD $2, R9
+
+pairTest127:
+	CMP R0, R9
+	BLT pair126
+	WORD $0x3ca66821 // str q1, [x1, x6]
+	ADD $16, R6
+
+reduceTest125:
+	CMP R8, R6
+	BLT reduce124
+	MOVD R3, R0
+	AND $15, R0
+	CMP $0, R0
+	BEQ whole128
+	WORD $0x3ca76820 // str q0, [x1, x7]
+
+whole128:
 	RET

@@ -79,9 +79,10 @@ func areCrowded(shards [][]byte) bool {
 
 // A workspace is the working memory of EncodeShards and DecodeShards.
 type workspace struct {
-	temps, marks, lane scratch.Buffer[byte]
+	temps, gaps, marks, lane scratch.Buffer[byte]
 
 	erased   []byte // 1 for each shard that is missing or was found corrupt
+	missing  []int  // the same shards, as a list
 	recovery recovery
 
 	encodeOverlaps, decodeOverlaps overlap.Finder

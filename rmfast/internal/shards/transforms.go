@@ -7,12 +7,10 @@ import (
 
 	"github.com/rmpir/rmpir/internal/monomial"
 	"github.com/rmpir/rmpir/internal/scratch"
-	"github.com/rmpir/rmpir/kernel"
 )
 
-// This file has the linear maps that the coders apply to a tile's rows. Each has a plan for
-// the vector kernels, and a portable form that copies the rows into a matrix for
-// kernel.Butterfly.
+// This file and parity.go have the linear maps that the coders apply to a tile's rows. Each has
+// a plan for the vector kernels, and a second form in matrix.go.
 //
 // A large slice starts at a multiple of 4 KiB, so the same byte of every shard falls in one
 // set of the L1 cache, which holds only 8 to 12 lines. Where it can, a step therefore uses few
@@ -21,7 +19,9 @@ import (
 // plans holds the plans of one code. Each is made when first needed, because for a long code
 // that takes milliseconds.
 type plans struct {
-	evaluate, evaluateAtOnce, interpolate, systematic lazyPlan
+	evaluate, evaluateAtOnce, evaluateRagged lazyPlan
+	interpolate, interpolateRagged           lazyPlan
+	systematic, compare                      lazyPlan
 
 	layoutOnce sync.Once
 	points     []int   // the point of each systematic shard; sorted by weight, and then by value
@@ -52,51 +52,42 @@ func (c *Code) systematicLayout() *plans {
 
 func weight(point int) int { return bits.OnesCount(uint(point)) }
 
-// matrix views the temporary rows of a tile, one for each point.
-func (c *Code) matrix(t *tile) kernel.Matrix {
-	return kernel.Matrix{Rows: c.N(), Cols: 8 * t.width, Stride: t.banks[temps].stride, Data: t.banks[temps].matrix}
+// needsSecondRows reports whether evaluate and interpolate cannot work in place on the tile.
+func (c *Code) needsSecondRows(t *tile) bool { return t.isRagged() && !c.butterflyTakesMatrix(t) }
+
+// takeButterflyTemps gives the tile the temporary rows that evaluate and interpolate need.
+func (c *Code) takeButterflyTemps(t *tile, buffer *scratch.Buffer[byte]) {
+	count := c.N()
+	if c.needsSecondRows(t) {
+		count *= 2
+	}
+	t.banks[temps].takeTemps(buffer, count, t.width)
 }
-
-func (t *tile) temp(i int) []byte { return t.banks[temps].matrix[i*t.banks[temps].stride:][:t.width] }
-
-func (t *tile) copyIn(temp, input int)   { copy(t.temp(temp), t.banks[inputs].at(input, t.start)) }
-func (t *tile) copyOut(output, temp int) { copy(t.banks[outputs].at(output, t.start), t.temp(temp)) }
 
 // evaluate reads K coefficients from inputs, and writes the N values of their polynomial to outputs.
 func (c *Code) evaluate(t *tile, atOnce bool) {
-	if t.inVectors() && atOnce {
-		c.plans.evaluateAtOnce.get(c, func(c *Code, p *plan) { c.planEvaluation(p, runStages) }).run(t)
-		return
-	}
-	if t.inVectors() && c.M > 0 {
-		c.plans.evaluate.get(c, func(c *Code, p *plan) { c.planEvaluation(p, partStages) }).run(t)
-		return
-	}
-	values := c.matrix(t)
-	clear(values.Data[:c.N()*values.Stride])
-	for i, x := range c.Monomials {
-		t.copyIn(x, i)
-	}
-	kernel.Butterfly(values)
-	for p := range c.N() {
-		t.copyOut(p, p)
+	switch {
+	case c.butterflyTakesMatrix(t):
+		c.evaluateInMatrix(t)
+	case atOnce:
+		c.plans.evaluateAtOnce.get(c, func(c *Code, p *plan) { c.planEvaluation(p, runStages, false) }).run(t)
+	case t.isRagged():
+		c.plans.evaluateRagged.get(c, func(c *Code, p *plan) { c.planEvaluation(p, partStages, true) }).run(t)
+	default:
+		c.plans.evaluate.get(c, func(c *Code, p *plan) { c.planEvaluation(p, partStages, false) }).run(t)
 	}
 }
 
 // interpolate reads N values from inputs, and writes K coefficients to outputs. Each
 // coefficient of higher degree is left in the temporary row of its monomial.
 func (c *Code) interpolate(t *tile) {
-	if t.inVectors() && c.M > 0 {
-		c.plans.interpolate.get(c, (*Code).planInterpolation).run(t)
-		return
-	}
-	coefficients := c.matrix(t)
-	for p := range c.N() {
-		t.copyIn(p, p)
-	}
-	kernel.Butterfly(coefficients)
-	for i, x := range c.Monomials {
-		t.copyOut(i, x)
+	switch {
+	case c.butterflyTakesMatrix(t):
+		c.interpolateInMatrix(t)
+	case t.isRagged():
+		c.plans.interpolateRagged.get(c, func(c *Code, p *plan) { c.planInterpolation(p, true) }).run(t)
+	default:
+		c.plans.interpolate.get(c, func(c *Code, p *plan) { c.planInterpolation(p, false) }).run(t)
 	}
 }
 
@@ -107,20 +98,20 @@ func slotsOf(count int, b bank) (slots []slot) {
 	return slots
 }
 
-func (c *Code) planEvaluation(p *plan, lastStages int) {
+func (c *Code) planEvaluation(p *plan, lastStages int, ragged bool) {
 	from := slotsOf(c.N(), zeroRow)
 	for i, x := range c.Monomials {
 		from[x] = inputs.row(i)
 	}
-	p.addButterfly(from, slotsOf(c.N(), outputs), c.M, lastStages, true)
+	p.addButterfly(from, slotsOf(c.N(), outputs), lastStages, ragged)
 }
 
-func (c *Code) planInterpolation(p *plan) {
+func (c *Code) planInterpolation(p *plan, ragged bool) {
 	to := slotsOf(c.N(), temps)
 	for i, x := range c.Monomials {
 		to[x] = outputs.row(i)
 	}
-	p.addButterfly(slotsOf(c.N(), inputs), to, c.M, partStages, false)
+	p.addButterfly(slotsOf(c.N(), inputs), to, partStages, ragged)
 }
 
 // addButterfly plans the transform in passes. Each stage pairs the rows whose numbers differ
@@ -130,12 +121,20 @@ func (c *Code) planInterpolation(p *plan) {
 //	from  ────────────────────────> temps ────────────────────────> to
 //	        groups {0,1, ... 7},          groups {0,8, ... 56},
 //	        {8,9, ... 15} ...             {1,9, ... 57} ...
-func (p *plan) addButterfly(from, to []slot, m, lastStages int, final bool) {
+//
+// Passes work in place, except for a ragged tile. There they alternate between two sets of
+// temporary rows, so that the last pass reads the second set and is free to write the first.
+func (p *plan) addButterfly(from, to []slot, lastStages int, ragged bool) {
+	m := bits.Len(uint(len(from))) - 1
+	final := !slices.ContainsFunc(to, func(s slot) bool { return s.bank != outputs })
 	lastStages = min(m, lastStages)
 	for done := 0; done < m; {
 		stages, next := lastStages, to
 		if before := m - lastStages - done; before > 0 {
 			stages, next = (before-1)%runStages+1, slotsOf(len(from), temps)
+			if passesLeft := (before + runStages - 1) / runStages; ragged && passesLeft%2 == 1 {
+				next = slotsOf(2*len(from), temps)[len(from):]
+			}
 		}
 		last := done+stages == m
 		for group := range len(from) >> stages {
@@ -178,123 +177,4 @@ func (p *plan) addShortcut(reads, writes []slot) bool {
 func insertZeroBits(x, at, count int) int {
 	low := x & (1<<at - 1)
 	return (x-low)<<count | low
-}
-
-// parityTempRows returns the temporary rows that findParity needs.
-func (c *Code) parityTempRows(buffer *scratch.Buffer[byte], width int) rows {
-	return newTempRows(buffer, max(c.N(), c.plans.systematic.get(c, (*Code).planParity).tempRows), width)
-}
-
-// findParity reads the K data shards from inputs, and writes the N-K parity shards to outputs.
-//
-// The data are the values at the points of weight up to r. A monomial's coefficient depends
-// only on the points whose bits are a subset of its own, so those values alone determine the
-// polynomial.
-func (c *Code) findParity(t *tile) {
-	if t.inVectors() {
-		c.plans.systematic.run(t)
-		return
-	}
-	values, parityPoints := c.matrix(t), c.systematicLayout().points[c.K:]
-	for i, point := range c.Monomials {
-		t.copyIn(point, i)
-	}
-	kernel.Butterfly(values)
-	for _, x := range parityPoints {
-		clear(values.Row(x))
-	}
-	kernel.Butterfly(values)
-	for i, point := range parityPoints {
-		t.copyOut(i, point)
-	}
-}
-
-func (c *Code) planParity(p *plan) {
-	byPoint := make([]slot, c.N())
-	for shard, point := range c.systematicLayout().points {
-		byPoint[point] = inputs.row(shard)
-		if shard >= c.K {
-			byPoint[point] = outputs.row(shard - c.K)
-		}
-	}
-	p.addCompletion(byPoint, c.R, 0)
-}
-
-// addCompletion appends steps that compute the rows of the points of weight above r from the
-// other rows. It may use the temporary rows from firstTemp on. A code too long for one kernel
-// is laid out as a grid, with a point's low bits as its column. This is RM(2, 5) with two such
-// bits, where x marks a known value:
-//
-//	               column 0 1 2 3
-//	grid row 0            x x x x     1. Along each grid row, turn the values x into coefficients.
-//	grid rows 1, 2, 4     x x x .     2. Column j is then a codeword of order r - weight(j): complete it.
-//	grid rows 3, 5, 6     x . . .     3. Along each grid row, turn the coefficients back into values.
-//	grid row 7            . . . .
-func (p *plan) addCompletion(byPoint []slot, r, firstTemp int) {
-	m := bits.Len(uint(len(byPoint))) - 1
-	switch {
-	case r >= m:
-		return
-	case m <= runStages:
-		to := withWeights(byPoint, r+1, m)
-		step := planStep{kernel: completeKernel, stages: uint8(m), heaviest: uint8(r), final: to[0].bank == outputs}
-		p.add(step, withWeights(byPoint, 0, r), to)
-		return
-	}
-	stages := min(m-runStages, partStages)
-	columns := 1 << stages
-	grid := make([]slot, len(byPoint))
-	for point := range grid {
-		column := point % columns
-		switch {
-		case weight(column) > r:
-			grid[point] = zeroRow.row(0)
-		case column == 0 && weight(point) <= r: // a grid row's constant term is its first value
-			grid[point] = byPoint[point]
-		case weight(column) == r && point != column: // a codeword of order 0 repeats its first value
-			grid[point] = grid[column]
-		default:
-			grid[point] = temps.row(firstTemp)
-			firstTemp++
-		}
-	}
-	p.tempRows = max(p.tempRows, firstTemp)
-
-	eachGridRow := func(visit func(values, coefficients []slot, order int)) {
-		for first := 0; first < len(grid); first += columns {
-			visit(byPoint[first:][:columns], grid[first:][:columns], min(r-weight(first), stages))
-		}
-	}
-	eachGridRow(func(values, coefficients []slot, order int) {
-		if order > 0 {
-			step := planStep{kernel: butterflyKernel, stages: uint8(stages), lightest: 1, heaviest: uint8(order)}
-			p.add(step, withWeights(values, 0, order), withWeights(coefficients, 1, order))
-		}
-	})
-	for column := range columns {
-		var word []slot
-		for point := column; point < len(grid); point += columns {
-			word = append(word, grid[point])
-		}
-		if order := r - weight(column); order > 0 {
-			p.addCompletion(word, order, firstTemp)
-		}
-	}
-	eachGridRow(func(values, coefficients []slot, order int) {
-		if lightest := max(order+1, 0); lightest <= stages {
-			to := withWeights(values, lightest, stages)
-			step := planStep{kernel: butterflyKernel, stages: uint8(stages), lightest: uint8(lightest), heaviest: uint8(stages)}
-			step.final = to[0].bank == outputs
-			p.add(step, coefficients, to)
-		}
-	})
-}
-
-func withWeights(byPoint []slot, lightest, heaviest int) (chosen []slot) {
-	for point, s := range byPoint {
-		if w := weight(point); w >= lightest && w <= heaviest {
-			chosen = append(chosen, s)
-		}
-	}
-	return chosen
 }

@@ -47,8 +47,11 @@ func memorySlowdown(c *rm.Code) float32 {
 	return slowdown
 }
 
-// voteCost is that of the majority logic alone.
-func voteCost(c *rm.Code) float32 {
+// voteCost is that of the majority logic on a group, with reading out its counts.
+func voteCost(c *rm.Code) float32 { return 400 + FindErrorsCost(c) }
+
+// FindErrorsCost is that of the majority logic alone.
+func FindErrorsCost(c *rm.Code) float32 {
 	voters := 0
 	for degree := range c.R + 1 {
 		start, end := c.DegreeRange(degree)
@@ -58,5 +61,5 @@ func voteCost(c *rm.Code) float32 {
 	if vectorBytes() > 0 { // portable code is too slow for the caches to matter
 		perVoter *= min(max(0.4*float32(c.M-7), 0.5), 1.7) // from m = 9, the planes outgrow L1
 	}
-	return 400 + 70*float32(c.K) + perVoter*float32(voters)
+	return 70*float32(c.K) + perVoter*float32(voters)
 }

@@ -4,13 +4,9 @@ import (
 	"math/bits"
 
 	"github.com/rmpir/rmpir/internal/bitvec"
-	"github.com/rmpir/rmpir/rmfast/internal/rm"
 )
 
 // This file serves callers whose data are planes already, and who want the errors and not the messages.
-
-// FindErrorsCost estimates FindErrors, in the unit of rm.Costs.
-func FindErrorsCost(c *rm.Code) float32 { return voteCost(c) }
 
 // Received returns the N planes that FindErrors decodes, one for each point.
 func (d *Decoder) Received() []byte { return d.rest }

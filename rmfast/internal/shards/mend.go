@@ -92,8 +92,8 @@ func (s *Coder) mendTile(job *mendJob, t *tile) {
 	t.banks[outputs].takeTemps(&m.parity, c.N()-c.K, t.width)
 	c.findParity(t, &s.temps)
 	canCorrect := len(job.missing)+2 < c.D()
-	right := 0                                    // the first so many parity shards are known to be right
-	if !canCorrect || t.width >= maxTileBytes/2 { // long rows are quicker to compare one pair at a time
+	right := 0 // the first so many parity shards are known to be right
+	if !canCorrect || s.comparesInPairs(job) {
 		if right = s.countRightParity(t); right == c.N()-c.K {
 			return
 		}
@@ -110,6 +110,13 @@ func (s *Coder) mendTile(job *mendJob, t *tile) {
 	for ; lines != 0; lines &= lines - 1 {
 		s.mendLine(job, t, damage, bits.TrailingZeros64(lines))
 	}
+}
+
+// comparesInPairs reports whether a tile is first checked with countRightParity. Long shards tend to start
+// in the same set of L1, so that is quicker than findDamage, which reads eight at once. But a tile with
+// damage then has a few shards compared twice, which must be a small part of the job.
+func (s *Coder) comparesInPairs(job *mendJob) bool {
+	return job.size > maxTileBytes || job.size >= maxTileBytes/2 && s.code.N()-s.code.K > maxRuns/2
 }
 
 // countRightParity counts the parity shards before the first that differs from the computed one.
@@ -176,7 +183,7 @@ func (s *Coder) mendCosts() *mendCosts {
 	if costs.vote == 0 {
 		costs.single = c.Costs()
 		costs.gather = 55 + 2*float32(c.N()-c.K) + float32(c.Words)
-		costs.vote = 0.75*planes.FindErrorsCost(c.Code) + 2*float32(c.N())
+		costs.vote = 60 + 0.75*planes.FindErrorsCost(c.Code) + 2*float32(c.N())
 	}
 	return costs
 }

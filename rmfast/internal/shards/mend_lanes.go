@@ -84,7 +84,7 @@ func (s *Coder) mendAlikeLanes(job *mendJob, t *tile, damage []byte, lines uint6
 		return // too few to be worth an estimate
 	}
 	c := s.code
-	passCost := 100 + float32(c.N()-c.K+4)*(6+float32(t.width)/32)
+	passCost := s.mendCosts().lane(1) + float32(c.N()-c.K+16)*(6+float32(t.width)/32)
 	cost, density := s.costOfLines(damage, lines)
 	// The first pass is a gamble, which is better the denser the damage is. Each later one is
 	// taken to gain as much as the last.

@@ -22,7 +22,7 @@ func (s *Coder) votesAtOnce(t *tile) bool {
 		return false
 	}
 	costs, lines := s.mendCosts(), linesIn(t.width)
-	extra := float32(lines)*costs.vote - float32(c.N()*(8+lines)) // less the cost of encoding and comparing
+	extra := float32(lines)*costs.vote - float32(c.N()*(10+lines)) // less the cost of encoding and comparing
 	if extra < 0 {
 		return true
 	}
@@ -36,7 +36,7 @@ func (s *Coder) votesAtOnce(t *tile) bool {
 		}
 		failed += inLine
 	}
-	if failed <= 2 || extra > float32(failed*min(t.width, scratch.Line)/8)*costs.lane(2) {
+	if failed < 2 || extra > float32(failed*min(t.width, scratch.Line)/8)*costs.lane(2) {
 		return false
 	}
 	// One corrupt shard fails about half of the lanes, but only in one of two disjoint flats. It has a quicker remedy.

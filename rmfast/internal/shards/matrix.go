@@ -3,6 +3,7 @@ package shards
 import (
 	"unsafe"
 
+	"github.com/rmpir/rmpir/internal/backend"
 	"github.com/rmpir/rmpir/internal/scratch"
 	"github.com/rmpir/rmpir/kernel"
 )
@@ -22,14 +23,22 @@ func (c *Code) butterflyTakesMatrix(t *tile) bool {
 
 // parityTakesMatrix is the same for findParity, which has the plan p.
 func (c *Code) parityTakesMatrix(t *tile, p *plan) bool {
-	const rowsPerStep = 5 // a step costs about as much as so many rows of a matrix that is a line wide
 	switch {
 	case runVectorBytes() == 0:
 		return true
 	case t.width >= scratch.Line || c.M <= runStages:
 		return false
+	case t.width < minRunBytes:
+		return true
 	}
-	return t.width <= minRunBytes || rowsPerStep*len(p.steps) > c.N()
+	const stepCost = 30 // in the unit of rowCost, as measured on a Zen 5
+	rowCost := 6
+	if t.width == minRunBytes {
+		rowCost = 4
+	} else if c.N()*scratch.Line > backend.L2 {
+		rowCost = 10
+	}
+	return c.N()*rowCost < len(p.steps)*stepCost
 }
 
 // matrix views the temporary rows of a tile. It pads their width to whole uint64s, or more.

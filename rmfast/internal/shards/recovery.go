@@ -104,10 +104,7 @@ func (p *recovery) planSingle(c *Code, layout *plans, shard int) {
 			slots[i].index = int32(shard)
 			continue
 		}
-		other := point ^ term
-		if term >= half {
-			other ^= half ^ across
-		}
+		other := point ^ term>>1 ^ across*(term&1) // the lowest bit of term chooses the half
 		slots[i].index = int32(other)
 		if layout != nil {
 			slots[i].index = layout.shardAt[other]

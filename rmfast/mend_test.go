@@ -210,3 +210,14 @@ func TestMendingAllocatesNothing(t *testing.T) {
 		}
 	})
 }
+
+// No encoding has a one in its padding, even if an error has hidden it.
+func TestPaddingIsJudgedAfterMending(t *testing.T) {
+	c := mustNew(t, 1, 4)
+	encoded := make([]byte, 32)
+	c.EncodeBytes(encoded, []byte("9 bytes, \x01"))
+	encoded[9] = 0
+	if _, err := c.DecodeBytes(make([]byte, 9), encoded); !errors.Is(err, ErrUncorrectable) {
+		t.Errorf("got %v", err)
+	}
+}

@@ -183,6 +183,18 @@ func TestPlansOfDifferentCalls(t *testing.T) {
 	}
 }
 
+// Several sums over few shards have a second form of their plan, which Sources must replace too.
+func TestSourcesReplaceTheWholePlan(t *testing.T) {
+	backendtest.Each(t, func(t *testing.T) {
+		c, rng := mustNew(t, 1, 4), backendtest.NewRand(1)
+		all, s := encodedShards(t, c, 64, rng), c.NewShardCoder()
+		shards, kept := cloneAll(all), []int{0, 1, 2}
+		lose(shards, []int{8, 9}, rng)
+		expectShards(t, "Reconstruct", s.Reconstruct(shards), shards, all)
+		checkRepair(t, s, all, checkSources(t, s, all, 5, flagsOf(c.N(), kept)), []int{5})
+	})
+}
+
 func TestGuardedRepair(t *testing.T) {
 	eachGuarded(t, 0, [][2]int{{0, 3}, {1, 4}, {4, 7}}, func(t *testing.T, c *Code, edge backendtest.Edge, rng backendtest.Rand) {
 		if c.D() < 4 {

@@ -116,6 +116,9 @@ func (s *Coder) mendTile(job *mendJob, t *tile) {
 // in the same set of L1, so that is quicker than findDamage, which reads eight at once. But a tile with
 // damage then has a few shards compared twice, which must be a small part of the job.
 func (s *Coder) comparesInPairs(job *mendJob) bool {
+	if runVectorBytes() == 0 {
+		return true // bytes.Equal has vectors even here
+	}
 	return job.size > maxTileBytes || job.size >= maxTileBytes/2 && s.code.N()-s.code.K > maxRuns/2
 }
 

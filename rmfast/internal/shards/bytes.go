@@ -5,7 +5,11 @@ import "github.com/rmpir/rmpir/rmfast/internal/rm"
 // EncodeBytes writes systematic shards back to back. src is not empty, and may be the start of dst.
 func (c *Code) EncodeBytes(dst, src []byte) {
 	size := len(dst) >> c.M
-	copy(dst, src)
+	// A copy that is larger than L2 may bypass the caches, and these bytes are about to be read again.
+	const maxCopy = 128 << 10
+	for start := 0; start < len(src); start += maxCopy {
+		copy(dst[start:], src[start:min(start+maxCopy, len(src))])
+	}
 	clear(dst[len(src) : c.K*size])
 
 	var t tile

@@ -16,9 +16,7 @@ func Encode(c *rm.Code, words, msgs []byte) {
 		if lanes >= minLanes && encodeCost(c, lanes) < float32(lanes)*c.Costs().Encode {
 			encodeGroup(c, words[:lanes*c.WordBytes], msgs[:lanes*c.MsgBytes])
 		} else {
-			for i := range lanes {
-				c.Encode(words[i*c.WordBytes:][:c.WordBytes], msgs[i*c.MsgBytes:][:c.MsgBytes])
-			}
+			c.EncodeEach(words[:lanes*c.WordBytes], msgs[:lanes*c.MsgBytes])
 		}
 		words, msgs = words[lanes*c.WordBytes:], msgs[lanes*c.MsgBytes:]
 	}

@@ -26,6 +26,18 @@ func (c *Code) Encode(word, msg []byte) error {
 	return nil
 }
 
+// EncodeEach is a loop of Encode over messages that lie back to back.
+func (c *Code) EncodeEach(words, msgs []byte) {
+	byTables := c.byteTables != nil && !c.InRegisters()
+	for ; len(msgs) > 0; words, msgs = words[c.WordBytes:], msgs[c.MsgBytes:] {
+		if byTables { // which saves a frame for each word
+			c.encodeShort(words[:c.WordBytes], msgs[:c.MsgBytes])
+		} else {
+			c.Encode(words[:c.WordBytes], msgs[:c.MsgBytes])
+		}
+	}
+}
+
 // encodeInMemory is the encoder for every code and back end.
 func (c *Code) encodeInMemory(word, msg []byte) {
 	if size := c.workWords(); size <= stackWords {

@@ -95,10 +95,21 @@ func influence(x, p, r int) uint32 {
 	return 0
 }
 
-// parityByTables needs byBytes. It is apart from parityByMasks so that it can be inlined.
-func (c *checks) parityByTables(data []byte) uint64 {
+// parityOf returns the parity of a record.
+func (c *checks) parityOf(data []byte) uint64 {
+	if c.byBytes == nil {
+		return c.parityByMasks(data)
+	}
 	var parity uint16
 	tables := c.byBytes[:len(data)]
+	for len(data) >= 8 && len(tables) >= 8 {
+		parity ^= tables[0][data[0]] ^ tables[1][data[1]] ^ tables[2][data[2]] ^ tables[3][data[3]] ^
+			tables[4][data[4]] ^ tables[5][data[5]] ^ tables[6][data[6]] ^ tables[7][data[7]]
+		if len(data) == 8 {
+			return uint64(parity)
+		}
+		data, tables = data[8:], tables[8:]
+	}
 	for i, b := range data {
 		parity ^= tables[i][b]
 	}

@@ -44,28 +44,22 @@ func New(code *rm.Code, bits int) Coder {
 
 // Encode writes the parity of data.
 func (s *Coder) Encode(parity, data []byte) {
-	switch c := s.checks; {
-	case c == nil:
+	switch {
+	case s.checks == nil:
 		s.encodeCodeword(parity, data)
-	case c.byBytes != nil:
-		bitvec.Store(parity, c.parityByTables(data))
+	case len(parity) == 1: // which spares Store's loop
+		parity[0] = byte(s.checks.parityOf(data))
 	default:
-		bitvec.Store(parity, c.parityByMasks(data))
+		bitvec.Store(parity, s.checks.parityOf(data))
 	}
 }
 
 // Correct corrects both in place, and returns the number of bits that it changed. If it fails, it changes nothing.
 func (s *Coder) Correct(parity, data []byte) (corrected int, err error) {
-	var syndrome uint64
-	switch c := s.checks; {
-	case c == nil:
+	if s.checks == nil {
 		return s.correctCodeword(parity, data)
-	case c.byBytes != nil:
-		syndrome = c.parityByTables(data)
-	default:
-		syndrome = c.parityByMasks(data)
 	}
-	syndrome ^= bitvec.Load(parity) & s.checks.used
+	syndrome := s.checks.parityOf(data) ^ bitvec.Load(parity)&s.checks.used
 	if syndrome == 0 {
 		return 0, nil
 	}

@@ -18,5 +18,6 @@ const (
 	tileStrip       = 256  // bytes of each row in a tile
 	butterflyStages = 3    // stages that one pass does in registers
 	bandBytes       = 4160 // bytes from one band to the next: 64 lines, plus one so that bands use different cache sets
+	pivotTableBytes = 1024 // bytes of the tables that addPivotRows makes for each 32 bytes of a row
 	dotStep         = 128  // bytes that one step of a dot product takes
 )

@@ -184,6 +184,26 @@ func transposeBand(dst *byte, dstStride int, src *byte, srcStride int, tmp *byte
 	}
 }
 
+// addRowVectors is addRows for the whole vectors of each row. It returns how many bytes of each it did.
+func addRowVectors(dst *byte, dstStride int, src *byte, srcStride, rows, width int) int {
+	switch kind := backend.Active(); {
+	case kind.Includes(backend.AVX2) && width >= 32:
+		addRowsAVX2(dst, dstStride, src, srcStride, rows, width&^31)
+		return width &^ 31
+	default:
+		return 0
+	}
+}
+
+func addPivotRows(rows *byte, stride int, selectors []byte, pivotRows *[8]int, n int, keep, tables *byte) {
+	switch kind := backend.Active(); {
+	case kind.Includes(backend.AVX2):
+		addPivotRowsAVX2(rows, stride, &selectors[0], len(selectors), &pivotRows[0], n, keep, tables)
+	default:
+		addPivotRowsGeneric(rows, stride, selectors, pivotRows, n, keep)
+	}
+}
+
 func dotLines(a, b *byte, n int) uint64 {
 	switch kind := backend.Active(); {
 	case kind.Includes(backend.AVX512):
@@ -203,6 +223,12 @@ func addPanelAVX2GFNI(sums *byte, selectors *byte, queries int, base *byte, stri
 
 //go:noescape
 func addPanelAVX512(sums *byte, selectors *byte, queries int, base *byte, stride int, strips int, last int, lead int, pace int)
+
+//go:noescape
+func addPivotRowsAVX2(rows *byte, stride int, selectors *byte, count int, pivotRows *int, n int, keep *byte, tables *byte)
+
+//go:noescape
+func addRowsAVX2(dst *byte, dstStride int, src *byte, srcStride int, rows int, n int)
 
 //go:noescape
 func butterflyAVX2(p *byte, stages int, distance int, n int, count int, step int)

@@ -131,6 +131,26 @@ func transposeBand(dst *byte, dstStride int, src *byte, srcStride int, tmp *byte
 	}
 }
 
+// addRowVectors is addRows for the whole vectors of each row. It returns how many bytes of each it did.
+func addRowVectors(dst *byte, dstStride int, src *byte, srcStride, rows, width int) int {
+	switch kind := backend.Active(); {
+	case kind.Includes(backend.NEON) && width >= 32:
+		addRowsNEON(dst, dstStride, src, srcStride, rows, width&^31)
+		return width &^ 31
+	default:
+		return 0
+	}
+}
+
+func addPivotRows(rows *byte, stride int, selectors []byte, pivotRows *[8]int, n int, keep, tables *byte) {
+	switch kind := backend.Active(); {
+	case kind.Includes(backend.NEON):
+		addPivotRowsNEON(rows, stride, &selectors[0], len(selectors), &pivotRows[0], n, keep, tables)
+	default:
+		addPivotRowsGeneric(rows, stride, selectors, pivotRows, n, keep)
+	}
+}
+
 func dotLines(a, b *byte, n int) uint64 {
 	switch kind := backend.Active(); {
 	case kind.Includes(backend.NEON):
@@ -142,6 +162,12 @@ func dotLines(a, b *byte, n int) uint64 {
 
 //go:noescape
 func addPanelNEON(sums, selectors *byte, queries int, base *byte, stride, strips, last, lead, pace int)
+
+//go:noescape
+func addPivotRowsNEON(rows *byte, stride int, selectors *byte, count int, pivotRows *int, n int, keep *byte, tables *byte)
+
+//go:noescape
+func addRowsNEON(dst *byte, dstStride int, src *byte, srcStride int, rows int, n int)
 
 //go:noescape
 func butterflyNEON(p *byte, stages, distance, n, count, step int)

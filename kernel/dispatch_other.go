@@ -72,6 +72,15 @@ func transposeBand(dst *byte, dstStride int, src *byte, srcStride int, tmp *byte
 	transposeBandGeneric(dst, dstStride, src, srcStride, tmp, width)
 }
 
+// addRowVectors is addRows for the whole vectors of each row. It returns how many bytes of each it did.
+func addRowVectors(dst *byte, dstStride int, src *byte, srcStride, rows, width int) int {
+	return 0
+}
+
+func addPivotRows(rows *byte, stride int, selectors []byte, pivotRows *[8]int, n int, keep, tables *byte) {
+	addPivotRowsGeneric(rows, stride, selectors, pivotRows, n, keep)
+}
+
 func dotLines(a, b *byte, n int) uint64 {
 	return dotGeneric(a, b, n)
 }

@@ -1,4 +1,4 @@
-// Package kernel multiplies, transposes and transforms matrices over GF(2), on
+// Package kernel multiplies, transposes, transforms and reduces matrices over GF(2), on
 // the widest vector instructions that the processor has.
 //
 // Bit i of a row is row[i/8] >> (i%8) & 1. The spare bits of a row's last byte
@@ -7,8 +7,8 @@
 // Wrong shapes, and a destination that overlaps a source, are mistakes in the
 // program: they panic, with the sizes in the message.
 //
-// No function starts a goroutine, and only [NewMatrix] allocates in steady
-// state. Calls may run concurrently if none writes what another uses. Running
+// No function starts a goroutine, and only [NewMatrix] and [NullSpace] allocate in
+// steady state. Calls may run concurrently if none writes what another uses. Running
 // times depend on the data: nothing here is constant-time.
 package kernel
 

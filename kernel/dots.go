@@ -67,10 +67,9 @@ func (w *mulWork) columnsOf(b *Matrix) Matrix {
 
 // gatherBits takes the given bit from each of the bytes, and packs those bits together.
 func gatherBits(packed, bytes []byte, bit int) {
-	const lowBitOfEach = 0x0101010101010101
 	const toTopByte = 0x0102040810204080 // moves the lowest bit of byte i to bit 56+i
 	for i := range packed {
-		eight := bitvec.Load(bytes[8*i:]) >> (bit & 7) & lowBitOfEach
+		eight := bitvec.Load(bytes[8*i:]) >> (bit & 7) & lowBitOfEachByte
 		packed[i] = byte(eight * toTopByte >> 56)
 	}
 }

@@ -40,6 +40,25 @@ func (m Matrix) Row(i int) []byte {
 	return m.Data[start : start+width : start+width]
 }
 
+// At returns the bit in row i and column j, which is 0 or 1.
+func (m Matrix) At(i, j int) byte {
+	m.checkBit(i, j)
+	return bitvec.Get(m.Data[i*m.Stride:], j)
+}
+
+// Set sets the bit in row i and column j to the lowest bit of bit.
+func (m Matrix) Set(i, j int, bit byte) {
+	m.checkBit(i, j)
+	row := m.Data[i*m.Stride:]
+	bitvec.Xor(row, j, bitvec.Get(row, j)^bit&1)
+}
+
+func (m *Matrix) checkBit(i, j int) {
+	if i < 0 || i >= m.Rows || j < 0 || j >= m.Cols {
+		panic(fmt.Sprintf("kernel: no bit (%d, %d) in a %d×%d matrix", i, j, m.Rows, m.Cols))
+	}
+}
+
 func (m *Matrix) width() int  { return bitvec.Bytes(m.Cols) }
 func (m *Matrix) empty() bool { return m.Rows == 0 || m.Cols == 0 }
 
@@ -92,6 +111,14 @@ func (m *Matrix) checkApart(source *Matrix, name string) {
 func (m *Matrix) rowRange(first, count int) Matrix {
 	return Matrix{min(count, m.Rows-first), m.Cols, m.Stride, m.Data[first*m.Stride:]}
 }
+
+// byteRange returns the view of up to count bytes of each row, from byte first.
+func (m *Matrix) byteRange(first, count int) Matrix {
+	return Matrix{m.Rows, min(8*count, m.Cols-8*first), m.Stride, m.Data[first:]}
+}
+
+// row is Row without its checks.
+func (m *Matrix) row(i int) []byte { return m.Data[i*m.Stride:][:m.width()] }
 
 func (m *Matrix) clearRows() {
 	width := m.width()

@@ -74,7 +74,7 @@ func TestMisusePanicsWithSizes(t *testing.T) {
 		"overlaps src (16×16)":       func() { Transpose(square, square) },
 		"2×3 into 2×3":               func() { Transpose(NewMatrix(2, 3), NewMatrix(2, 3)) },
 		"power of two rows, not 3×8": func() { Butterfly(NewMatrix(3, 8)) },
-		"2 bytes and 3 bytes":       func() { Dot(make([]byte, 2), make([]byte, 3)) },
+		"2 bytes and 3 bytes":        func() { Dot(make([]byte, 2), make([]byte, 3)) },
 		"its 31 bytes":               func() { Butterfly(Matrix{16, 16, 2, square.Data[:31]}) },
 		"stride 1,":                  func() { Butterfly(Matrix{16, 16, 1, square.Data}) },
 		"stride -2,":                 func() { Butterfly(Matrix{16, 16, -2, square.Data}) },

@@ -12,21 +12,9 @@ import (
 //
 // The sources may overlap each other, but not dst.
 func Mul(dst, a, b Matrix) {
-	dst.check("dst")
-	a.check("a")
-	b.check("b")
-	if a.Cols != b.Rows || dst.Rows != a.Rows || dst.Cols != b.Cols {
-		panic(fmt.Sprintf("kernel: Mul cannot put %d×%d times %d×%d into %d×%d",
-			a.Rows, a.Cols, b.Rows, b.Cols, dst.Rows, dst.Cols))
-	}
-	dst.checkApart(&a, "a")
-	dst.checkApart(&b, "b")
-	if dst.empty() {
+	if !checkProduct("Mul", &dst, &a, &b) {
 		return
 	}
-	dst.noteWrite()
-	a.noteRead()
-	b.noteRead()
 	if b.Rows == 0 {
 		dst.clearRows()
 		return
@@ -42,14 +30,36 @@ func Mul(dst, a, b Matrix) {
 	dst.clearSpareBits()
 }
 
-// multiply runs one of the methods that need working memory. It divides the queries
-// into groups that the method can take in one pass over b.
+// checkProduct panics unless dst can hold a·b. It reports whether dst has any bits.
+func checkProduct(function string, dst, a, b *Matrix) bool {
+	dst.check("dst")
+	a.check("a")
+	b.check("b")
+	if a.Cols != b.Rows || dst.Rows != a.Rows || dst.Cols != b.Cols {
+		panic(fmt.Sprintf("kernel: %s cannot put %d×%d times %d×%d into %d×%d",
+			function, a.Rows, a.Cols, b.Rows, b.Cols, dst.Rows, dst.Cols))
+	}
+	dst.checkApart(a, "a")
+	dst.checkApart(b, "b")
+	if dst.empty() {
+		return false
+	}
+	dst.noteWrite()
+	a.noteRead()
+	b.noteRead()
+	return true
+}
+
+// multiply runs one of the methods. It divides the queries into groups that
+// the method can take in one pass over b.
 func (w *mulWork) multiply(how method, dst, a, b *Matrix) {
 	perPass := evenPart(a.Rows, how.maxQueries())
 	for first := 0; first < a.Rows; first += perPass {
 		sums := dst.rowRange(first, perPass)
 		queries := a.rowRange(first, perPass)
 		switch how {
+		case directMethod:
+			mulDirect(&sums, &queries, b)
 		case maskMethod:
 			w.mulMasks(&sums, &queries, b)
 		case nibbleMethod:
@@ -77,7 +87,10 @@ type mulWork struct {
 	tile       scratch.Buffer[byte]   // a part of b that has been copied, transposed or tabulated
 	lists      scratch.Buffer[uint16] // the tiled method's rows, for each group of queries
 	products   scratch.Buffer[uint64] // words whose parities are dot products
+	addend     scratch.Buffer[byte]   // a product that is to be added to dst
 	masks      maskTable
+
+	withoutTiles bool // which take more memory than elimination may
 }
 
 var mulPool scratch.Pool[mulWork]

@@ -137,11 +137,10 @@ func eachMethod(t *testing.T, test func(t *testing.T, how method)) {
 }
 
 func TestMethodWithoutACasePanics(t *testing.T) {
-	dst, a, b := NewMatrix(1, 8), NewMatrix(1, 8), NewMatrix(8, 8)
+	b := NewMatrix(8, 8)
 	for function, call := range map[string]func(){
 		"applies":    func() { methodCount.applies(&b) },
 		"maxQueries": func() { methodCount.maxQueries() },
-		"multiply":   func() { new(mulWork).multiply(directMethod, &dst, &a, &b) }, // which Mul runs itself
 	} {
 		t.Run(function, func(t *testing.T) {
 			defer func() {

@@ -10,8 +10,12 @@ var kernelGroup = group{
 		"butterfly": bothWidths(butterfly),
 		"transpose": bothWidths(transposeBand, gatherTile),
 		"dot":       bothWidths(dot),
+		"add":       func() { addRows(avx2); addPivotRows(avx2) },
 	},
-	neonUnits: map[string]func(){"thin": forNEON(maskStreams, dotFours, tabulateNibbles, lookUpNibbles)}, // the others are written by hand
+	neonUnits: map[string]func(){ // the others are written by hand
+		"thin": forNEON(maskStreams, dotFours, tabulateNibbles, lookUpNibbles),
+		"add":  forNEON(addRows, addPivotRows),
+	},
 	constants: []sharedConstant{
 		{"rowGroup", rowGroup, "rows that sumRows streams side by side"},
 		{"tableRows", tableRows, "rows in a panel of Four Russians tables"},
@@ -27,6 +31,7 @@ var kernelGroup = group{
 		{"tileStrip", tileStrip, "bytes of each row in a tile"},
 		{"butterflyStages", butterflyStages, "stages that one pass does in registers"},
 		{"bandBytes", bandBytes, "bytes from one band to the next: 64 lines, plus one so that bands use different cache sets"},
+		{"pivotTableBytes", pivotTableBytes, "bytes of the tables that addPivotRows makes for each 32 bytes of a row"},
 		{"dotStep", dotStep, "bytes that one step of a dot product takes"},
 	},
 	routes: []route{{
@@ -105,6 +110,17 @@ var kernelGroup = group{
 		declaration: "transposeBand(dst *byte, dstStride int, src *byte, srcStride int, tmp *byte, width int)",
 		call:        "$F(dst, dstStride, src, srcStride, tmp)",
 		portable:    "transposeBandGeneric(dst, dstStride, src, srcStride, tmp, width)",
+	}, {
+		doc:         "addRowVectors is addRows for the whole vectors of each row. It returns how many bytes of each it did.",
+		declaration: "addRowVectors(dst *byte, dstStride int, src *byte, srcStride, rows, width int) int",
+		kernel:      "addRows",
+		when:        "width >= 32",
+		call:        "$F(dst, dstStride, src, srcStride, rows, width&^31)\nreturn width &^ 31",
+		portable:    "return 0",
+	}, {
+		declaration: "addPivotRows(rows *byte, stride int, selectors []byte, pivotRows *[8]int, n int, keep, tables *byte)",
+		call:        "$F(rows, stride, &selectors[0], len(selectors), &pivotRows[0], n, keep, tables)",
+		portable:    "addPivotRowsGeneric(rows, stride, selectors, pivotRows, n, keep)",
 	}, {
 		declaration: "dotLines(a, b *byte, n int) uint64",
 		kernel:      "dot",

@@ -93,3 +93,32 @@ func Evaluate(rows [][]byte, cols int) [][]byte {
 	}
 	return Mul(Transpose(tables, len(rows)), rows, cols)
 }
+
+// Echelon returns the reduced row echelon form of m, which has cols columns, and the
+// columns of its pivots. It is Gauss–Jordan elimination.
+func Echelon(m [][]byte, cols int) (reduced [][]byte, pivots []int) {
+	reduced = Zeros(len(m), cols)
+	for i := range m {
+		copy(reduced[i], m[i])
+	}
+	for j := range cols {
+		rank := len(pivots)
+		found := rank
+		for found < len(m) && reduced[found][j] == 0 {
+			found++
+		}
+		if found == len(m) {
+			continue
+		}
+		reduced[rank], reduced[found] = reduced[found], reduced[rank]
+		for i, row := range reduced {
+			if i != rank && row[j] == 1 {
+				for k, bit := range reduced[rank] {
+					row[k] ^= bit
+				}
+			}
+		}
+		pivots = append(pivots, j)
+	}
+	return reduced, pivots
+}

@@ -30,6 +30,7 @@ var works = []struct {
 }{
 	{"Scan/keys=10000000/queries=1", "a server of ten million keys, one lookup at a time", "lookups", 1},
 	{"Scan/keys=10000000/queries=256", "the same, 256 at a time", "lookups", 256},
+	{"Echelon/n=4096", "elimination of 4,096×4,096 bits: Echelon", "matrices", 1},
 	{"Encode/r=3/m=7", "RM(3,7), which has 64 bits in 128: Encode", "words", 1},
 	{"Decode/r=3/m=7", "Decode, with 7 errors in each", "words", 1},
 	{"DecodeBatch/r=3/m=7", "DecodeBatch, the same", "words", 4096},

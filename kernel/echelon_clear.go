@@ -99,7 +99,7 @@ func (e *eliminator) findPieces(pivots []int) {
 		case followsShortRun && run < minRun && e.pieces[last].from == piece.from && e.pieces[last].to == piece.to:
 			e.pieces[last].mask |= piece.mask
 			e.pieces[last].isScattered = true
-		case run == 64 && last >= 0 && e.pieces[last].from+8*e.pieces[last].wholeWords == piece.from && e.pieces[last].inSpan == piece.inSpan:
+		case run == 64 && last >= 0 && e.pieces[last].from+8*e.pieces[last].wholeWords == piece.from:
 			e.pieces[last].wholeWords++
 		default:
 			piece.wholeWords = run / 64

@@ -34,7 +34,7 @@ func (s *ShardCoder) Encode(shards [][]byte) error {
 }
 
 // Reconstruct fills the missing shards, and assumes that the others are right. It succeeds
-// whenever fewer than D are missing, and for m <= 10 whenever the others determine them.
+// whenever fewer than D are missing, and for m <= 14 whenever the others determine them.
 // Otherwise it returns [ErrUncorrectable], and changes nothing.
 // If only one shard is missing, it reads 2^(r+1)-1 others.
 func (s *ShardCoder) Reconstruct(shards [][]byte) error {
@@ -57,7 +57,7 @@ func (s *ShardCoder) ReconstructData(shards [][]byte) error {
 // Shard lost counts as unavailable, whatever its entry says.
 //
 // While fewer than D shards are unavailable, there are 2^(r+1)-1 sources. With more, Sources searches
-// for a set of that size, in time proportional to N. For m <= 10 it then falls back on a set of any
+// for a set of that size, in time proportional to N. For m <= 14 it then falls back on a set of any
 // size, and so finds one whenever one exists. If it finds none, it returns dst and [ErrUncorrectable].
 func (s *ShardCoder) Sources(dst []int, lost int, available []bool) ([]int, error) {
 	if err := s.checkFlags("available", available); err != nil {
@@ -73,7 +73,7 @@ func (s *ShardCoder) Sources(dst []int, lost int, available []bool) ([]int, erro
 // The other missing shards stay missing. wanted has an entry for each of the N shards.
 //
 // It needs only the shards that [ShardCoder.Sources] named for each wanted shard, from one list of
-// available shards. It also succeeds whenever fewer than D are missing, and for m <= 10 whenever those
+// available shards. It also succeeds whenever fewer than D are missing, and for m <= 14 whenever those
 // present determine the wanted ones. If it cannot fill them all, it returns [ErrUncorrectable], and
 // changes nothing.
 func (s *ShardCoder) ReconstructSome(shards [][]byte, wanted []bool) error {

@@ -86,19 +86,19 @@ func TestSourcesSufficeForRepair(t *testing.T) {
 					}
 				}
 				if down >= c.D() {
-					foundPastD[c.rm.M > 10] += len(wanted)
+					foundPastD[c.rm.M > 14] += len(wanted)
 				}
 				checkRepair(t, planner, all, fetched, wanted)
 				checkRepair(t, repairer, all, append(fetched, order[down:][:(n-down)/2]...), wanted)
 			}
 		}
 	})
-	if foundPastD[false] == 0 || foundPastD[true] == 0 && longest(16) > 10 {
+	if foundPastD[false] == 0 || foundPastD[true] == 0 && longest(16) > 14 {
 		t.Errorf("the cases are lopsided: %v", foundPastD)
 	}
 }
 
-// The smallest directions lead nowhere here, so the search must turn back.
+// The smallest directions lead nowhere here, so the search must turn back. Elimination would give a longer sum.
 func TestSourcesFindAHiddenFlat(t *testing.T) {
 	c, rng := mustNew(t, 3, 12), backendtest.NewRand(1)
 	all, s := encodedShards(t, c, 8, rng), c.NewShardCoder()
@@ -106,15 +106,15 @@ func TestSourcesFindAHiddenFlat(t *testing.T) {
 		order := rng.Perm(c.N())
 		lost, decoys := order[0], order[1:400]
 		flat := checkSources(t, s, all, lost, flagsOf(c.N(), order[c.N()/4:]))
-		if checkSources(t, s, all, lost, flagsOf(c.N(), slices.Concat(flat, decoys))) == nil {
-			t.Fatalf("no sources for shard %d among %v and others", lost, flat)
+		if len(checkSources(t, s, all, lost, flagsOf(c.N(), slices.Concat(flat, decoys)))) != 15 {
+			t.Fatalf("no flat for shard %d among %v and others", lost, flat)
 		}
 	}
 }
 
 // Half of the shards hold a great many small flats, but none of this size. An unlimited search would take years.
 func TestSourcesGiveUp(t *testing.T) {
-	c, rng := mustNew(t, 9, 14), backendtest.NewRand(1)
+	c, rng := mustNew(t, 9, 15), backendtest.NewRand(1)
 	order := rng.Perm(c.N())
 	if _, err := c.NewShardCoder().Sources(nil, order[0], flagsOf(c.N(), order[c.N()/4:])); !errors.Is(err, ErrUncorrectable) {
 		t.Errorf("got %v", err)
@@ -159,7 +159,8 @@ func TestRepairWheneverDetermined(t *testing.T) {
 
 // One coder keeps one plan, which no other call may mistake for its own.
 func TestPlansOfDifferentCalls(t *testing.T) {
-	c, rng := mustNew(t, 8, 11), backendtest.NewRand(1)
+	skipLongCodesIfShort(t)
+	c, rng := mustNew(t, 12, 15), backendtest.NewRand(1)
 	all, s := encodedShards(t, c, 8, rng), c.NewShardCoder()
 	everything := rng.Perm(c.N())
 	for _, lost := range everything[:4] {

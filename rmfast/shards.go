@@ -20,7 +20,7 @@ func (c *Code) EncodeShards(shards, data [][]byte) error {
 // Each shard must be at its own index. In another order they can be the
 // shards of other data, and then they decode to that data with no error.
 //
-// For m <= 10 it also succeeds with D or more missing, if the other shards still
+// For m <= 14 it also succeeds with D or more missing, if the other shards still
 // determine the data. It must then trust them: an inconsistency gives
 // [ErrUncorrectable], but corruption may go unseen.
 func (c *Code) DecodeShards(data, shards [][]byte) (corrupt []int, err error) {

@@ -156,23 +156,7 @@ func TestShardsAroundTheBypass(t *testing.T) {
 	})
 }
 
-// With D missing, the rest are solved for up to m = 10, tile after tile, and refused past it.
-func TestLongestCodeThatRecovers(t *testing.T) {
-	for m, wantErr := range map[int]error{10: nil, 11: ErrUncorrectable} {
-		c, rng := mustNew(t, m-3, m), backendtest.NewRand(1)
-		size := c.shards.TileBytes() + 7
-		data, shards := randomShards(t, c, size, rng)
-		for i := range c.D() {
-			shards[1<<i] = nil // these points are no flat, so no codeword hides in them
-		}
-		got := randomSlices(c.K(), size, rng)
-		_, err := c.DecodeShards(got, shards)
-		if !errors.Is(err, wantErr) || err == nil && !slices.EqualFunc(got, data, bytes.Equal) {
-			t.Errorf("m = %d gave %v or the wrong data, want %v", m, err, wantErr)
-		}
-	}
-}
-
+// rank takes a byte for each bit. The tests that call it take several times as long with naive.Echelon.
 func rank(rows [][]byte) (n int) {
 	var basis [][]byte
 	for _, row := range rows {

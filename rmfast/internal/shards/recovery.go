@@ -17,8 +17,9 @@ import (
 // Losses tend to last, so it keeps the last plan.
 type recovery struct {
 	plan
-	mixed   plan // the same sums several at a time, if they read few rows
-	touched int  // rows that the plan reads or writes
+	mixed   plan    // the same sums several at a time, if they read few rows
+	product product // takes the place of the plan, if the sums are many and long
+	touched int     // rows that the plan reads or writes
 
 	// What that plan is for.
 	code   *Code
@@ -31,7 +32,7 @@ type recovery struct {
 	inUse  []int32 // the points that the plan reads
 	flat   []int32 // as steps from its missing point, of which the first is 0
 	terms  []slot
-	checks scratch.Buffer[byte]
+	solver solver
 	search flatSearch
 }
 
@@ -59,21 +60,25 @@ func (p *recovery) prepare(c *Code, layout *plans, l *loss) bool {
 	}
 	p.setLoss(c, layout, l)
 	switch count := len(l.missing); {
+	case count < c.D() && c.K <= maxRuns && c.M <= maxShortM:
+		p.ok = p.planFlats(c.K) || p.solve() // which reads only K, and sums no more than one kernel takes
 	case count < c.D():
-		p.ok = p.planFlats()
-		if c.K <= maxRuns && c.M <= maxSolvedM && len(p.inUse) > c.K {
-			p.solve() // which reads only K, and sums no more than one kernel takes
-		}
+		p.ok = p.planFlats(c.N())
 	case l.local:
 		p.ok = p.planLocalRepair()
 	case c.M > maxSolvedM || count > c.N()-c.K:
 		p.reset()
 		p.ok = false
 	default:
-		p.ok = p.planFlats() || p.solve()
+		p.ok = p.planFlats(c.N()) || p.solve()
 	}
 	p.planMixed()
 	return p.ok
+}
+
+func (p *recovery) reset() {
+	p.plan.reset()
+	p.product.reset()
 }
 
 func (p *recovery) setLoss(c *Code, layout *plans, l *loss) {
@@ -130,6 +135,8 @@ func (p *recovery) planMixed() {
 
 func (p *recovery) run(t *tile) {
 	switch {
+	case len(p.product.to) > 0:
+		p.product.run(t)
 	case t.width >= scratch.Line && len(p.mixed.steps) > 0 && hasMixRuns():
 		p.mixed.run(t)
 	case t.width < scratch.Line && p.code.R == 0: // each sum is a copy
@@ -190,13 +197,17 @@ func (p *recovery) addFlat(shard int, flat []int32) {
 	p.finishSum(shard)
 }
 
-func (p *recovery) planFlats() bool {
+// planFlats fails if it finds no flat for some shard, or would read more than maxRead shards.
+func (p *recovery) planFlats(maxRead int) bool {
 	p.begin()
 	for _, shard := range p.loss.wanted {
 		if !p.findFlat(p.pointOf(shard)) {
 			return false
 		}
 		p.addFlat(shard, p.flat)
+		if len(p.inUse) > maxRead {
+			return false
+		}
 	}
 	return true
 }

@@ -95,12 +95,11 @@ type compiler struct {
 
 	// Working space for substitute.
 	selectors kernel.Matrix
-	sums      kernel.Matrix
 }
 
-// chunkRows is how many equations substitute takes at a time. Its two matrices
-// then need 2·512/8 = 128 bytes for each symbol of a block. For all the equations
-// at once, each would be as large as the substitutions, which grow as the square.
+// chunkRows is how many equations substitute takes at a time. Its selectors
+// then need 512/8 = 64 bytes for each symbol of a block. For all the equations
+// at once, they would be as large as the substitutions, which grow as the square.
 const chunkRows = 512
 
 func newCompiler(set ParameterSet) *compiler {
@@ -114,7 +113,6 @@ func newCompiler(set ParameterSet) *compiler {
 		contributions: kernel.NewMatrix(unknowns, set.Servers()),
 		equations:     kernel.NewMatrix(set.Servers(), unknowns),
 		selectors:     kernel.NewMatrix(chunkRows, unknowns),
-		sums:          kernel.NewMatrix(chunkRows, unknowns),
 	}
 	for column := range unknowns {
 		flipBit(c.free, column)
@@ -203,18 +201,17 @@ func (c *compiler) substitute(equations kernel.Matrix, columns []int, substituti
 			gatherBits(selectors.Row(i), equations.Row(first+i), columns)
 		}
 
-		sums := firstRows(c.sums, rows)
-		kernel.Mul(sums, selectors, substitutions)
-
-		// Both have the same stride, so one XOR covers all the rows.
-		chunk := equations.Data[first*equations.Stride:][:len(sums.Data)]
-		subtle.XORBytes(chunk, chunk, sums.Data)
+		chunk := firstRows(equations, rows)
+		chunk.Data = equations.Data[first*equations.Stride:]
+		kernel.MulAdd(chunk, selectors, substitutions)
 	}
 }
 
 // eliminate turns each equation, in place, into the substitution for one free
 // unknown. It returns the columns that they take and those that stay free, and
 // leaves the compiler as it was. It fails if the equations are dependent.
+//
+// kernel.Echelon would sort the rows, and so lose which coefficient takes which slot.
 func (c *compiler) eliminate(equations kernel.Matrix) (slots []int, stillFree []byte, ok bool) {
 	stillFree = slices.Clone(c.free)
 	for i := range equations.Rows {

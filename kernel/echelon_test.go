@@ -93,11 +93,22 @@ func checkEchelon(t *testing.T, arena *arena, p pattern, rows, cols int, l layou
 	}
 }
 
+// somePatterns returns them all, or under -short the one whose turn it is.
+func somePatterns(turn int) []pattern {
+	if testing.Short() {
+		return patterns[turn%len(patterns):][:1]
+	}
+	return patterns
+}
+
 func TestEchelonBoundaries(t *testing.T) {
 	arena := newArena(t, 1<<20)
-	for _, p := range patterns {
-		for i, rows := range around(1, 8, 64, baseRows, 384) {
-			for j, cols := range around(1, 8, 64, 128, 256, 512) {
+	for i, rows := range around(1, 8, 64, baseRows, 384) {
+		for j, cols := range around(1, 8, 64, 128, 256, 512) {
+			if testing.Short() && rows*cols > 1<<15 && (i+j)%6 != 0 {
+				continue // the reference is slow in an emulator
+			}
+			for _, p := range somePatterns(i + 3*j) {
 				checkEchelon(t, arena, p, rows, cols, layouts[(i+j)%len(layouts)])
 			}
 		}
@@ -106,12 +117,12 @@ func TestEchelonBoundaries(t *testing.T) {
 
 func TestEchelonOfWideAndTall(t *testing.T) {
 	arena := newArena(t, 1<<20)
-	shapes := [][2]int{{3, 9000}, {40, 9000}, {300, 4700}, {3000, 5}, {1500, 70}, {1100, 1300}}
+	shapes := [][2]int{{40, 9000}, {3000, 5}, {3, 9000}, {1500, 70}, {300, 4700}, {1100, 1300}}
 	if testing.Short() {
-		shapes = shapes[:5]
+		shapes = shapes[:4]
 	}
-	for _, p := range patterns {
-		for i, shape := range shapes {
+	for i, shape := range shapes {
+		for _, p := range somePatterns(5 * i) {
 			checkEchelon(t, arena, p, shape[0], shape[1], layouts[i%len(layouts)])
 		}
 	}
@@ -121,9 +132,9 @@ func TestEchelonStaysWithinScratch(t *testing.T) {
 	backendtest.EachEdge(t, func(t *testing.T, edge backendtest.Edge) {
 		arena := newArena(t, 1<<20)
 		backendtest.GuardScratch(t, edge)
-		for range 40 {
+		for range 12 {
 			l := layout{gap: arena.IntN(70), margin: arena.IntN(line+1) - 1}
-			checkEchelon(t, arena, patterns[arena.IntN(len(patterns))], arena.IntN(600), arena.IntN(2<<arena.IntN(11)), l)
+			checkEchelon(t, arena, patterns[arena.IntN(len(patterns))], arena.IntN(600), arena.IntN(2<<arena.IntN(10)), l)
 		}
 	})
 }

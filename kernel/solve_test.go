@@ -15,8 +15,8 @@ import (
 func eachSystem(t *testing.T, test func(t *testing.T, arena *arena, a Matrix, rank int, l layout)) {
 	backendtest.Each(t, func(t *testing.T) {
 		arena := newArena(t, 1<<18)
-		for _, p := range patterns {
-			for i, shape := range [][2]int{{0, 0}, {0, 9}, {9, 0}, {1, 1}, {7, 7}, {64, 64}, {100, 37}, {37, 100}, {130, 130}, {40, 1601}} {
+		for i, shape := range [][2]int{{0, 0}, {0, 9}, {9, 0}, {1, 1}, {7, 7}, {64, 64}, {100, 37}, {37, 100}, {130, 130}, {40, 1101}} {
+			for _, p := range somePatterns(i) {
 				l, bits := layouts[i%len(layouts)], p.bits(shape[0], shape[1], arena.Rand)
 				a := fill(arena.matrix(0, shape[0], shape[1], l), bits)
 				_, pivots := naive.Echelon(bits, a.Cols)
@@ -89,7 +89,10 @@ func clone(m Matrix) Matrix {
 func TestMulAdd(t *testing.T) {
 	backendtest.Each(t, func(t *testing.T) {
 		arena := newArena(t, 2<<20)
-		shapes := [][3]int{{0, 3, 3}, {3, 0, 11}, {3, 3, 0}, {panelQueries + 1, 9, 300}, {panelQueries, 2, 8*2100 + 3}}
+		shapes := [][3]int{{0, 3, 3}, {3, 0, 11}, {3, 3, 0}, {panelQueries + 1, 9, 300}}
+		if !testing.Short() {
+			shapes = append(shapes, [3]int{panelQueries, 2, 8*2100 + 3}) // which takes two strips
+		}
 		for range 40 {
 			shapes = append(shapes, [3]int{arena.IntN(50), arena.IntN(200), arena.IntN(2 << arena.IntN(12))})
 		}

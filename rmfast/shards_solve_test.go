@@ -179,7 +179,7 @@ func TestLongestCodeThatRecovers(t *testing.T) {
 }
 
 func TestLongCodesNoticeInconsistency(t *testing.T) {
-	for _, c := range [][3]int{{8, 11, 20}, {8, 11, 50}, {3, 11, 1790}} {
+	for _, c := range [][3]int{{8, 11, 20}, {7, 11, 150}, {3, 11, 1790}} {
 		l := newLossTrial(t, c[0], c[1], 520)
 		points := l.fillUp(nil, c[2]+1)
 		if !l.determines(points) {
@@ -248,7 +248,7 @@ func TestEliminationAllocatesNothing(t *testing.T) {
 	}
 }
 
-// All the checks of this code would take 13 MiB, and a slot for each term of the sums 50 MiB.
+// All the checks of this code would take 13 MiB, and a slot for each term of the sums about 50 MiB.
 func TestEliminationTakesMemoryByTheLoss(t *testing.T) {
 	skipLongCodesIfShort(t)
 	backendtest.NeedsPools(t)

@@ -1,6 +1,9 @@
 package shards
 
 import (
+	"math/bits"
+
+	"github.com/rmpir/rmpir/internal/bitvec"
 	"github.com/rmpir/rmpir/internal/scratch"
 	"github.com/rmpir/rmpir/kernel"
 )
@@ -14,14 +17,25 @@ type product struct {
 	copies, results scratch.Buffer[byte]
 }
 
-const (
-	// A product repays its copying from about this many sums, of this many rows.
-	minProductSums    = 32
-	minProductSources = 80
+// productBytes is how much of each row a product takes at once. It bounds the copies to 7 MiB.
+const productBytes = 448
 
-	// productBytes is how much of each row a product takes at once. It bounds the copies to about 8 MiB.
-	productBytes = 448
-)
+// maxPlannedTerms bounds the slots of a plan from elimination to about 512 KiB.
+const maxPlannedTerms = 1 << 16
+
+// worthAProduct reports whether the sums have too many terms for a plan. As measured with AVX2, a product
+// takes as long as one term for every five bits of its matrix, and eight for each row that it copies.
+// So a single sum is always a plan.
+func worthAProduct(sums kernel.Matrix) bool {
+	maxTerms := min(sums.Rows*sums.Cols/5+8*(sums.Rows+sums.Cols), maxPlannedTerms)
+	terms := 0
+	for i := 0; i < sums.Rows && terms <= maxTerms; i++ {
+		for row, at := sums.Row(i), 0; at < len(row); at += 8 {
+			terms += bits.OnesCount64(bitvec.Load(row[at:]))
+		}
+	}
+	return terms > maxTerms
+}
 
 // planProduct plans the wanted shards as sums of the source points. It keeps sums, and does not copy it.
 func (p *recovery) planProduct(sums kernel.Matrix, sources []int) {

@@ -42,7 +42,7 @@ func (p *recovery) solve() bool {
 		return false
 	}
 
-	if sums.Rows >= minProductSums && p.code.K >= minProductSources {
+	if worthAProduct(sums) {
 		p.planProduct(sums, sources)
 		return true
 	}
@@ -163,14 +163,7 @@ func (s *solver) padColumns() int {
 func (s *solver) reduce(c *Code, monomials, points []int) (reduced kernel.Matrix, pivots []int) {
 	reduced = takeMatrix(&s.matrix, len(monomials), len(points))
 	for first := 0; first < len(points); first += 64 {
-		var variables [maxSolvedM]uint64 // their values at these 64 points
-		for v := range c.M {
-			var values uint64
-			for _, point := range slices.Backward(points[first:min(first+64, len(points))]) {
-				values = values<<1 | uint64(point>>v&1)
-			}
-			variables[v] = values
-		}
+		variables := variablesAt(points[first:min(first+64, len(points))], c.M)
 		for i, monomial := range monomials {
 			values := ^uint64(0)
 			for ones := uint(monomial); ones != 0; ones &= ones - 1 {
@@ -181,6 +174,24 @@ func (s *solver) reduce(c *Code, monomials, points []int) (reduced kernel.Matrix
 	}
 	pivots = s.pivots.Take(len(monomials))
 	return reduced, pivots[:kernel.Echelon(reduced, pivots)]
+}
+
+// variablesAt returns the values of m variables at up to 64 points: bit j of variables[v] is bit v of
+// points[j]. A point fits in 16 bits, so it takes points j, j+16, j+32 and j+48 together.
+func variablesAt(points []int, m int) (variables [maxSolvedM]uint64) {
+	const lowBitOfEach = 0x0001_0001_0001_0001
+	var fours [16]uint64
+	for j, point := range points {
+		fours[j&15] |= uint64(point) << (j & 48)
+	}
+	for v := range m {
+		var values uint64
+		for _, four := range slices.Backward(fours[:min(len(points), 16)]) {
+			values = values<<1 | four>>(v&15)&lowBitOfEach
+		}
+		variables[v] = values
+	}
+	return variables
 }
 
 // takeMatrix returns a matrix with unspecified contents, whose rows have room for whole uint64s.

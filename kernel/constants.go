@@ -5,10 +5,9 @@ package kernel
 // The assembly was generated with these values.
 const (
 	rowGroup        = 8    // rows that sumRows streams side by side
-	tableRows       = 32   // rows in a panel of Four Russians tables
-	tableStrip      = 128  // bytes of each row that are tabulated at once
-	tableQueries    = 4    // queries in one step over the tables
-	tablePauses     = 1    // times in such a step that the kernel pauses to prefetch
+	panelQueries    = 512  // queries in one pass, so that a strip's sums and selectors leave room in L1
+	shuffleRows     = 32   // rows in a panel that is packed for byte shuffles
+	shuffleQueries  = 8    // queries that one shuffle serves
 	affineRows      = 128  // rows in a panel that is packed for GFNI
 	affineQueries   = 16   // queries in one step over a packed panel
 	affinePauses    = 2    // times in such a step that the kernel pauses to prefetch

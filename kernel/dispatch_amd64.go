@@ -49,6 +49,8 @@ func prepareSelectors(selectors []byte) {
 		prepareSelectorsAVX512(&selectors[0], len(selectors))
 	case kind.Includes(backend.AVX2GFNI):
 		prepareSelectorsAVX2GFNI(&selectors[0], len(selectors))
+	case kind.Includes(backend.AVX2):
+		prepareSelectorsAVX2(&selectors[0], len(selectors))
 	default:
 		// Four Russians tables take the selectors as they are.
 	}
@@ -60,6 +62,8 @@ func finishSums(sums []byte) {
 		finishSumsAVX512(&sums[0], len(sums))
 	case kind.Includes(backend.AVX2GFNI):
 		finishSumsAVX2GFNI(&sums[0], len(sums))
+	case kind.Includes(backend.AVX2):
+		finishSumsAVX2(&sums[0], len(sums))
 	default:
 		// Four Russians tables leave the sums as rows.
 	}
@@ -252,6 +256,9 @@ func dotFoursAVX512(words *uint64, rows *byte, stride int, apart int, count int,
 func fillTileAVX2(sums *byte, tile *byte, list *uint16, ends *uint16, patterns int, rows *byte, ahead *byte, stride int, pace int)
 
 //go:noescape
+func finishSumsAVX2(p *byte, n int)
+
+//go:noescape
 func finishSumsAVX2GFNI(p *byte, n int)
 
 //go:noescape
@@ -268,6 +275,9 @@ func lookUpNibblesAVX2(sums *byte, sumsApart int, selectors *byte, selectorsApar
 
 //go:noescape
 func maskStreamsAVX2(sums *byte, phases *byte, count int, rows *byte, rowsApart int, query *byte, queryApart int, periodBytes int, periods int)
+
+//go:noescape
+func prepareSelectorsAVX2(p *byte, n int)
 
 //go:noescape
 func prepareSelectorsAVX2GFNI(p *byte, n int)

@@ -31,7 +31,6 @@ func (e *eliminator) limitProducts(m *Matrix) {
 		e.maxQueries, e.maxStrip = 256, 128
 	}
 	queries, strip := min(e.maxQueries, roundUp(m.Rows, line)), min(e.maxStrip, roundUp(m.width(), 2*line))
-	e.mul.withoutTiles = true
 	e.mul.addend.Take(queries * strip)
 	e.mul.sums.Take(queries * strip)
 	e.mul.staged.Take(128 * strip)

@@ -118,14 +118,27 @@ func chooseForWide(queries int, b *Matrix) method {
 	switch {
 	case rows <= 2 || rows <= 8 && (queries < 32 || !nibbles):
 		return directMethod
-	case nibbles && rows <= 48: // too few rows to repay whole panels
+	case panels.tiled && twoSortedPassesPay(queries, b):
+		return sortedMethod
+	case nibbles && rows <= panels.nibblesUpTo: // too few rows to repay whole panels
 		return nibbleMethod
 	case queries <= panels.sortedUpTo:
 		return sortedMethod
-	case tiledMethod.applies(b) && tilesPay(rows, b.width()):
+	case tiledMethod.applies(b) && tilesPay(queries, rows, b.width()):
 		return tiledMethod
 	}
 	return panelMethod
+}
+
+// twoSortedPassesPay reports whether the sorted method, in two passes, beats byte shuffles.
+// It needs several rows for each pattern, and a b that the second pass finds in cache.
+func twoSortedPassesPay(queries int, b *Matrix) bool {
+	const cachedBytes = 16 << 20 // a common size of L3
+	if queries <= sortedQueries || queries > 2*sortedQueries {
+		return false
+	}
+	patterns := 1 << rounding.CeilDiv(queries, 2)
+	return b.Rows >= 4*patterns && b.Rows <= cachedBytes/b.width()
 }
 
 // maxNibbleWidth is the widest row, in bytes, for which the nibble method is chosen. That

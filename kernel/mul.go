@@ -89,8 +89,6 @@ type mulWork struct {
 	products   scratch.Buffer[uint64] // words whose parities are dot products
 	addend     scratch.Buffer[byte]   // a product that is to be added to dst
 	masks      maskTable
-
-	withoutTiles bool // which take more memory than elimination may
 }
 
 var mulPool scratch.Pool[mulWork]

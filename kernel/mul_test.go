@@ -50,6 +50,44 @@ func TestMulBoundaries(t *testing.T) {
 	}
 }
 
+// Mul prefers other methods for most shapes that are small enough to check.
+func TestPanelBoundaries(t *testing.T) {
+	how := panelMethod
+	forcedMethod = &how
+	defer func() { forcedMethod = nil }()
+	backendtest.EachEdge(t, func(t *testing.T, _ backendtest.Edge) {
+		arena := newArena(t, 1<<20)
+		for _, l := range layouts {
+			for _, queries := range around(shuffleQueries, 2*shuffleQueries, 3*shuffleQueries, panelQueries) {
+				checkMul(t, arena, queries, shuffleRows+1, 8*line+3, l)
+			}
+			for _, rows := range around(shuffleRows, affineRows, selectorBits) {
+				checkMul(t, arena, 17, rows, 8*line, l)
+			}
+			for strips := 1; strips <= 9; strips++ { // several are packed together
+				for _, width := range around(strips * line) {
+					checkMul(t, arena, 17, shuffleRows, 8*width, l)
+				}
+			}
+			if block := widestBlock(); block > 0 {
+				for _, width := range around(block) {
+					checkMul(t, arena, 9, shuffleRows, 8*width, l)
+				}
+			}
+		}
+	})
+}
+
+// widestBlock returns the greatest maxBlock of the back ends that can run here.
+func widestBlock() (limit int) {
+	for _, kind := range backend.Usable() {
+		restore := backend.Use(kind)
+		limit = max(limit, activePanels().maxBlock)
+		restore()
+	}
+	return limit
+}
+
 func TestMulEveryAlignment(t *testing.T) {
 	arena := newArena(t, 1<<16)
 	for margin := range line {
@@ -189,7 +227,7 @@ func TestLongThinProducts(t *testing.T) {
 		t.Skip("the reference is slow")
 	}
 	arena := newArena(t, 4<<20)
-	for _, shape := range [][3]int{{2, 40_001, 64}, {1, 600_001, 1}, {9, 600_001, 1}, {1100, 700, 1}, {1100, 130, 256}, {27, 2100, 8 * 500}} {
+	for _, shape := range [][3]int{{2, 40_001, 64}, {1, 600_001, 1}, {9, 600_001, 1}, {1100, 700, 1}, {1100, 130, 256}, {35, 1100, 8 * 1030}} {
 		checkMul(t, arena, shape[0], shape[1], shape[2], layouts[0])
 	}
 }

@@ -27,11 +27,7 @@ func (w *mulWork) addProduct(dst, a, b *Matrix, start, end, strip int) {
 		factor := b.byteRange(start, min(strip, end-start))
 		width := factor.width()
 		product := Matrix{a.Rows, factor.Cols, width, w.addend.Take(a.Rows * width)}
-		how := chooseMethod(a, &factor)
-		if how == tiledMethod && w.withoutTiles {
-			how = panelMethod
-		}
-		w.multiply(how, &product, a, &factor)
+		w.multiply(chooseMethod(a, &factor), &product, a, &factor)
 		addRows(&dst.Data[start], dst.Stride, &product.Data[0], width, a.Rows, width)
 	}
 }

@@ -26,9 +26,10 @@ import (
 //
 // The kernel, addPanel, takes the strips of one panel in turn. It puts a strip in a
 // form in which one operation applies several rows: tables of their sums (see
-// addPanelGeneric), or bytes packed for GFNI (see asm/kernel_panel_gfni.go). That
-// is costly, but every query then uses it while it is in L1. Meanwhile the kernel
-// prefetches a later strip, so that arithmetic and memory overlap.
+// addPanelGeneric), nibbles for byte shuffles (see asm/kernel_panel_shuffle.go), or
+// bytes for GFNI (see asm/kernel_panel_gfni.go). That is costly, but every query then
+// uses it while it is in L1. Meanwhile the kernel prefetches a later strip or the next
+// panel, so that arithmetic and memory overlap.
 //
 // The sums lie in the order in which the kernel comes to them, and are copied to
 // dst at the end:
@@ -42,7 +43,6 @@ import (
 // strips are computed twice, with the same result.
 
 const (
-	panelQueries = 512      // queries in one pass, so that a strip's sums and selectors leave room in L1
 	selectorBits = 8 * line // rows of b whose selectors are fetched together: a line of each query
 
 	// panelLead is how far past a strip's start the kernel prefetches. Two lines in each row
@@ -55,12 +55,17 @@ const (
 
 // panelShape describes one back end's panel kernel.
 type panelShape struct {
-	rows       int  // rows in a panel
-	strip      int  // bytes in a strip
-	queries    int  // queries that the kernel takes in one step
-	pauses     int  // times in each step that the kernel pauses to prefetch
-	sortedUpTo int  // the sorted method is faster for up to this many queries
-	tiled      bool // the tiled method is faster than these panels, where it applies
+	rows    int // rows in a panel
+	strip   int // bytes in a strip
+	queries int // queries that the kernel takes in one step
+
+	// A kernel prefetches either a later strip or the whole of the next panel, and sets one of these.
+	pauses   int // times in each step that it pauses to prefetch a strip
+	maxBlock int // bytes of each row that it takes at once, so that two panels and the sums stay in L2
+
+	sortedUpTo  int  // the sorted method is faster for up to this many queries
+	nibblesUpTo int  // the nibble method is faster for up to this many rows
+	tiled       bool // repeating the sorted method can be faster: see tilesPay and twoSortedPassesPay
 
 	// The cycles that one strip of one row costs: once to prepare it, and then for each query.
 	prepare, perQuery float64
@@ -90,6 +95,9 @@ func (w *mulWork) mulPanels(shape *panelShape, dst, a, b *Matrix) {
 	// in short pieces costs more than letting the sums overflow the cache. The limit also
 	// bounds the time of one call.
 	maxStrips := 2 * backend.L2 / (queries + shape.rows) / shape.strip
+	if shape.maxBlock > 0 {
+		maxStrips = min(maxStrips, shape.maxBlock/shape.strip)
+	}
 	block := shape.strip * evenPart(rounding.CeilDiv(width, shape.strip), maxStrips)
 	lastStrip := max(width-shape.strip, 0)
 	for start := 0; start < width; start += block {
@@ -109,7 +117,7 @@ func (w *mulWork) panelColumns(shape *panelShape, dst, a, b *Matrix, queries, st
 	clear(sums)
 	p.sums = &sums[0]
 	selectors := w.selectors.Take(queries * line)
-	if b.Rows > backend.L2/2/width { // this block of b is too large to be in cache
+	if shape.pauses > 0 && b.Rows > backend.L2/2/width { // this block of b is too large to be in cache
 		p.startPrefetching(shape, b.Stride)
 	}
 

@@ -5,476 +5,1125 @@
 #include "textflag.h"
 
 // func addPanelAVX2(sums *byte, selectors *byte, queries int, base *byte, stride int, strips int, last int, lead int, pace int)
-// Requires: AVX, AVX2, BMI2, CMOV, MMX+
-TEXT ·addPanelAVX2(SB), $16448-72
-	// addPanelAVX2 takes the fields of a panel.
+// Requires: AVX, AVX2, CMOV, MMX+
+TEXT ·addPanelAVX2(SB), $24640-72
+	// addPanelAVX2 takes the fields of a panel. It needs no lead or pace.
 	LEAQ 63(SP), AX
 	ANDQ $-64, AX
-	MOVQ sums+0(FP), CX
-	XORL DX, DX
+	LEAQ 16384(AX), CX
+	MOVQ selectors+8(FP), DX
+	MOVQ queries+16(FP), BX
 
-strip1:
-	CMPQ    DX, last+48(FP)
-	CMOVQGT last+48(FP), DX
-	MOVQ    AX, BX
-	MOVQ    base+24(FP), SI
-	LEAQ    (SI)(DX*1), SI
-	MOVQ    stride+32(FP), DI
-	LEAQ    (DI)(DI*2), R8
-	LEAQ    (DI)(DI*4), R9
-	LEAQ    (R8)(DI*4), R9
-	MOVQ    $0x00000008, R9
+set1:
+	VPBROADCASTD (DX), Y0
+	VPBROADCASTD 64(DX), Y1
+	VPBROADCASTD 128(DX), Y2
+	VPBROADCASTD 192(DX), Y3
+	VPSHUFB      row0FromByte0<>+0(SB), Y0, Y4
+	VPSHUFB      row1FromByte0<>+0(SB), Y1, Y5
+	VPXOR        Y5, Y4, Y4
+	VPSHUFB      row2FromByte0<>+0(SB), Y2, Y5
+	VPXOR        Y5, Y4, Y4
+	VPSHUFB      row3FromByte0<>+0(SB), Y3, Y5
+	VPXOR        Y5, Y4, Y4
+	VMOVDQU      Y4, (CX)
+	VPSHUFB      row0FromByte2<>+0(SB), Y0, Y0
+	VPSHUFB      row1FromByte2<>+0(SB), Y1, Y1
+	VPXOR        Y1, Y0, Y0
+	VPSHUFB      row2FromByte2<>+0(SB), Y2, Y1
+	VPXOR        Y1, Y0, Y0
+	VPSHUFB      row3FromByte2<>+0(SB), Y3, Y1
+	VPXOR        Y1, Y0, Y0
+	VMOVDQU      Y0, 32(CX)
+	VPBROADCASTD 256(DX), Y0
+	VPBROADCASTD 320(DX), Y1
+	VPBROADCASTD 384(DX), Y2
+	VPBROADCASTD 448(DX), Y3
+	VPSHUFB      row0FromByte0<>+0(SB), Y0, Y4
+	VPSHUFB      row1FromByte0<>+0(SB), Y1, Y5
+	VPXOR        Y5, Y4, Y4
+	VPSHUFB      row2FromByte0<>+0(SB), Y2, Y5
+	VPXOR        Y5, Y4, Y4
+	VPSHUFB      row3FromByte0<>+0(SB), Y3, Y5
+	VPXOR        Y5, Y4, Y4
+	VMOVDQU      Y4, 64(CX)
+	VPSHUFB      row0FromByte2<>+0(SB), Y0, Y0
+	VPSHUFB      row1FromByte2<>+0(SB), Y1, Y1
+	VPXOR        Y1, Y0, Y0
+	VPSHUFB      row2FromByte2<>+0(SB), Y2, Y1
+	VPXOR        Y1, Y0, Y0
+	VPSHUFB      row3FromByte2<>+0(SB), Y3, Y1
+	VPXOR        Y1, Y0, Y0
+	VMOVDQU      Y0, 96(CX)
+	ADDQ         $+512, DX
+	ADDQ         $+128, CX
+	SUBQ         $+8, BX
+	JG           set1
+	MOVQ         stride+32(FP), CX
+	LEAQ         (CX)(CX*2), DX
+	IMUL3Q       $0x00000020, CX, BX
+	ADDQ         base+24(FP), BX
+	XORL         SI, SI
+	XORL         DI, DI
 
-table2:
-	VMOVDQU      (SI), Y0
-	VMOVDQU      (SI)(DI*1), Y1
-	VMOVDQU      (SI)(DI*2), Y2
-	VMOVDQU      (SI)(R8*1), Y3
-	VPBROADCASTQ word0<>+0(SB), Y4
-	VMOVDQU      Y4, (BX)
-	VPXOR        Y0, Y4, Y4
-	VMOVDQU      Y4, 128(BX)
-	VPXOR        Y1, Y4, Y4
-	VMOVDQU      Y4, 384(BX)
-	VPXOR        Y0, Y4, Y4
-	VMOVDQU      Y4, 256(BX)
-	VPXOR        Y2, Y4, Y4
-	VMOVDQU      Y4, 768(BX)
-	VPXOR        Y0, Y4, Y4
-	VMOVDQU      Y4, 896(BX)
-	VPXOR        Y1, Y4, Y4
-	VMOVDQU      Y4, 640(BX)
-	VPXOR        Y0, Y4, Y4
-	VMOVDQU      Y4, 512(BX)
-	VPXOR        Y3, Y4, Y4
-	VMOVDQU      Y4, 1536(BX)
-	VPXOR        Y0, Y4, Y4
-	VMOVDQU      Y4, 1664(BX)
-	VPXOR        Y1, Y4, Y4
-	VMOVDQU      Y4, 1920(BX)
-	VPXOR        Y0, Y4, Y4
-	VMOVDQU      Y4, 1792(BX)
-	VPXOR        Y2, Y4, Y4
-	VMOVDQU      Y4, 1280(BX)
-	VPXOR        Y0, Y4, Y4
-	VMOVDQU      Y4, 1408(BX)
-	VPXOR        Y1, Y4, Y4
-	VMOVDQU      Y4, 1152(BX)
-	VPXOR        Y0, Y4, Y4
-	VMOVDQU      Y4, 1024(BX)
-	VMOVDQU      32(SI), Y0
-	VMOVDQU      32(SI)(DI*1), Y1
-	VMOVDQU      32(SI)(DI*2), Y2
-	VMOVDQU      32(SI)(R8*1), Y3
-	VPBROADCASTQ word0<>+0(SB), Y4
-	VMOVDQU      Y4, 32(BX)
-	VPXOR        Y0, Y4, Y4
-	VMOVDQU      Y4, 160(BX)
-	VPXOR        Y1, Y4, Y4
-	VMOVDQU      Y4, 416(BX)
-	VPXOR        Y0, Y4, Y4
-	VMOVDQU      Y4, 288(BX)
-	VPXOR        Y2, Y4, Y4
-	VMOVDQU      Y4, 800(BX)
-	VPXOR        Y0, Y4, Y4
-	VMOVDQU      Y4, 928(BX)
-	VPXOR        Y1, Y4, Y4
-	VMOVDQU      Y4, 672(BX)
-	VPXOR        Y0, Y4, Y4
-	VMOVDQU      Y4, 544(BX)
-	VPXOR        Y3, Y4, Y4
-	VMOVDQU      Y4, 1568(BX)
-	VPXOR        Y0, Y4, Y4
-	VMOVDQU      Y4, 1696(BX)
-	VPXOR        Y1, Y4, Y4
-	VMOVDQU      Y4, 1952(BX)
-	VPXOR        Y0, Y4, Y4
-	VMOVDQU      Y4, 1824(BX)
-	VPXOR        Y2, Y4, Y4
-	VMOVDQU      Y4, 1312(BX)
-	VPXOR        Y0, Y4, Y4
-	VMOVDQU      Y4, 1440(BX)
-	VPXOR        Y1, Y4, Y4
-	VMOVDQU      Y4, 1184(BX)
-	VPXOR        Y0, Y4, Y4
-	VMOVDQU      Y4, 1056(BX)
-	VMOVDQU      64(SI), Y0
-	VMOVDQU      64(SI)(DI*1), Y1
-	VMOVDQU      64(SI)(DI*2), Y2
-	VMOVDQU      64(SI)(R8*1), Y3
-	VPBROADCASTQ word0<>+0(SB), Y4
-	VMOVDQU      Y4, 64(BX)
-	VPXOR        Y0, Y4, Y4
-	VMOVDQU      Y4, 192(BX)
-	VPXOR        Y1, Y4, Y4
-	VMOVDQU      Y4, 448(BX)
-	VPXOR        Y0, Y4, Y4
-	VMOVDQU      Y4, 320(BX)
-	VPXOR        Y2, Y4, Y4
-	VMOVDQU      Y4, 832(BX)
-	VPXOR        Y0, Y4, Y4
-	VMOVDQU      Y4, 960(BX)
-	VPXOR        Y1, Y4, Y4
-	VMOVDQU      Y4, 704(BX)
-	VPXOR        Y0, Y4, Y4
-	VMOVDQU      Y4, 576(BX)
-	VPXOR        Y3, Y4, Y4
-	VMOVDQU      Y4, 1600(BX)
-	VPXOR        Y0, Y4, Y4
-	VMOVDQU      Y4, 1728(BX)
-	VPXOR        Y1, Y4, Y4
-	VMOVDQU      Y4, 1984(BX)
-	VPXOR        Y0, Y4, Y4
-	VMOVDQU      Y4, 1856(BX)
-	VPXOR        Y2, Y4, Y4
-	VMOVDQU      Y4, 1344(BX)
-	VPXOR        Y0, Y4, Y4
-	VMOVDQU      Y4, 1472(BX)
-	VPXOR        Y1, Y4, Y4
-	VMOVDQU      Y4, 1216(BX)
-	VPXOR        Y0, Y4, Y4
-	VMOVDQU      Y4, 1088(BX)
-	VMOVDQU      96(SI), Y0
-	VMOVDQU      96(SI)(DI*1), Y1
-	VMOVDQU      96(SI)(DI*2), Y2
-	VMOVDQU      96(SI)(R8*1), Y3
-	VPBROADCASTQ word0<>+0(SB), Y4
-	VMOVDQU      Y4, 96(BX)
-	VPXOR        Y0, Y4, Y4
-	VMOVDQU      Y4, 224(BX)
-	VPXOR        Y1, Y4, Y4
-	VMOVDQU      Y4, 480(BX)
-	VPXOR        Y0, Y4, Y4
-	VMOVDQU      Y4, 352(BX)
-	VPXOR        Y2, Y4, Y4
-	VMOVDQU      Y4, 864(BX)
-	VPXOR        Y0, Y4, Y4
-	VMOVDQU      Y4, 992(BX)
-	VPXOR        Y1, Y4, Y4
-	VMOVDQU      Y4, 736(BX)
-	VPXOR        Y0, Y4, Y4
-	VMOVDQU      Y4, 608(BX)
-	VPXOR        Y3, Y4, Y4
-	VMOVDQU      Y4, 1632(BX)
-	VPXOR        Y0, Y4, Y4
-	VMOVDQU      Y4, 1760(BX)
-	VPXOR        Y1, Y4, Y4
-	VMOVDQU      Y4, 2016(BX)
-	VPXOR        Y0, Y4, Y4
-	VMOVDQU      Y4, 1888(BX)
-	VPXOR        Y2, Y4, Y4
-	VMOVDQU      Y4, 1376(BX)
-	VPXOR        Y0, Y4, Y4
-	VMOVDQU      Y4, 1504(BX)
-	VPXOR        Y1, Y4, Y4
-	VMOVDQU      Y4, 1248(BX)
-	VPXOR        Y0, Y4, Y4
-	VMOVDQU      Y4, 1120(BX)
-	LEAQ         (SI)(DI*4), SI
-	ADDQ         $+2048, BX
-	SUBQ         $+1, R9
-	JG           table2
-	MOVQ         lead+56(FP), BX
-	ADDQ         DX, BX
-	LEAQ         -128(BX), SI
-	SUBQ         last+48(FP), SI
-	JL           samePanel3
-	MOVQ         stride+32(FP), BX
-	IMUL3Q       $0x00000020, BX, BX
-	ADDQ         SI, BX
+strips2:
+	MOVQ         $0x00000004, R8
+	CMPQ         R8, strips+40(FP)
+	CMOVQGT      strips+40(FP), R8
+	IMUL3Q       $0x00000040, R8, R8
+	ADDQ         DI, R8
+	VPBROADCASTQ word5555555555555555<>+0(SB), Y0
+	VPBROADCASTQ word3333333333333333<>+0(SB), Y1
+	VPBROADCASTQ wordf0f0f0f0f0f0f0f<>+0(SB), Y2
+	MOVQ         base+24(FP), R9
+	MOVQ         AX, R10
+	MOVQ         $0x00000008, R11
 
-samePanel3:
-	MOVQ stride+32(FP), SI
-	MOVQ selectors+8(FP), DI
-	ADDQ base+24(FP), BX
-	MOVQ BX, R8
-	MOVQ queries+16(FP), R9
+group3:
+	MOVQ R10, R12
+	MOVQ DI, R13
+	JMP  packTest5
 
-query4:
-	ADDQ pace+64(FP), R8
-	CMPQ BX, R8
-	JGE  prefetched6
+pack4:
+	LEAQ       (BX)(SI*1), R14
+	PREFETCHT0 (R14)
+	PREFETCHT0 (R14)(CX*1)
+	PREFETCHT0 (R14)(CX*2)
+	PREFETCHT0 (R14)(DX*1)
+	CMPQ       SI, last+48(FP)
+	JL         sameRows6
+	LEAQ       63(BX)(SI*1), SI
+	PREFETCHT0 (SI)
+	PREFETCHT0 (SI)(CX*1)
+	PREFETCHT0 (SI)(CX*2)
+	PREFETCHT0 (SI)(DX*1)
+	LEAQ       (BX)(CX*4), BX
+	MOVQ       $-64, SI
 
-prefetch5:
-	PREFETCHT1 (BX)
-	PREFETCHT1 64(BX)
-	ADDQ       SI, BX
-	CMPQ       BX, R8
-	JL         prefetch5
+sameRows6:
+	ADDQ    $+64, SI
+	MOVQ    R13, R14
+	CMPQ    R14, last+48(FP)
+	CMOVQGT last+48(FP), R14
+	ADDQ    R9, R14
+	VMOVDQU (R14), Y3
+	VMOVDQU (R14)(CX*1), Y4
+	VMOVDQU (R14)(CX*2), Y5
+	VMOVDQU (R14)(DX*1), Y6
+	VMOVDQU 32(R14), Y7
+	VMOVDQU 32(R14)(CX*1), Y8
+	VMOVDQU 32(R14)(CX*2), Y9
+	VMOVDQU 32(R14)(DX*1), Y10
+	VPSRLW  $0x01, Y3, Y11
+	VPXOR   Y4, Y11, Y11
+	VPAND   Y0, Y11, Y11
+	VPXOR   Y11, Y4, Y4
+	VPADDB  Y11, Y11, Y11
+	VPXOR   Y11, Y3, Y3
+	VPSRLW  $0x01, Y5, Y11
+	VPXOR   Y6, Y11, Y11
+	VPAND   Y0, Y11, Y11
+	VPXOR   Y11, Y6, Y6
+	VPADDB  Y11, Y11, Y11
+	VPXOR   Y11, Y5, Y5
+	VPSRLW  $0x01, Y7, Y11
+	VPXOR   Y8, Y11, Y11
+	VPAND   Y0, Y11, Y11
+	VPXOR   Y11, Y8, Y8
+	VPADDB  Y11, Y11, Y11
+	VPXOR   Y11, Y7, Y7
+	VPSRLW  $0x01, Y9, Y11
+	VPXOR   Y10, Y11, Y11
+	VPAND   Y0, Y11, Y11
+	VPXOR   Y11, Y10, Y10
+	VPADDB  Y11, Y11, Y11
+	VPXOR   Y11, Y9, Y9
+	VPSRLW  $0x02, Y3, Y11
+	VPXOR   Y5, Y11, Y11
+	VPAND   Y1, Y11, Y11
+	VPXOR   Y11, Y5, Y5
+	VPSLLW  $0x02, Y11, Y11
+	VPXOR   Y11, Y3, Y3
+	VPSRLW  $0x02, Y4, Y11
+	VPXOR   Y6, Y11, Y11
+	VPAND   Y1, Y11, Y11
+	VPXOR   Y11, Y6, Y6
+	VPSLLW  $0x02, Y11, Y11
+	VPXOR   Y11, Y4, Y4
+	VPSRLW  $0x02, Y7, Y11
+	VPXOR   Y9, Y11, Y11
+	VPAND   Y1, Y11, Y11
+	VPXOR   Y11, Y9, Y9
+	VPSLLW  $0x02, Y11, Y11
+	VPXOR   Y11, Y7, Y7
+	VPSRLW  $0x02, Y8, Y11
+	VPXOR   Y10, Y11, Y11
+	VPAND   Y1, Y11, Y11
+	VPXOR   Y11, Y10, Y10
+	VPSLLW  $0x02, Y11, Y11
+	VPXOR   Y11, Y8, Y8
+	VPAND   Y2, Y3, Y11
+	VMOVDQU Y11, (R12)
+	VPSRLW  $0x04, Y3, Y3
+	VPAND   Y2, Y4, Y11
+	VMOVDQU Y11, 64(R12)
+	VPSRLW  $0x04, Y4, Y4
+	VPAND   Y2, Y5, Y11
+	VMOVDQU Y11, 128(R12)
+	VPSRLW  $0x04, Y5, Y5
+	VPAND   Y2, Y6, Y11
+	VMOVDQU Y11, 192(R12)
+	VPSRLW  $0x04, Y6, Y6
+	VPAND   Y2, Y7, Y11
+	VMOVDQU Y11, 32(R12)
+	VPSRLW  $0x04, Y7, Y7
+	VPAND   Y2, Y8, Y11
+	VMOVDQU Y11, 96(R12)
+	VPSRLW  $0x04, Y8, Y8
+	VPAND   Y2, Y9, Y11
+	VMOVDQU Y11, 160(R12)
+	VPSRLW  $0x04, Y9, Y9
+	VPAND   Y2, Y10, Y11
+	VMOVDQU Y11, 224(R12)
+	VPSRLW  $0x04, Y10, Y10
+	VPAND   Y2, Y3, Y3
+	VMOVDQU Y3, 256(R12)
+	VPAND   Y2, Y4, Y3
+	VMOVDQU Y3, 320(R12)
+	VPAND   Y2, Y5, Y3
+	VMOVDQU Y3, 384(R12)
+	VPAND   Y2, Y6, Y3
+	VMOVDQU Y3, 448(R12)
+	VPAND   Y2, Y7, Y3
+	VMOVDQU Y3, 288(R12)
+	VPAND   Y2, Y8, Y3
+	VMOVDQU Y3, 352(R12)
+	VPAND   Y2, Y9, Y3
+	VMOVDQU Y3, 416(R12)
+	VPAND   Y2, Y10, Y3
+	VMOVDQU Y3, 480(R12)
+	ADDQ    $+4096, R12
+	ADDQ    $+64, R13
 
-prefetched6:
-	MOVL    (DI), R10
-	VMOVDQU (CX), Y0
-	VMOVDQU 32(CX), Y1
-	VMOVDQU 64(CX), Y2
-	VMOVDQU 96(CX), Y3
-	RORXL   $0x19, R10, R11
-	ANDL    $0x00000780, R11
-	ADDQ    AX, R11
-	VPXOR   (R11), Y0, Y0
-	VPXOR   32(R11), Y1, Y1
-	VPXOR   64(R11), Y2, Y2
-	VPXOR   96(R11), Y3, Y3
-	RORXL   $0x1d, R10, R11
-	ANDL    $0x00000780, R11
-	ADDQ    AX, R11
-	VPXOR   2048(R11), Y0, Y0
-	VPXOR   2080(R11), Y1, Y1
-	VPXOR   2112(R11), Y2, Y2
-	VPXOR   2144(R11), Y3, Y3
-	RORXL   $0x01, R10, R11
-	ANDL    $0x00000780, R11
-	ADDQ    AX, R11
-	VPXOR   4096(R11), Y0, Y0
-	VPXOR   4128(R11), Y1, Y1
-	VPXOR   4160(R11), Y2, Y2
-	VPXOR   4192(R11), Y3, Y3
-	RORXL   $0x05, R10, R11
-	ANDL    $0x00000780, R11
-	ADDQ    AX, R11
-	VPXOR   6144(R11), Y0, Y0
-	VPXOR   6176(R11), Y1, Y1
-	VPXOR   6208(R11), Y2, Y2
-	VPXOR   6240(R11), Y3, Y3
-	RORXL   $0x09, R10, R11
-	ANDL    $0x00000780, R11
-	ADDQ    AX, R11
-	VPXOR   8192(R11), Y0, Y0
-	VPXOR   8224(R11), Y1, Y1
-	VPXOR   8256(R11), Y2, Y2
-	VPXOR   8288(R11), Y3, Y3
-	RORXL   $0x0d, R10, R11
-	ANDL    $0x00000780, R11
-	ADDQ    AX, R11
-	VPXOR   10240(R11), Y0, Y0
-	VPXOR   10272(R11), Y1, Y1
-	VPXOR   10304(R11), Y2, Y2
-	VPXOR   10336(R11), Y3, Y3
-	RORXL   $0x11, R10, R11
-	ANDL    $0x00000780, R11
-	ADDQ    AX, R11
-	VPXOR   12288(R11), Y0, Y0
-	VPXOR   12320(R11), Y1, Y1
-	VPXOR   12352(R11), Y2, Y2
-	VPXOR   12384(R11), Y3, Y3
-	RORXL   $0x15, R10, R10
-	ANDL    $0x00000780, R10
-	ADDQ    AX, R10
-	VPXOR   14336(R10), Y0, Y0
-	VPXOR   14368(R10), Y1, Y1
-	VPXOR   14400(R10), Y2, Y2
-	VPXOR   14432(R10), Y3, Y3
-	VMOVDQU Y0, (CX)
-	VMOVDQU Y1, 32(CX)
-	VMOVDQU Y2, 64(CX)
-	VMOVDQU Y3, 96(CX)
-	MOVL    64(DI), R10
-	VMOVDQU 128(CX), Y0
-	VMOVDQU 160(CX), Y1
-	VMOVDQU 192(CX), Y2
-	VMOVDQU 224(CX), Y3
-	RORXL   $0x19, R10, R11
-	ANDL    $0x00000780, R11
-	ADDQ    AX, R11
-	VPXOR   (R11), Y0, Y0
-	VPXOR   32(R11), Y1, Y1
-	VPXOR   64(R11), Y2, Y2
-	VPXOR   96(R11), Y3, Y3
-	RORXL   $0x1d, R10, R11
-	ANDL    $0x00000780, R11
-	ADDQ    AX, R11
-	VPXOR   2048(R11), Y0, Y0
-	VPXOR   2080(R11), Y1, Y1
-	VPXOR   2112(R11), Y2, Y2
-	VPXOR   2144(R11), Y3, Y3
-	RORXL   $0x01, R10, R11
-	ANDL    $0x00000780, R11
-	ADDQ    AX, R11
-	VPXOR   4096(R11), Y0, Y0
-	VPXOR   4128(R11), Y1, Y1
-	VPXOR   4160(R11), Y2, Y2
-	VPXOR   4192(R11), Y3, Y3
-	RORXL   $0x05, R10, R11
-	ANDL    $0x00000780, R11
-	ADDQ    AX, R11
-	VPXOR   6144(R11), Y0, Y0
-	VPXOR   6176(R11), Y1, Y1
-	VPXOR   6208(R11), Y2, Y2
-	VPXOR   6240(R11), Y3, Y3
-	RORXL   $0x09, R10, R11
-	ANDL    $0x00000780, R11
-	ADDQ    AX, R11
-	VPXOR   8192(R11), Y0, Y0
-	VPXOR   8224(R11), Y1, Y1
-	VPXOR   8256(R11), Y2, Y2
-	VPXOR   8288(R11), Y3, Y3
-	RORXL   $0x0d, R10, R11
-	ANDL    $0x00000780, R11
-	ADDQ    AX, R11
-	VPXOR   10240(R11), Y0, Y0
-	VPXOR   10272(R11), Y1, Y1
-	VPXOR   10304(R11), Y2, Y2
-	VPXOR   10336(R11), Y3, Y3
-	RORXL   $0x11, R10, R11
-	ANDL    $0x00000780, R11
-	ADDQ    AX, R11
-	VPXOR   12288(R11), Y0, Y0
-	VPXOR   12320(R11), Y1, Y1
-	VPXOR   12352(R11), Y2, Y2
-	VPXOR   12384(R11), Y3, Y3
-	RORXL   $0x15, R10, R10
-	ANDL    $0x00000780, R10
-	ADDQ    AX, R10
-	VPXOR   14336(R10), Y0, Y0
-	VPXOR   14368(R10), Y1, Y1
-	VPXOR   14400(R10), Y2, Y2
-	VPXOR   14432(R10), Y3, Y3
-	VMOVDQU Y0, 128(CX)
-	VMOVDQU Y1, 160(CX)
-	VMOVDQU Y2, 192(CX)
-	VMOVDQU Y3, 224(CX)
-	MOVL    128(DI), R10
-	VMOVDQU 256(CX), Y0
-	VMOVDQU 288(CX), Y1
-	VMOVDQU 320(CX), Y2
-	VMOVDQU 352(CX), Y3
-	RORXL   $0x19, R10, R11
-	ANDL    $0x00000780, R11
-	ADDQ    AX, R11
-	VPXOR   (R11), Y0, Y0
-	VPXOR   32(R11), Y1, Y1
-	VPXOR   64(R11), Y2, Y2
-	VPXOR   96(R11), Y3, Y3
-	RORXL   $0x1d, R10, R11
-	ANDL    $0x00000780, R11
-	ADDQ    AX, R11
-	VPXOR   2048(R11), Y0, Y0
-	VPXOR   2080(R11), Y1, Y1
-	VPXOR   2112(R11), Y2, Y2
-	VPXOR   2144(R11), Y3, Y3
-	RORXL   $0x01, R10, R11
-	ANDL    $0x00000780, R11
-	ADDQ    AX, R11
-	VPXOR   4096(R11), Y0, Y0
-	VPXOR   4128(R11), Y1, Y1
-	VPXOR   4160(R11), Y2, Y2
-	VPXOR   4192(R11), Y3, Y3
-	RORXL   $0x05, R10, R11
-	ANDL    $0x00000780, R11
-	ADDQ    AX, R11
-	VPXOR   6144(R11), Y0, Y0
-	VPXOR   6176(R11), Y1, Y1
-	VPXOR   6208(R11), Y2, Y2
-	VPXOR   6240(R11), Y3, Y3
-	RORXL   $0x09, R10, R11
-	ANDL    $0x00000780, R11
-	ADDQ    AX, R11
-	VPXOR   8192(R11), Y0, Y0
-	VPXOR   8224(R11), Y1, Y1
-	VPXOR   8256(R11), Y2, Y2
-	VPXOR   8288(R11), Y3, Y3
-	RORXL   $0x0d, R10, R11
-	ANDL    $0x00000780, R11
-	ADDQ    AX, R11
-	VPXOR   10240(R11), Y0, Y0
-	VPXOR   10272(R11), Y1, Y1
-	VPXOR   10304(R11), Y2, Y2
-	VPXOR   10336(R11), Y3, Y3
-	RORXL   $0x11, R10, R11
-	ANDL    $0x00000780, R11
-	ADDQ    AX, R11
-	VPXOR   12288(R11), Y0, Y0
-	VPXOR   12320(R11), Y1, Y1
-	VPXOR   12352(R11), Y2, Y2
-	VPXOR   12384(R11), Y3, Y3
-	RORXL   $0x15, R10, R10
-	ANDL    $0x00000780, R10
-	ADDQ    AX, R10
-	VPXOR   14336(R10), Y0, Y0
-	VPXOR   14368(R10), Y1, Y1
-	VPXOR   14400(R10), Y2, Y2
-	VPXOR   14432(R10), Y3, Y3
-	VMOVDQU Y0, 256(CX)
-	VMOVDQU Y1, 288(CX)
-	VMOVDQU Y2, 320(CX)
-	VMOVDQU Y3, 352(CX)
-	MOVL    192(DI), R10
-	VMOVDQU 384(CX), Y0
-	VMOVDQU 416(CX), Y1
-	VMOVDQU 448(CX), Y2
-	VMOVDQU 480(CX), Y3
-	RORXL   $0x19, R10, R11
-	ANDL    $0x00000780, R11
-	ADDQ    AX, R11
-	VPXOR   (R11), Y0, Y0
-	VPXOR   32(R11), Y1, Y1
-	VPXOR   64(R11), Y2, Y2
-	VPXOR   96(R11), Y3, Y3
-	RORXL   $0x1d, R10, R11
-	ANDL    $0x00000780, R11
-	ADDQ    AX, R11
-	VPXOR   2048(R11), Y0, Y0
-	VPXOR   2080(R11), Y1, Y1
-	VPXOR   2112(R11), Y2, Y2
-	VPXOR   2144(R11), Y3, Y3
-	RORXL   $0x01, R10, R11
-	ANDL    $0x00000780, R11
-	ADDQ    AX, R11
-	VPXOR   4096(R11), Y0, Y0
-	VPXOR   4128(R11), Y1, Y1
-	VPXOR   4160(R11), Y2, Y2
-	VPXOR   4192(R11), Y3, Y3
-	RORXL   $0x05, R10, R11
-	ANDL    $0x00000780, R11
-	ADDQ    AX, R11
-	VPXOR   6144(R11), Y0, Y0
-	VPXOR   6176(R11), Y1, Y1
-	VPXOR   6208(R11), Y2, Y2
-	VPXOR   6240(R11), Y3, Y3
-	RORXL   $0x09, R10, R11
-	ANDL    $0x00000780, R11
-	ADDQ    AX, R11
-	VPXOR   8192(R11), Y0, Y0
-	VPXOR   8224(R11), Y1, Y1
-	VPXOR   8256(R11), Y2, Y2
-	VPXOR   8288(R11), Y3, Y3
-	RORXL   $0x0d, R10, R11
-	ANDL    $0x00000780, R11
-	ADDQ    AX, R11
-	VPXOR   10240(R11), Y0, Y0
-	VPXOR   10272(R11), Y1, Y1
-	VPXOR   10304(R11), Y2, Y2
-	VPXOR   10336(R11), Y3, Y3
-	RORXL   $0x11, R10, R11
-	ANDL    $0x00000780, R11
-	ADDQ    AX, R11
-	VPXOR   12288(R11), Y0, Y0
-	VPXOR   12320(R11), Y1, Y1
-	VPXOR   12352(R11), Y2, Y2
-	VPXOR   12384(R11), Y3, Y3
-	RORXL   $0x15, R10, R10
-	ANDL    $0x00000780, R10
-	ADDQ    AX, R10
-	VPXOR   14336(R10), Y0, Y0
-	VPXOR   14368(R10), Y1, Y1
-	VPXOR   14400(R10), Y2, Y2
-	VPXOR   14432(R10), Y3, Y3
-	VMOVDQU Y0, 384(CX)
-	VMOVDQU Y1, 416(CX)
-	VMOVDQU Y2, 448(CX)
-	VMOVDQU Y3, 480(CX)
-	ADDQ    $+512, CX
-	ADDQ    $+256, DI
-	SUBQ    $+4, R9
-	JG      query4
-	ADDQ    $+128, DX
-	SUBQ    $+1, strips+40(FP)
-	JG      strip1
+packTest5:
+	CMPQ R13, R8
+	JL   pack4
+	LEAQ (R9)(CX*4), R9
+	ADDQ $+512, R10
+	SUBQ $+1, R11
+	JG   group3
+	MOVQ AX, R9
+	MOVQ sums+0(FP), R10
+	JMP  stripTest8
+
+strip7:
+	LEAQ 16384(AX), R11
+	MOVQ queries+16(FP), R12
+
+sets9:
+	CMPQ R12, $+16
+	JL   fewer10
+	MOVQ R10, R13
+	MOVQ R9, R14
+	MOVQ $0x00000200, R15
+
+columns11:
+	VMOVDQU        (R13), Y0
+	VMOVDQU        32(R13), Y1
+	VMOVDQU        64(R13), Y2
+	VMOVDQU        96(R13), Y3
+	VMOVDQU        512(R13), Y4
+	VMOVDQU        544(R13), Y5
+	VMOVDQU        576(R13), Y6
+	VMOVDQU        608(R13), Y7
+	VBROADCASTI128 (R11), Y8
+	VBROADCASTI128 128(R11), Y9
+	VMOVDQU        (R14), Y10
+	VPSHUFB        Y10, Y8, Y11
+	VPXOR          Y11, Y0, Y0
+	VPSHUFB        Y10, Y9, Y10
+	VPXOR          Y10, Y4, Y4
+	VMOVDQU        32(R14), Y10
+	VPSHUFB        Y10, Y8, Y11
+	VPXOR          Y11, Y1, Y1
+	VPSHUFB        Y10, Y9, Y10
+	VPXOR          Y10, Y5, Y5
+	VMOVDQU        64(R14), Y10
+	VPSHUFB        Y10, Y8, Y11
+	VPXOR          Y11, Y2, Y2
+	VPSHUFB        Y10, Y9, Y10
+	VPXOR          Y10, Y6, Y6
+	VMOVDQU        96(R14), Y10
+	VPSHUFB        Y10, Y8, Y8
+	VPXOR          Y8, Y3, Y3
+	VPSHUFB        Y10, Y9, Y8
+	VPXOR          Y8, Y7, Y7
+	VBROADCASTI128 64(R11), Y8
+	VBROADCASTI128 192(R11), Y9
+	VMOVDQU        512(R14), Y10
+	VPSHUFB        Y10, Y8, Y11
+	VPXOR          Y11, Y0, Y0
+	VPSHUFB        Y10, Y9, Y10
+	VPXOR          Y10, Y4, Y4
+	VMOVDQU        544(R14), Y10
+	VPSHUFB        Y10, Y8, Y11
+	VPXOR          Y11, Y1, Y1
+	VPSHUFB        Y10, Y9, Y10
+	VPXOR          Y10, Y5, Y5
+	VMOVDQU        576(R14), Y10
+	VPSHUFB        Y10, Y8, Y11
+	VPXOR          Y11, Y2, Y2
+	VPSHUFB        Y10, Y9, Y10
+	VPXOR          Y10, Y6, Y6
+	VMOVDQU        608(R14), Y10
+	VPSHUFB        Y10, Y8, Y8
+	VPXOR          Y8, Y3, Y3
+	VPSHUFB        Y10, Y9, Y8
+	VPXOR          Y8, Y7, Y7
+	VBROADCASTI128 16(R11), Y8
+	VBROADCASTI128 144(R11), Y9
+	VMOVDQU        1024(R14), Y10
+	VPSHUFB        Y10, Y8, Y11
+	VPXOR          Y11, Y0, Y0
+	VPSHUFB        Y10, Y9, Y10
+	VPXOR          Y10, Y4, Y4
+	VMOVDQU        1056(R14), Y10
+	VPSHUFB        Y10, Y8, Y11
+	VPXOR          Y11, Y1, Y1
+	VPSHUFB        Y10, Y9, Y10
+	VPXOR          Y10, Y5, Y5
+	VMOVDQU        1088(R14), Y10
+	VPSHUFB        Y10, Y8, Y11
+	VPXOR          Y11, Y2, Y2
+	VPSHUFB        Y10, Y9, Y10
+	VPXOR          Y10, Y6, Y6
+	VMOVDQU        1120(R14), Y10
+	VPSHUFB        Y10, Y8, Y8
+	VPXOR          Y8, Y3, Y3
+	VPSHUFB        Y10, Y9, Y8
+	VPXOR          Y8, Y7, Y7
+	VBROADCASTI128 80(R11), Y8
+	VBROADCASTI128 208(R11), Y9
+	VMOVDQU        1536(R14), Y10
+	VPSHUFB        Y10, Y8, Y11
+	VPXOR          Y11, Y0, Y0
+	VPSHUFB        Y10, Y9, Y10
+	VPXOR          Y10, Y4, Y4
+	VMOVDQU        1568(R14), Y10
+	VPSHUFB        Y10, Y8, Y11
+	VPXOR          Y11, Y1, Y1
+	VPSHUFB        Y10, Y9, Y10
+	VPXOR          Y10, Y5, Y5
+	VMOVDQU        1600(R14), Y10
+	VPSHUFB        Y10, Y8, Y11
+	VPXOR          Y11, Y2, Y2
+	VPSHUFB        Y10, Y9, Y10
+	VPXOR          Y10, Y6, Y6
+	VMOVDQU        1632(R14), Y10
+	VPSHUFB        Y10, Y8, Y8
+	VPXOR          Y8, Y3, Y3
+	VPSHUFB        Y10, Y9, Y8
+	VPXOR          Y8, Y7, Y7
+	VBROADCASTI128 32(R11), Y8
+	VBROADCASTI128 160(R11), Y9
+	VMOVDQU        2048(R14), Y10
+	VPSHUFB        Y10, Y8, Y11
+	VPXOR          Y11, Y0, Y0
+	VPSHUFB        Y10, Y9, Y10
+	VPXOR          Y10, Y4, Y4
+	VMOVDQU        2080(R14), Y10
+	VPSHUFB        Y10, Y8, Y11
+	VPXOR          Y11, Y1, Y1
+	VPSHUFB        Y10, Y9, Y10
+	VPXOR          Y10, Y5, Y5
+	VMOVDQU        2112(R14), Y10
+	VPSHUFB        Y10, Y8, Y11
+	VPXOR          Y11, Y2, Y2
+	VPSHUFB        Y10, Y9, Y10
+	VPXOR          Y10, Y6, Y6
+	VMOVDQU        2144(R14), Y10
+	VPSHUFB        Y10, Y8, Y8
+	VPXOR          Y8, Y3, Y3
+	VPSHUFB        Y10, Y9, Y8
+	VPXOR          Y8, Y7, Y7
+	VBROADCASTI128 96(R11), Y8
+	VBROADCASTI128 224(R11), Y9
+	VMOVDQU        2560(R14), Y10
+	VPSHUFB        Y10, Y8, Y11
+	VPXOR          Y11, Y0, Y0
+	VPSHUFB        Y10, Y9, Y10
+	VPXOR          Y10, Y4, Y4
+	VMOVDQU        2592(R14), Y10
+	VPSHUFB        Y10, Y8, Y11
+	VPXOR          Y11, Y1, Y1
+	VPSHUFB        Y10, Y9, Y10
+	VPXOR          Y10, Y5, Y5
+	VMOVDQU        2624(R14), Y10
+	VPSHUFB        Y10, Y8, Y11
+	VPXOR          Y11, Y2, Y2
+	VPSHUFB        Y10, Y9, Y10
+	VPXOR          Y10, Y6, Y6
+	VMOVDQU        2656(R14), Y10
+	VPSHUFB        Y10, Y8, Y8
+	VPXOR          Y8, Y3, Y3
+	VPSHUFB        Y10, Y9, Y8
+	VPXOR          Y8, Y7, Y7
+	VBROADCASTI128 48(R11), Y8
+	VBROADCASTI128 176(R11), Y9
+	VMOVDQU        3072(R14), Y10
+	VPSHUFB        Y10, Y8, Y11
+	VPXOR          Y11, Y0, Y0
+	VPSHUFB        Y10, Y9, Y10
+	VPXOR          Y10, Y4, Y4
+	VMOVDQU        3104(R14), Y10
+	VPSHUFB        Y10, Y8, Y11
+	VPXOR          Y11, Y1, Y1
+	VPSHUFB        Y10, Y9, Y10
+	VPXOR          Y10, Y5, Y5
+	VMOVDQU        3136(R14), Y10
+	VPSHUFB        Y10, Y8, Y11
+	VPXOR          Y11, Y2, Y2
+	VPSHUFB        Y10, Y9, Y10
+	VPXOR          Y10, Y6, Y6
+	VMOVDQU        3168(R14), Y10
+	VPSHUFB        Y10, Y8, Y8
+	VPXOR          Y8, Y3, Y3
+	VPSHUFB        Y10, Y9, Y8
+	VPXOR          Y8, Y7, Y7
+	VBROADCASTI128 112(R11), Y8
+	VBROADCASTI128 240(R11), Y9
+	VMOVDQU        3584(R14), Y10
+	VPSHUFB        Y10, Y8, Y11
+	VPXOR          Y11, Y0, Y0
+	VPSHUFB        Y10, Y9, Y10
+	VPXOR          Y10, Y4, Y4
+	VMOVDQU        3616(R14), Y10
+	VPSHUFB        Y10, Y8, Y11
+	VPXOR          Y11, Y1, Y1
+	VPSHUFB        Y10, Y9, Y10
+	VPXOR          Y10, Y5, Y5
+	VMOVDQU        3648(R14), Y10
+	VPSHUFB        Y10, Y8, Y11
+	VPXOR          Y11, Y2, Y2
+	VPSHUFB        Y10, Y9, Y10
+	VPXOR          Y10, Y6, Y6
+	VMOVDQU        3680(R14), Y10
+	VPSHUFB        Y10, Y8, Y8
+	VPXOR          Y8, Y3, Y3
+	VPSHUFB        Y10, Y9, Y8
+	VPXOR          Y8, Y7, Y7
+	VMOVDQU        Y0, (R13)
+	VMOVDQU        Y1, 32(R13)
+	VMOVDQU        Y2, 64(R13)
+	VMOVDQU        Y3, 96(R13)
+	VMOVDQU        Y4, 512(R13)
+	VMOVDQU        Y5, 544(R13)
+	VMOVDQU        Y6, 576(R13)
+	VMOVDQU        Y7, 608(R13)
+	ADDQ           $+128, R14
+	ADDQ           $+128, R13
+	SUBQ           $+128, R15
+	JG             columns11
+	ADDQ           $+1024, R10
+	ADDQ           $+256, R11
+	SUBQ           $+16, R12
+	JMP            sets9
+
+fewer10:
+sets12:
+	CMPQ R12, $+8
+	JL   fewer13
+	MOVQ R10, R13
+	MOVQ R9, R14
+	MOVQ $0x00000200, R15
+
+columns14:
+	VMOVDQU        (R13), Y0
+	VMOVDQU        32(R13), Y1
+	VMOVDQU        64(R13), Y2
+	VMOVDQU        96(R13), Y3
+	VMOVDQU        128(R13), Y4
+	VMOVDQU        160(R13), Y5
+	VMOVDQU        192(R13), Y6
+	VMOVDQU        224(R13), Y7
+	VBROADCASTI128 (R11), Y8
+	VMOVDQU        (R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y0, Y0
+	VMOVDQU        32(R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y1, Y1
+	VMOVDQU        64(R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y2, Y2
+	VMOVDQU        96(R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y3, Y3
+	VMOVDQU        128(R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y4, Y4
+	VMOVDQU        160(R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y5, Y5
+	VMOVDQU        192(R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y6, Y6
+	VMOVDQU        224(R14), Y9
+	VPSHUFB        Y9, Y8, Y8
+	VPXOR          Y8, Y7, Y7
+	VBROADCASTI128 64(R11), Y8
+	VMOVDQU        512(R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y0, Y0
+	VMOVDQU        544(R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y1, Y1
+	VMOVDQU        576(R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y2, Y2
+	VMOVDQU        608(R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y3, Y3
+	VMOVDQU        640(R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y4, Y4
+	VMOVDQU        672(R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y5, Y5
+	VMOVDQU        704(R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y6, Y6
+	VMOVDQU        736(R14), Y9
+	VPSHUFB        Y9, Y8, Y8
+	VPXOR          Y8, Y7, Y7
+	VBROADCASTI128 16(R11), Y8
+	VMOVDQU        1024(R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y0, Y0
+	VMOVDQU        1056(R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y1, Y1
+	VMOVDQU        1088(R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y2, Y2
+	VMOVDQU        1120(R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y3, Y3
+	VMOVDQU        1152(R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y4, Y4
+	VMOVDQU        1184(R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y5, Y5
+	VMOVDQU        1216(R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y6, Y6
+	VMOVDQU        1248(R14), Y9
+	VPSHUFB        Y9, Y8, Y8
+	VPXOR          Y8, Y7, Y7
+	VBROADCASTI128 80(R11), Y8
+	VMOVDQU        1536(R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y0, Y0
+	VMOVDQU        1568(R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y1, Y1
+	VMOVDQU        1600(R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y2, Y2
+	VMOVDQU        1632(R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y3, Y3
+	VMOVDQU        1664(R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y4, Y4
+	VMOVDQU        1696(R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y5, Y5
+	VMOVDQU        1728(R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y6, Y6
+	VMOVDQU        1760(R14), Y9
+	VPSHUFB        Y9, Y8, Y8
+	VPXOR          Y8, Y7, Y7
+	VBROADCASTI128 32(R11), Y8
+	VMOVDQU        2048(R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y0, Y0
+	VMOVDQU        2080(R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y1, Y1
+	VMOVDQU        2112(R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y2, Y2
+	VMOVDQU        2144(R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y3, Y3
+	VMOVDQU        2176(R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y4, Y4
+	VMOVDQU        2208(R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y5, Y5
+	VMOVDQU        2240(R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y6, Y6
+	VMOVDQU        2272(R14), Y9
+	VPSHUFB        Y9, Y8, Y8
+	VPXOR          Y8, Y7, Y7
+	VBROADCASTI128 96(R11), Y8
+	VMOVDQU        2560(R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y0, Y0
+	VMOVDQU        2592(R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y1, Y1
+	VMOVDQU        2624(R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y2, Y2
+	VMOVDQU        2656(R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y3, Y3
+	VMOVDQU        2688(R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y4, Y4
+	VMOVDQU        2720(R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y5, Y5
+	VMOVDQU        2752(R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y6, Y6
+	VMOVDQU        2784(R14), Y9
+	VPSHUFB        Y9, Y8, Y8
+	VPXOR          Y8, Y7, Y7
+	VBROADCASTI128 48(R11), Y8
+	VMOVDQU        3072(R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y0, Y0
+	VMOVDQU        3104(R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y1, Y1
+	VMOVDQU        3136(R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y2, Y2
+	VMOVDQU        3168(R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y3, Y3
+	VMOVDQU        3200(R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y4, Y4
+	VMOVDQU        3232(R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y5, Y5
+	VMOVDQU        3264(R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y6, Y6
+	VMOVDQU        3296(R14), Y9
+	VPSHUFB        Y9, Y8, Y8
+	VPXOR          Y8, Y7, Y7
+	VBROADCASTI128 112(R11), Y8
+	VMOVDQU        3584(R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y0, Y0
+	VMOVDQU        3616(R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y1, Y1
+	VMOVDQU        3648(R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y2, Y2
+	VMOVDQU        3680(R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y3, Y3
+	VMOVDQU        3712(R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y4, Y4
+	VMOVDQU        3744(R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y5, Y5
+	VMOVDQU        3776(R14), Y9
+	VPSHUFB        Y9, Y8, Y9
+	VPXOR          Y9, Y6, Y6
+	VMOVDQU        3808(R14), Y9
+	VPSHUFB        Y9, Y8, Y8
+	VPXOR          Y8, Y7, Y7
+	VMOVDQU        Y0, (R13)
+	VMOVDQU        Y1, 32(R13)
+	VMOVDQU        Y2, 64(R13)
+	VMOVDQU        Y3, 96(R13)
+	VMOVDQU        Y4, 128(R13)
+	VMOVDQU        Y5, 160(R13)
+	VMOVDQU        Y6, 192(R13)
+	VMOVDQU        Y7, 224(R13)
+	ADDQ           $+256, R14
+	ADDQ           $+256, R13
+	SUBQ           $+256, R15
+	JG             columns14
+	ADDQ           $+512, R10
+	ADDQ           $+128, R11
+	SUBQ           $+8, R12
+	JMP            sets12
+
+fewer13:
+	ADDQ $+4096, R9
+	ADDQ $+64, DI
+
+stripTest8:
+	CMPQ DI, R8
+	JL   strip7
+	MOVQ R10, sums+0(FP)
+	SUBQ $+4, strips+40(FP)
+	JG   strips2
 	VZEROUPPER
 	RET
 
-DATA word0<>+0(SB)/8, $0x0000000000000000
-GLOBL word0<>(SB), RODATA|NOPTR, $8
+DATA row0FromByte0<>+0(SB)/8, $0x0080008000800080
+DATA row0FromByte0<>+8(SB)/8, $0x0080008000800080
+DATA row0FromByte0<>+16(SB)/8, $0x0180018001800180
+DATA row0FromByte0<>+24(SB)/8, $0x0180018001800180
+GLOBL row0FromByte0<>(SB), RODATA|NOPTR, $32
+
+DATA row1FromByte0<>+0(SB)/8, $0x0000808000008080
+DATA row1FromByte0<>+8(SB)/8, $0x0000808000008080
+DATA row1FromByte0<>+16(SB)/8, $0x0101808001018080
+DATA row1FromByte0<>+24(SB)/8, $0x0101808001018080
+GLOBL row1FromByte0<>(SB), RODATA|NOPTR, $32
+
+DATA row2FromByte0<>+0(SB)/8, $0x0000000080808080
+DATA row2FromByte0<>+8(SB)/8, $0x0000000080808080
+DATA row2FromByte0<>+16(SB)/8, $0x0101010180808080
+DATA row2FromByte0<>+24(SB)/8, $0x0101010180808080
+GLOBL row2FromByte0<>(SB), RODATA|NOPTR, $32
+
+DATA row3FromByte0<>+0(SB)/8, $0x8080808080808080
+DATA row3FromByte0<>+8(SB)/8, $0x0000000000000000
+DATA row3FromByte0<>+16(SB)/8, $0x8080808080808080
+DATA row3FromByte0<>+24(SB)/8, $0x0101010101010101
+GLOBL row3FromByte0<>(SB), RODATA|NOPTR, $32
+
+DATA row0FromByte2<>+0(SB)/8, $0x0280028002800280
+DATA row0FromByte2<>+8(SB)/8, $0x0280028002800280
+DATA row0FromByte2<>+16(SB)/8, $0x0380038003800380
+DATA row0FromByte2<>+24(SB)/8, $0x0380038003800380
+GLOBL row0FromByte2<>(SB), RODATA|NOPTR, $32
+
+DATA row1FromByte2<>+0(SB)/8, $0x0202808002028080
+DATA row1FromByte2<>+8(SB)/8, $0x0202808002028080
+DATA row1FromByte2<>+16(SB)/8, $0x0303808003038080
+DATA row1FromByte2<>+24(SB)/8, $0x0303808003038080
+GLOBL row1FromByte2<>(SB), RODATA|NOPTR, $32
+
+DATA row2FromByte2<>+0(SB)/8, $0x0202020280808080
+DATA row2FromByte2<>+8(SB)/8, $0x0202020280808080
+DATA row2FromByte2<>+16(SB)/8, $0x0303030380808080
+DATA row2FromByte2<>+24(SB)/8, $0x0303030380808080
+GLOBL row2FromByte2<>(SB), RODATA|NOPTR, $32
+
+DATA row3FromByte2<>+0(SB)/8, $0x8080808080808080
+DATA row3FromByte2<>+8(SB)/8, $0x0202020202020202
+DATA row3FromByte2<>+16(SB)/8, $0x8080808080808080
+DATA row3FromByte2<>+24(SB)/8, $0x0303030303030303
+GLOBL row3FromByte2<>(SB), RODATA|NOPTR, $32
+
+DATA word5555555555555555<>+0(SB)/8, $0x5555555555555555
+GLOBL word5555555555555555<>(SB), RODATA|NOPTR, $8
+
+DATA word3333333333333333<>+0(SB)/8, $0x3333333333333333
+GLOBL word3333333333333333<>(SB), RODATA|NOPTR, $8
+
+DATA wordf0f0f0f0f0f0f0f<>+0(SB)/8, $0x0f0f0f0f0f0f0f0f
+GLOBL wordf0f0f0f0f0f0f0f<>(SB), RODATA|NOPTR, $8
+
+// func prepareSelectorsAVX2(p *byte, n int)
+// Requires: AVX, AVX2
+TEXT ·prepareSelectorsAVX2(SB), $0-16
+	// prepareSelectorsAVX2 turns each eight queries into the patterns of the rows.
+	MOVQ p+0(FP), AX
+	MOVQ n+8(FP), CX
+
+group15:
+	VMOVDQU      (AX), Y0
+	VMOVDQU      64(AX), Y1
+	VMOVDQU      128(AX), Y2
+	VMOVDQU      192(AX), Y3
+	VMOVDQU      256(AX), Y4
+	VMOVDQU      320(AX), Y5
+	VMOVDQU      384(AX), Y6
+	VMOVDQU      448(AX), Y7
+	VPBROADCASTQ word5555555555555555<>+0(SB), Y8
+	VPBROADCASTQ word3333333333333333<>+0(SB), Y9
+	VPBROADCASTQ wordf0f0f0f0f0f0f0f<>+0(SB), Y10
+	VPSRLW       $0x01, Y0, Y11
+	VPXOR        Y1, Y11, Y11
+	VPAND        Y8, Y11, Y11
+	VPXOR        Y11, Y1, Y1
+	VPADDB       Y11, Y11, Y11
+	VPXOR        Y11, Y0, Y0
+	VPSRLW       $0x01, Y2, Y11
+	VPXOR        Y3, Y11, Y11
+	VPAND        Y8, Y11, Y11
+	VPXOR        Y11, Y3, Y3
+	VPADDB       Y11, Y11, Y11
+	VPXOR        Y11, Y2, Y2
+	VPSRLW       $0x01, Y4, Y11
+	VPXOR        Y5, Y11, Y11
+	VPAND        Y8, Y11, Y11
+	VPXOR        Y11, Y5, Y5
+	VPADDB       Y11, Y11, Y11
+	VPXOR        Y11, Y4, Y4
+	VPSRLW       $0x01, Y6, Y11
+	VPXOR        Y7, Y11, Y11
+	VPAND        Y8, Y11, Y11
+	VPXOR        Y11, Y7, Y7
+	VPADDB       Y11, Y11, Y11
+	VPXOR        Y11, Y6, Y6
+	VPSRLW       $0x02, Y0, Y8
+	VPXOR        Y2, Y8, Y8
+	VPAND        Y9, Y8, Y8
+	VPXOR        Y8, Y2, Y2
+	VPSLLW       $0x02, Y8, Y8
+	VPXOR        Y8, Y0, Y0
+	VPSRLW       $0x02, Y1, Y8
+	VPXOR        Y3, Y8, Y8
+	VPAND        Y9, Y8, Y8
+	VPXOR        Y8, Y3, Y3
+	VPSLLW       $0x02, Y8, Y8
+	VPXOR        Y8, Y1, Y1
+	VPSRLW       $0x02, Y4, Y8
+	VPXOR        Y6, Y8, Y8
+	VPAND        Y9, Y8, Y8
+	VPXOR        Y8, Y6, Y6
+	VPSLLW       $0x02, Y8, Y8
+	VPXOR        Y8, Y4, Y4
+	VPSRLW       $0x02, Y5, Y8
+	VPXOR        Y7, Y8, Y8
+	VPAND        Y9, Y8, Y8
+	VPXOR        Y8, Y7, Y7
+	VPSLLW       $0x02, Y8, Y8
+	VPXOR        Y8, Y5, Y5
+	VPSRLW       $0x04, Y0, Y8
+	VPXOR        Y4, Y8, Y8
+	VPAND        Y10, Y8, Y8
+	VPXOR        Y8, Y4, Y4
+	VPSLLW       $0x04, Y8, Y8
+	VPXOR        Y8, Y0, Y0
+	VPSRLW       $0x04, Y1, Y8
+	VPXOR        Y5, Y8, Y8
+	VPAND        Y10, Y8, Y8
+	VPXOR        Y8, Y5, Y5
+	VPSLLW       $0x04, Y8, Y8
+	VPXOR        Y8, Y1, Y1
+	VPSRLW       $0x04, Y2, Y8
+	VPXOR        Y6, Y8, Y8
+	VPAND        Y10, Y8, Y8
+	VPXOR        Y8, Y6, Y6
+	VPSLLW       $0x04, Y8, Y8
+	VPXOR        Y8, Y2, Y2
+	VPSRLW       $0x04, Y3, Y8
+	VPXOR        Y7, Y8, Y8
+	VPAND        Y10, Y8, Y8
+	VPXOR        Y8, Y7, Y7
+	VPSLLW       $0x04, Y8, Y8
+	VPXOR        Y8, Y3, Y3
+	VMOVDQU      Y0, (AX)
+	VMOVDQU      Y1, 64(AX)
+	VMOVDQU      Y2, 128(AX)
+	VMOVDQU      Y3, 192(AX)
+	VMOVDQU      Y4, 256(AX)
+	VMOVDQU      Y5, 320(AX)
+	VMOVDQU      Y6, 384(AX)
+	VMOVDQU      Y7, 448(AX)
+	VMOVDQU      32(AX), Y0
+	VMOVDQU      96(AX), Y1
+	VMOVDQU      160(AX), Y2
+	VMOVDQU      224(AX), Y3
+	VMOVDQU      288(AX), Y4
+	VMOVDQU      352(AX), Y5
+	VMOVDQU      416(AX), Y6
+	VMOVDQU      480(AX), Y7
+	VPBROADCASTQ word5555555555555555<>+0(SB), Y8
+	VPBROADCASTQ word3333333333333333<>+0(SB), Y9
+	VPBROADCASTQ wordf0f0f0f0f0f0f0f<>+0(SB), Y10
+	VPSRLW       $0x01, Y0, Y11
+	VPXOR        Y1, Y11, Y11
+	VPAND        Y8, Y11, Y11
+	VPXOR        Y11, Y1, Y1
+	VPADDB       Y11, Y11, Y11
+	VPXOR        Y11, Y0, Y0
+	VPSRLW       $0x01, Y2, Y11
+	VPXOR        Y3, Y11, Y11
+	VPAND        Y8, Y11, Y11
+	VPXOR        Y11, Y3, Y3
+	VPADDB       Y11, Y11, Y11
+	VPXOR        Y11, Y2, Y2
+	VPSRLW       $0x01, Y4, Y11
+	VPXOR        Y5, Y11, Y11
+	VPAND        Y8, Y11, Y11
+	VPXOR        Y11, Y5, Y5
+	VPADDB       Y11, Y11, Y11
+	VPXOR        Y11, Y4, Y4
+	VPSRLW       $0x01, Y6, Y11
+	VPXOR        Y7, Y11, Y11
+	VPAND        Y8, Y11, Y11
+	VPXOR        Y11, Y7, Y7
+	VPADDB       Y11, Y11, Y11
+	VPXOR        Y11, Y6, Y6
+	VPSRLW       $0x02, Y0, Y8
+	VPXOR        Y2, Y8, Y8
+	VPAND        Y9, Y8, Y8
+	VPXOR        Y8, Y2, Y2
+	VPSLLW       $0x02, Y8, Y8
+	VPXOR        Y8, Y0, Y0
+	VPSRLW       $0x02, Y1, Y8
+	VPXOR        Y3, Y8, Y8
+	VPAND        Y9, Y8, Y8
+	VPXOR        Y8, Y3, Y3
+	VPSLLW       $0x02, Y8, Y8
+	VPXOR        Y8, Y1, Y1
+	VPSRLW       $0x02, Y4, Y8
+	VPXOR        Y6, Y8, Y8
+	VPAND        Y9, Y8, Y8
+	VPXOR        Y8, Y6, Y6
+	VPSLLW       $0x02, Y8, Y8
+	VPXOR        Y8, Y4, Y4
+	VPSRLW       $0x02, Y5, Y8
+	VPXOR        Y7, Y8, Y8
+	VPAND        Y9, Y8, Y8
+	VPXOR        Y8, Y7, Y7
+	VPSLLW       $0x02, Y8, Y8
+	VPXOR        Y8, Y5, Y5
+	VPSRLW       $0x04, Y0, Y8
+	VPXOR        Y4, Y8, Y8
+	VPAND        Y10, Y8, Y8
+	VPXOR        Y8, Y4, Y4
+	VPSLLW       $0x04, Y8, Y8
+	VPXOR        Y8, Y0, Y0
+	VPSRLW       $0x04, Y1, Y8
+	VPXOR        Y5, Y8, Y8
+	VPAND        Y10, Y8, Y8
+	VPXOR        Y8, Y5, Y5
+	VPSLLW       $0x04, Y8, Y8
+	VPXOR        Y8, Y1, Y1
+	VPSRLW       $0x04, Y2, Y8
+	VPXOR        Y6, Y8, Y8
+	VPAND        Y10, Y8, Y8
+	VPXOR        Y8, Y6, Y6
+	VPSLLW       $0x04, Y8, Y8
+	VPXOR        Y8, Y2, Y2
+	VPSRLW       $0x04, Y3, Y8
+	VPXOR        Y7, Y8, Y8
+	VPAND        Y10, Y8, Y8
+	VPXOR        Y8, Y7, Y7
+	VPSLLW       $0x04, Y8, Y8
+	VPXOR        Y8, Y3, Y3
+	VMOVDQU      Y0, 32(AX)
+	VMOVDQU      Y1, 96(AX)
+	VMOVDQU      Y2, 160(AX)
+	VMOVDQU      Y3, 224(AX)
+	VMOVDQU      Y4, 288(AX)
+	VMOVDQU      Y5, 352(AX)
+	VMOVDQU      Y6, 416(AX)
+	VMOVDQU      Y7, 480(AX)
+	ADDQ         $+512, AX
+	SUBQ         $+512, CX
+	JG           group15
+	VZEROUPPER
+	RET
+
+// func finishSumsAVX2(p *byte, n int)
+// Requires: AVX, AVX2
+TEXT ·finishSumsAVX2(SB), $0-16
+	// finishSumsAVX2 turns the sums of each eight queries back into rows.
+	MOVQ p+0(FP), AX
+	MOVQ n+8(FP), CX
+
+group16:
+	VMOVDQU      (AX), Y0
+	VMOVDQU      64(AX), Y1
+	VMOVDQU      128(AX), Y2
+	VMOVDQU      192(AX), Y3
+	VMOVDQU      256(AX), Y4
+	VMOVDQU      320(AX), Y5
+	VMOVDQU      384(AX), Y6
+	VMOVDQU      448(AX), Y7
+	VPBROADCASTQ word5555555555555555<>+0(SB), Y8
+	VPBROADCASTQ word3333333333333333<>+0(SB), Y9
+	VPBROADCASTQ wordf0f0f0f0f0f0f0f<>+0(SB), Y10
+	VPSRLW       $0x01, Y0, Y11
+	VPXOR        Y1, Y11, Y11
+	VPAND        Y8, Y11, Y11
+	VPXOR        Y11, Y1, Y1
+	VPADDB       Y11, Y11, Y11
+	VPXOR        Y11, Y0, Y0
+	VPSRLW       $0x01, Y2, Y11
+	VPXOR        Y3, Y11, Y11
+	VPAND        Y8, Y11, Y11
+	VPXOR        Y11, Y3, Y3
+	VPADDB       Y11, Y11, Y11
+	VPXOR        Y11, Y2, Y2
+	VPSRLW       $0x01, Y4, Y11
+	VPXOR        Y5, Y11, Y11
+	VPAND        Y8, Y11, Y11
+	VPXOR        Y11, Y5, Y5
+	VPADDB       Y11, Y11, Y11
+	VPXOR        Y11, Y4, Y4
+	VPSRLW       $0x01, Y6, Y11
+	VPXOR        Y7, Y11, Y11
+	VPAND        Y8, Y11, Y11
+	VPXOR        Y11, Y7, Y7
+	VPADDB       Y11, Y11, Y11
+	VPXOR        Y11, Y6, Y6
+	VPSRLW       $0x02, Y0, Y8
+	VPXOR        Y2, Y8, Y8
+	VPAND        Y9, Y8, Y8
+	VPXOR        Y8, Y2, Y2
+	VPSLLW       $0x02, Y8, Y8
+	VPXOR        Y8, Y0, Y0
+	VPSRLW       $0x02, Y1, Y8
+	VPXOR        Y3, Y8, Y8
+	VPAND        Y9, Y8, Y8
+	VPXOR        Y8, Y3, Y3
+	VPSLLW       $0x02, Y8, Y8
+	VPXOR        Y8, Y1, Y1
+	VPSRLW       $0x02, Y4, Y8
+	VPXOR        Y6, Y8, Y8
+	VPAND        Y9, Y8, Y8
+	VPXOR        Y8, Y6, Y6
+	VPSLLW       $0x02, Y8, Y8
+	VPXOR        Y8, Y4, Y4
+	VPSRLW       $0x02, Y5, Y8
+	VPXOR        Y7, Y8, Y8
+	VPAND        Y9, Y8, Y8
+	VPXOR        Y8, Y7, Y7
+	VPSLLW       $0x02, Y8, Y8
+	VPXOR        Y8, Y5, Y5
+	VPSRLW       $0x04, Y0, Y8
+	VPXOR        Y4, Y8, Y8
+	VPAND        Y10, Y8, Y8
+	VPXOR        Y8, Y4, Y4
+	VPSLLW       $0x04, Y8, Y8
+	VPXOR        Y8, Y0, Y0
+	VPSRLW       $0x04, Y1, Y8
+	VPXOR        Y5, Y8, Y8
+	VPAND        Y10, Y8, Y8
+	VPXOR        Y8, Y5, Y5
+	VPSLLW       $0x04, Y8, Y8
+	VPXOR        Y8, Y1, Y1
+	VPSRLW       $0x04, Y2, Y8
+	VPXOR        Y6, Y8, Y8
+	VPAND        Y10, Y8, Y8
+	VPXOR        Y8, Y6, Y6
+	VPSLLW       $0x04, Y8, Y8
+	VPXOR        Y8, Y2, Y2
+	VPSRLW       $0x04, Y3, Y8
+	VPXOR        Y7, Y8, Y8
+	VPAND        Y10, Y8, Y8
+	VPXOR        Y8, Y7, Y7
+	VPSLLW       $0x04, Y8, Y8
+	VPXOR        Y8, Y3, Y3
+	VMOVDQU      Y0, (AX)
+	VMOVDQU      Y1, 64(AX)
+	VMOVDQU      Y2, 128(AX)
+	VMOVDQU      Y3, 192(AX)
+	VMOVDQU      Y4, 256(AX)
+	VMOVDQU      Y5, 320(AX)
+	VMOVDQU      Y6, 384(AX)
+	VMOVDQU      Y7, 448(AX)
+	VMOVDQU      32(AX), Y0
+	VMOVDQU      96(AX), Y1
+	VMOVDQU      160(AX), Y2
+	VMOVDQU      224(AX), Y3
+	VMOVDQU      288(AX), Y4
+	VMOVDQU      352(AX), Y5
+	VMOVDQU      416(AX), Y6
+	VMOVDQU      480(AX), Y7
+	VPBROADCASTQ word5555555555555555<>+0(SB), Y8
+	VPBROADCASTQ word3333333333333333<>+0(SB), Y9
+	VPBROADCASTQ wordf0f0f0f0f0f0f0f<>+0(SB), Y10
+	VPSRLW       $0x01, Y0, Y11
+	VPXOR        Y1, Y11, Y11
+	VPAND        Y8, Y11, Y11
+	VPXOR        Y11, Y1, Y1
+	VPADDB       Y11, Y11, Y11
+	VPXOR        Y11, Y0, Y0
+	VPSRLW       $0x01, Y2, Y11
+	VPXOR        Y3, Y11, Y11
+	VPAND        Y8, Y11, Y11
+	VPXOR        Y11, Y3, Y3
+	VPADDB       Y11, Y11, Y11
+	VPXOR        Y11, Y2, Y2
+	VPSRLW       $0x01, Y4, Y11
+	VPXOR        Y5, Y11, Y11
+	VPAND        Y8, Y11, Y11
+	VPXOR        Y11, Y5, Y5
+	VPADDB       Y11, Y11, Y11
+	VPXOR        Y11, Y4, Y4
+	VPSRLW       $0x01, Y6, Y11
+	VPXOR        Y7, Y11, Y11
+	VPAND        Y8, Y11, Y11
+	VPXOR        Y11, Y7, Y7
+	VPADDB       Y11, Y11, Y11
+	VPXOR        Y11, Y6, Y6
+	VPSRLW       $0x02, Y0, Y8
+	VPXOR        Y2, Y8, Y8
+	VPAND        Y9, Y8, Y8
+	VPXOR        Y8, Y2, Y2
+	VPSLLW       $0x02, Y8, Y8
+	VPXOR        Y8, Y0, Y0
+	VPSRLW       $0x02, Y1, Y8
+	VPXOR        Y3, Y8, Y8
+	VPAND        Y9, Y8, Y8
+	VPXOR        Y8, Y3, Y3
+	VPSLLW       $0x02, Y8, Y8
+	VPXOR        Y8, Y1, Y1
+	VPSRLW       $0x02, Y4, Y8
+	VPXOR        Y6, Y8, Y8
+	VPAND        Y9, Y8, Y8
+	VPXOR        Y8, Y6, Y6
+	VPSLLW       $0x02, Y8, Y8
+	VPXOR        Y8, Y4, Y4
+	VPSRLW       $0x02, Y5, Y8
+	VPXOR        Y7, Y8, Y8
+	VPAND        Y9, Y8, Y8
+	VPXOR        Y8, Y7, Y7
+	VPSLLW       $0x02, Y8, Y8
+	VPXOR        Y8, Y5, Y5
+	VPSRLW       $0x04, Y0, Y8
+	VPXOR        Y4, Y8, Y8
+	VPAND        Y10, Y8, Y8
+	VPXOR        Y8, Y4, Y4
+	VPSLLW       $0x04, Y8, Y8
+	VPXOR        Y8, Y0, Y0
+	VPSRLW       $0x04, Y1, Y8
+	VPXOR        Y5, Y8, Y8
+	VPAND        Y10, Y8, Y8
+	VPXOR        Y8, Y5, Y5
+	VPSLLW       $0x04, Y8, Y8
+	VPXOR        Y8, Y1, Y1
+	VPSRLW       $0x04, Y2, Y8
+	VPXOR        Y6, Y8, Y8
+	VPAND        Y10, Y8, Y8
+	VPXOR        Y8, Y6, Y6
+	VPSLLW       $0x04, Y8, Y8
+	VPXOR        Y8, Y2, Y2
+	VPSRLW       $0x04, Y3, Y8
+	VPXOR        Y7, Y8, Y8
+	VPAND        Y10, Y8, Y8
+	VPXOR        Y8, Y7, Y7
+	VPSLLW       $0x04, Y8, Y8
+	VPXOR        Y8, Y3, Y3
+	VMOVDQU      Y0, 32(AX)
+	VMOVDQU      Y1, 96(AX)
+	VMOVDQU      Y2, 160(AX)
+	VMOVDQU      Y3, 224(AX)
+	VMOVDQU      Y4, 288(AX)
+	VMOVDQU      Y5, 352(AX)
+	VMOVDQU      Y6, 416(AX)
+	VMOVDQU      Y7, 480(AX)
+	ADDQ         $+512, AX
+	SUBQ         $+512, CX
+	JG           group16
+	VZEROUPPER
+	RET
 
 // func addPanelAVX2GFNI(sums *byte, selectors *byte, queries int, base *byte, stride int, strips int, last int, lead int, pace int)
 // Requires: AVX, AVX2, CMOV, GFNI, MMX+
@@ -485,16 +1134,16 @@ TEXT ·addPanelAVX2GFNI(SB), $16448-72
 	MOVQ sums+0(FP), CX
 	XORL DX, DX
 
-strip7:
+strip17:
 	CMPQ    DX, last+48(FP)
 	CMOVQGT last+48(FP), DX
 	LEAQ    63(DX), BX
 	ANDQ    $+64, BX
-	JEQ     first9
+	JEQ     first19
 	LEAQ    8192(AX), BX
-	JMP     packed8
+	JMP     packed18
 
-first9:
+first19:
 	LEAQ         64(DX), BX
 	CMPQ         BX, last+48(FP)
 	CMOVQGT      last+48(FP), BX
@@ -509,7 +1158,7 @@ first9:
 	VPBROADCASTQ word102040810204080<>+0(SB), Y0
 	MOVQ         $0x00000010, R12
 
-group10:
+group20:
 	VMOVDQU        (SI), Y1
 	VMOVDQU        (SI)(DI*1), Y2
 	VMOVDQU        (SI)(DI*2), Y3
@@ -608,7 +1257,7 @@ group10:
 	VMOVDQU        Y1, 480(R11)
 	LEAQ           (SI)(DI*8), SI
 	CMPQ           strips+40(FP), $+1
-	JE             alone11
+	JE             alone21
 	VMOVDQU        (BX), Y1
 	VMOVDQU        (BX)(DI*1), Y2
 	VMOVDQU        (BX)(DI*2), Y3
@@ -707,30 +1356,30 @@ group10:
 	VMOVDQU        Y1, 8672(R11)
 	LEAQ           (BX)(DI*8), BX
 
-alone11:
+alone21:
 	ADDQ $+512, R11
 	SUBQ $+1, R12
-	JG   group10
+	JG   group20
 	MOVQ AX, BX
 
-packed8:
+packed18:
 	MOVQ   lead+56(FP), SI
 	ADDQ   DX, SI
 	LEAQ   -64(SI), DI
 	SUBQ   last+48(FP), DI
-	JL     samePanel12
+	JL     samePanel22
 	MOVQ   stride+32(FP), SI
 	IMUL3Q $0x00000080, SI, SI
 	ADDQ   DI, SI
 
-samePanel12:
+samePanel22:
 	MOVQ stride+32(FP), DI
 	MOVQ selectors+8(FP), R8
 	ADDQ base+24(FP), SI
 	MOVQ SI, R9
 	MOVQ queries+16(FP), R10
 
-query13:
+query23:
 	VMOVDQU (CX), Y0
 	VMOVDQU 64(CX), Y1
 	VMOVDQU 128(CX), Y2
@@ -741,15 +1390,15 @@ query13:
 	VMOVDQU 704(CX), Y7
 	ADDQ    pace+64(FP), R9
 	CMPQ    SI, R9
-	JGE     prefetched15
+	JGE     prefetched25
 
-prefetch14:
+prefetch24:
 	PREFETCHT1 (SI)
 	ADDQ       DI, SI
 	CMPQ       SI, R9
-	JL         prefetch14
+	JL         prefetch24
 
-prefetched15:
+prefetched25:
 	PREFETCHT0     2048(CX)
 	PREFETCHT0     2112(CX)
 	VPBROADCASTQ   (R8), Y8
@@ -1504,15 +2153,15 @@ prefetched15:
 	VMOVDQU        736(CX), Y7
 	ADDQ           pace+64(FP), R9
 	CMPQ           SI, R9
-	JGE            prefetched17
+	JGE            prefetched27
 
-prefetch16:
+prefetch26:
 	PREFETCHT1 (SI)
 	ADDQ       DI, SI
 	CMPQ       SI, R9
-	JL         prefetch16
+	JL         prefetch26
 
-prefetched17:
+prefetched27:
 	VPBROADCASTQ   (R8), Y8
 	VPBROADCASTQ   8(R8), Y9
 	VPBROADCASTQ   512(R8), Y10
@@ -2244,10 +2893,10 @@ prefetched17:
 	ADDQ           $+1024, CX
 	ADDQ           $+1024, R8
 	SUBQ           $+16, R10
-	JG             query13
+	JG             query23
 	ADDQ           $+64, DX
 	SUBQ           $+1, strips+40(FP)
-	JG             strip7
+	JG             strip17
 	VZEROUPPER
 	RET
 
@@ -2261,7 +2910,7 @@ TEXT ·prepareSelectorsAVX2GFNI(SB), $0-16
 	MOVQ p+0(FP), AX
 	MOVQ n+8(FP), CX
 
-group18:
+group28:
 	VMOVDQU    (AX), Y0
 	VMOVDQU    64(AX), Y1
 	VMOVDQU    128(AX), Y2
@@ -2344,7 +2993,7 @@ group18:
 	VMOVDQU    Y0, 480(AX)
 	ADDQ       $+512, AX
 	SUBQ       $+512, CX
-	JG         group18
+	JG         group28
 	VZEROUPPER
 	RET
 
@@ -2355,7 +3004,7 @@ TEXT ·finishSumsAVX2GFNI(SB), $0-16
 	MOVQ p+0(FP), AX
 	MOVQ n+8(FP), CX
 
-group19:
+group29:
 	VMOVDQU        (AX), Y0
 	VMOVDQU        64(AX), Y1
 	VMOVDQU        128(AX), Y2
@@ -2472,7 +3121,7 @@ group19:
 	VMOVDQU        Y0, 480(AX)
 	ADDQ           $+512, AX
 	SUBQ           $+512, CX
-	JG             group19
+	JG             group29
 	VZEROUPPER
 	RET
 
@@ -2488,16 +3137,16 @@ TEXT ·addPanelAVX512(SB), $16448-72
 	MOVQ sums+0(FP), CX
 	XORL DX, DX
 
-strip20:
+strip30:
 	CMPQ    DX, last+48(FP)
 	CMOVQGT last+48(FP), DX
 	LEAQ    63(DX), BX
 	ANDQ    $+64, BX
-	JEQ     first22
+	JEQ     first32
 	LEAQ    8192(AX), BX
-	JMP     packed21
+	JMP     packed31
 
-first22:
+first32:
 	LEAQ         64(DX), BX
 	CMPQ         BX, last+48(FP)
 	CMOVQGT      last+48(FP), BX
@@ -2512,7 +3161,7 @@ first22:
 	VPBROADCASTQ word102040810204080<>+0(SB), Z0
 	MOVQ         $0x00000010, R12
 
-group23:
+group33:
 	VMOVDQU64      (SI), Z1
 	VMOVDQU64      (SI)(DI*1), Z2
 	VMOVDQU64      (SI)(DI*2), Z3
@@ -2563,7 +3212,7 @@ group23:
 	VMOVDQU64      Z1, 448(R11)
 	LEAQ           (SI)(DI*8), SI
 	CMPQ           strips+40(FP), $+1
-	JE             alone24
+	JE             alone34
 	VMOVDQU64      (BX), Z1
 	VMOVDQU64      (BX)(DI*1), Z2
 	VMOVDQU64      (BX)(DI*2), Z3
@@ -2614,30 +3263,30 @@ group23:
 	VMOVDQU64      Z1, 8640(R11)
 	LEAQ           (BX)(DI*8), BX
 
-alone24:
+alone34:
 	ADDQ $+512, R11
 	SUBQ $+1, R12
-	JG   group23
+	JG   group33
 	MOVQ AX, BX
 
-packed21:
+packed31:
 	MOVQ   lead+56(FP), SI
 	ADDQ   DX, SI
 	LEAQ   -64(SI), DI
 	SUBQ   last+48(FP), DI
-	JL     samePanel25
+	JL     samePanel35
 	MOVQ   stride+32(FP), SI
 	IMUL3Q $0x00000080, SI, SI
 	ADDQ   DI, SI
 
-samePanel25:
+samePanel35:
 	MOVQ stride+32(FP), DI
 	MOVQ selectors+8(FP), R8
 	ADDQ base+24(FP), SI
 	MOVQ SI, R9
 	MOVQ queries+16(FP), R10
 
-query26:
+query36:
 	VMOVDQU64 (CX), Z0
 	VMOVDQU64 64(CX), Z1
 	VMOVDQU64 128(CX), Z2
@@ -2656,15 +3305,15 @@ query26:
 	VMOVDQU64 960(CX), Z15
 	ADDQ      pace+64(FP), R9
 	CMPQ      SI, R9
-	JGE       prefetched28
+	JGE       prefetched38
 
-prefetch27:
+prefetch37:
 	PREFETCHT1 (SI)
 	ADDQ       DI, SI
 	CMPQ       SI, R9
-	JL         prefetch27
+	JL         prefetch37
 
-prefetched28:
+prefetched38:
 	PREFETCHT0     2048(CX)
 	PREFETCHT0     2112(CX)
 	VPBROADCASTQ   (R8), Z16
@@ -2947,15 +3596,15 @@ prefetched28:
 	VPTERNLOGQ     $0x96, Z16, Z17, Z15
 	ADDQ           pace+64(FP), R9
 	CMPQ           SI, R9
-	JGE            prefetched30
+	JGE            prefetched40
 
-prefetch29:
+prefetch39:
 	PREFETCHT1 (SI)
 	ADDQ       DI, SI
 	CMPQ       SI, R9
-	JL         prefetch29
+	JL         prefetch39
 
-prefetched30:
+prefetched40:
 	PREFETCHT0     2560(CX)
 	PREFETCHT0     2624(CX)
 	VPBROADCASTQ   256(R8), Z16
@@ -3255,10 +3904,10 @@ prefetched30:
 	ADDQ           $+1024, CX
 	ADDQ           $+1024, R8
 	SUBQ           $+16, R10
-	JG             query26
+	JG             query36
 	ADDQ           $+64, DX
 	SUBQ           $+1, strips+40(FP)
-	JG             strip20
+	JG             strip30
 	VZEROUPPER
 	RET
 
@@ -3269,7 +3918,7 @@ TEXT ·prepareSelectorsAVX512(SB), $0-16
 	MOVQ p+0(FP), AX
 	MOVQ n+8(FP), CX
 
-group31:
+group41:
 	VMOVDQU64  (AX), Z0
 	VMOVDQU64  64(AX), Z1
 	VMOVDQU64  128(AX), Z2
@@ -3312,7 +3961,7 @@ group31:
 	VMOVDQU64  Z0, 448(AX)
 	ADDQ       $+512, AX
 	SUBQ       $+512, CX
-	JG         group31
+	JG         group41
 	VZEROUPPER
 	RET
 
@@ -3323,7 +3972,7 @@ TEXT ·finishSumsAVX512(SB), $0-16
 	MOVQ p+0(FP), AX
 	MOVQ n+8(FP), CX
 
-group32:
+group42:
 	VMOVDQU64      (AX), Z0
 	VMOVDQU64      64(AX), Z1
 	VMOVDQU64      128(AX), Z2
@@ -3383,6 +4032,6 @@ group32:
 	VMOVDQU64      Z0, 448(AX)
 	ADDQ           $+512, AX
 	SUBQ           $+512, CX
-	JG             group32
+	JG             group42
 	VZEROUPPER
 	RET

@@ -20,12 +20,18 @@ import (
 
 const maxTileRows = 2048 // eight rows for each pattern of a group; they fill half of a 1 MiB L2
 
+// tileRows returns how many rows a tile may have on this processor.
+func tileRows() int { return min(backend.L2/2/tileStrip, maxTileRows) }
+
 // tilesPay reports whether the tiled method beats panels. It needs several rows for each
-// pattern, more than one strip to repay the sorting, and a last strip that does not repeat too
-// much of the one before.
-func tilesPay(rows, width int) bool {
-	covered := roundUp(width, tileStrip)
-	return rows >= maxTileRows/2 && width > tileStrip && 4*covered <= 5*roundUp(width, 2*line)
+// pattern, several strips to repay the sorting, and several groups to repay the copying. Smaller
+// tiles need more groups. Elimination relies on its narrow products taking no memory for tiles.
+func tilesPay(queries, rows, width int) bool {
+	panelsUpTo := 2 * sortedQueries
+	if tileRows() < maxTileRows {
+		panelsUpTo = 4 * sortedQueries
+	}
+	return queries > panelsUpTo && rows >= maxTileRows/2 && width > 4*tileStrip
 }
 
 func (w *mulWork) mulTiled(dst, a, b *Matrix) {
@@ -51,7 +57,7 @@ type tileGroup struct {
 // tiledColumns computes width bytes of each row of dst, from byte start.
 func (w *mulWork) tiledColumns(dst, a, b *Matrix, start, width int) {
 	const patterns = 1 << sortedQueries
-	window := 8 * evenPart(rounding.CeilDiv(b.Rows, 8), min(backend.L2/2/tileStrip, maxTileRows)/8)
+	window := 8 * evenPart(rounding.CeilDiv(b.Rows, 8), tileRows()/8)
 	perGroup := sortedQueries
 	for perGroup > 4 && 4<<perGroup > window { // a pattern costs as much as a few rows
 		perGroup--

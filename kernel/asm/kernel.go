@@ -4,7 +4,7 @@ var kernelGroup = group{
 	dir: "kernel",
 	units: map[string]func(){
 		"sorted":    bothWidths(sumRows),
-		"panel":     func() { fourRussians(avx2); affinePanels(avx2GFNI); affinePanels(avx512) },
+		"panel":     func() { shufflePanels(avx2); affinePanels(avx2GFNI); affinePanels(avx512) },
 		"thin":      func() { bothWidths(dotFours)(); maskStreams(avx2); tabulateNibbles(avx2); lookUpNibbles(avx2) },
 		"tiled":     func() { sumTile(avx2, "fillTile"); sumTile(avx2, "sumTile") },
 		"butterfly": bothWidths(butterfly),
@@ -18,10 +18,9 @@ var kernelGroup = group{
 	},
 	constants: []sharedConstant{
 		{"rowGroup", rowGroup, "rows that sumRows streams side by side"},
-		{"tableRows", tableRows, "rows in a panel of Four Russians tables"},
-		{"tableStrip", tableStrip, "bytes of each row that are tabulated at once"},
-		{"tableQueries", tableQueries, "queries in one step over the tables"},
-		{"tablePauses", tablePauses, "times in such a step that the kernel pauses to prefetch"},
+		{"panelQueries", panelQueries, "queries in one pass, so that a strip's sums and selectors leave room in L1"},
+		{"shuffleRows", shuffleRows, "rows in a panel that is packed for byte shuffles"},
+		{"shuffleQueries", shuffleQueries, "queries that one shuffle serves"},
 		{"affineRows", affineRows, "rows in a panel that is packed for GFNI"},
 		{"affineQueries", affineQueries, "queries in one step over a packed panel"},
 		{"affinePauses", affinePauses, "times in such a step that the kernel pauses to prefetch"},

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"math/bits"
+
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	. "github.com/mmcloughlin/avo/reg"
@@ -154,4 +156,28 @@ func dotFours(v isa) {
 		ADDQ(paramSlot("stride"), first)
 	})
 	leave()
+}
+
+// storeSixteenSums writes a vector of each entry of a table. It goes in Gray code
+// order, in which each entry is one row away from the last: the row that the lowest
+// set bit of its rank names.
+func storeSixteenSums(v isa, table Mem, entryBytes int, rows [4]VecVirtual) {
+	sum := v.zero()
+	v.move(sum, table)
+	entry := 0
+	for rank := uint(1); rank < 16; rank++ {
+		row := bits.TrailingZeros(rank)
+		entry ^= 1 << row
+		v.add(sum, rows[row])
+		v.move(sum, table.Offset(entry*entryBytes))
+	}
+}
+
+// entryOffset returns (selected >> 4·nibble & 15) · entryBytes. One rotation does both the shift and the multiplication.
+func entryOffset(selected GPVirtual, nibble, entryBytes int) GPVirtual {
+	rotation := (4*nibble - bits.TrailingZeros(uint(entryBytes)) + 32) % 32
+	entry := GP64()
+	RORXL(U8(rotation), selected.As32(), entry.As32())
+	ANDL(U32(15*entryBytes), entry.As32())
+	return entry
 }

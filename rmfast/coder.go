@@ -37,6 +37,10 @@ func (s *ShardCoder) Encode(shards [][]byte) error {
 // whenever fewer than D are missing, and for m <= 14 whenever the others determine them.
 // Otherwise it returns [ErrUncorrectable], and changes nothing.
 // If only one shard is missing, it reads 2^(r+1)-1 others.
+//
+// With D or more missing, it may need Gaussian elimination, whose result the coder keeps until the
+// loss changes. For m = 10, 12 and 14, a call on shards of 1,200 bytes then takes up to about
+// 2, 11 and 170 ms on a Zen 5, and 2, 5 and 31 MiB.
 func (s *ShardCoder) Reconstruct(shards [][]byte) error {
 	if err := s.checkCount(len(shards)); err != nil {
 		return err
@@ -58,7 +62,8 @@ func (s *ShardCoder) ReconstructData(shards [][]byte) error {
 //
 // While fewer than D shards are unavailable, there are 2^(r+1)-1 sources. With more, Sources searches
 // for a set of that size, in time proportional to N. For m <= 14 it then falls back on a set of any
-// size, and so finds one whenever one exists. If it finds none, it returns dst and [ErrUncorrectable].
+// size, by the elimination of [ShardCoder.Reconstruct], and so finds one whenever one exists.
+// If it finds none, it returns dst and [ErrUncorrectable].
 func (s *ShardCoder) Sources(dst []int, lost int, available []bool) ([]int, error) {
 	if err := s.checkFlags("available", available); err != nil {
 		return dst, err

@@ -22,7 +22,8 @@ func (c *Code) EncodeShards(shards, data [][]byte) error {
 //
 // For m <= 14 it also succeeds with D or more missing, if the other shards still
 // determine the data. It must then trust them: an inconsistency gives
-// [ErrUncorrectable], but corruption may go unseen.
+// [ErrUncorrectable], but corruption may go unseen. For m = 10, 12 and 14, such a call on
+// shards of 1,200 bytes takes up to about 6, 22 and 300 ms on a Zen 5, and 3, 6 and 38 MiB.
 func (c *Code) DecodeShards(data, shards [][]byte) (corrupt []int, err error) {
 	if err := c.checkShards(data, shards, true); err != nil {
 		return nil, err

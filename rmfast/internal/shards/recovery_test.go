@@ -6,6 +6,7 @@ import (
 
 	"github.com/rmpir/rmpir/internal/oracle/backendtest"
 	"github.com/rmpir/rmpir/internal/oracle/naive"
+	"github.com/rmpir/rmpir/kernel"
 	"github.com/rmpir/rmpir/rmfast/internal/rm"
 )
 
@@ -70,6 +71,28 @@ func TestShortCodesSolveFromTheLastIndependentPoints(t *testing.T) {
 					t.Fatalf("RM(%d,7) without %v reads point %d", r, missing, point)
 				}
 			}
+		}
+	}
+}
+
+func TestWhichSumsAreWorthAProduct(t *testing.T) {
+	for _, c := range []struct {
+		rows, cols, apart int // every row has a term in every so many columns
+		want              bool
+	}{
+		{1, 1 << maxSolvedM, 1, false}, // Sources reads its list from the plan
+		{200, 200, 2, true},
+		{200, 200, 16, false},
+		{2000, 2000, 16, true}, // as sparse, but too many slots
+	} {
+		sums := kernel.NewMatrix(c.rows, c.cols)
+		for i := range c.rows {
+			for j := 0; j < c.cols; j += c.apart {
+				sums.Set(i, j, 1)
+			}
+		}
+		if got := worthAProduct(sums); got != c.want {
+			t.Errorf("%+v gave %t", c, got)
 		}
 	}
 }

@@ -24,7 +24,7 @@ func readOf(size int) func() workload {
 // as a fraction of a plain read's speed.
 var scanFloors = map[backend.Kind]map[int]float64{
 	backend.AVX512:   {1: 1.5, 5: 0.75, 8: 0.7, 64: 0.55, 256: 0.25},
-	backend.AVX2:     {1: 1.3, 5: 0.6, 16: 0.45, 32: 0.33, 64: 0.23},
+	backend.AVX2:     {1: 1.3, 5: 0.6, 9: 0.45, 12: 0.45, 16: 0.45, 24: 0.35, 32: 0.35, 48: 0.25, 64: 0.23},
 	backend.AVX2GFNI: {1: 1.3, 5: 0.6, 64: 0.33},
 	backend.Generic:  {1: 0.6, 5: 0.35, 64: 0.05},
 }
@@ -57,7 +57,7 @@ func vectorBackends() []backend.Kind { return backend.Usable()[1:] }
 
 func BenchmarkTargetManyQueries(b *testing.B) {
 	for _, width := range []int{2048, 3700, scanWidth, 8192} {
-		scanAgainstRead(b, vectorBackends(), 1, 512<<20, width, 16, 32, 64)
+		scanAgainstRead(b, vectorBackends(), 1, 512<<20, width, 9, 12, 16, 24, 32, 48, 64)
 	}
 }
 

@@ -1,8 +1,6 @@
 package kernel
 
 import (
-	"unsafe"
-
 	"github.com/rmpir/rmpir/internal/backend"
 	"github.com/rmpir/rmpir/internal/bitvec"
 	"github.com/rmpir/rmpir/internal/race"
@@ -178,8 +176,12 @@ func fetchSelectors(selectors []byte, a *Matrix, first int) {
 		clear(selectors)
 	}
 	for i := range a.Rows {
-		to := selectors[i*line:][:line]
-		copy(to, a.Data[i*a.Stride+first/8:][:bitvec.Bytes(count)])
+		to, from := selectors[i*line:][:line], a.Data[i*a.Stride+first/8:]
+		if count == selectorBits {
+			copyLine(to, from)
+			continue
+		}
+		copy(to, from[:bitvec.Bytes(count)])
 		bitvec.ClearSpare(to, count)
 	}
 }
@@ -189,12 +191,20 @@ func copyStrips(row, sums []byte, strip, gap int) {
 	from := 0
 	for to := 0; to+strip < len(row); to += strip {
 		for i := 0; i < strip; i += line {
-			// Copying through a variable makes the compiler inline the move.
-			moved := *(*[line]byte)(unsafe.Pointer(&sums[from+i]))
-			*(*[line]byte)(row[to+i:]) = moved
+			copyLine(row[to+i:], sums[from+i:])
 		}
 		from += gap
 	}
 	lastStrip := max(len(row)-strip, 0)
-	copy(row[lastStrip:], sums[from:])
+	if last := row[lastStrip:]; len(last) == line {
+		copyLine(last, sums[from:])
+	} else {
+		copy(last, sums[from:])
+	}
+}
+
+// copyLine copies through a variable, which makes the compiler inline the move.
+func copyLine(to, from []byte) {
+	moved := *(*[line]byte)(from)
+	*(*[line]byte)(to) = moved
 }

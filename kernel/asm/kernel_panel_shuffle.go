@@ -92,23 +92,30 @@ func shufflePanels(v isa) {
 	inPlace(v, "finishSums", "turns the sums of each eight queries back into rows", transpose)
 }
 
-// tabulatePatterns writes the table of each group, for one set after another.
+// tabulatePatterns writes the table of each group, for one set after another. It makes four
+// tables at once. Word i of one vector holds the first half of table i, which lacks the group's
+// last row. Adding that row's pattern gives the second halves.
 func tabulatePatterns(v isa, tables Register) {
+	var spreads [4]VecVirtual
+	for row := range spreads {
+		spreads[row] = v.load(entriesWithRow(row))
+	}
 	patterns := param("selectors")
 	countDown("set", param("queries"), shuffleQueries, func() {
 		// Byte i of lines 0 to 3 belongs to group 2i, and of lines 4 to 7 to group 2i+1.
 		for odd := range 2 {
-			var rows [4]VecVirtual
-			for row := range rows {
-				rows[row] = v.vector()
-				VPBROADCASTD(mem(patterns, (4*odd+row)*line), rows[row])
+			var terms [4]VecVirtual
+			for row := range terms {
+				fourPatterns := v.vector()
+				VPBROADCASTD(mem(patterns, (4*odd+row)*line), fourPatterns)
+				terms[row] = v.lookUp(fourPatterns, spreads[row])
 			}
-			for i := 0; i < shuffleGroups/2; i += v.bytes / sector {
-				table := v.lookUp(rows[0], v.entriesWithRow(0, i))
-				for row := 1; row < len(rows); row++ {
-					v.add(table, v.lookUp(rows[row], v.entriesWithRow(row, i)))
-				}
-				v.move(table, mem(tables, tableOffset(2*i+odd)))
+			firstHalves := v.xorOf(v.xorOf(terms[0], terms[1]), terms[2])
+			secondHalves := v.xorOf(firstHalves, terms[3])
+			for i, join := range []instruction{VPUNPCKLQDQ, VPUNPCKHQDQ} {
+				twoTables := v.vector()
+				join(secondHalves, firstHalves, twoTables)
+				v.move(twoTables, mem(tables, tableOffset(2*i+odd)))
 			}
 		}
 		ADDQ(I32(shuffleQueries*line), patterns)
@@ -116,22 +123,24 @@ func tabulatePatterns(v isa, tables Register) {
 	})
 }
 
-// tableOffset returns where a group's table lies among those of a set. The even groups come first.
-func tableOffset(group int) int { return group%2*setTableBytes/2 + group/2*sector }
+// tableOffset returns where a group's table lies among those of a set. The order is 0, 4, 1, 5 ...
+func tableOffset(group int) int { return (group%4*2 + group/4) * sector }
 
-// entriesWithRow returns a shuffle that copies byte first to the entries of a table whose
-// index includes the row, and clears the others. Each further sector takes the next byte.
-func (v isa) entriesWithRow(row, first int) Mem {
+// entriesWithRow returns a shuffle that copies byte i to those entries in word i whose index
+// includes the row, and clears the others. The last row is in every entry of a second half.
+func entriesWithRow(row int) Mem {
 	const cleared = 0x80
-	words := make([]uint64, v.bytes/8)
-	for i := range v.bytes {
-		source := cleared
-		if entry := i % sector; entry>>row&1 != 0 {
-			source = first + i/sector
+	var words [4]uint64
+	for i := range words {
+		for entry := range 8 {
+			source := cleared
+			if (8+entry)>>row&1 != 0 {
+				source = i
+			}
+			words[i] |= uint64(source) << (8 * entry)
 		}
-		words[i/8] |= uint64(source) << (i % 8 * 8)
 	}
-	return constant(fmt.Sprintf("row%dFromByte%d", row, first), words...)
+	return constant(fmt.Sprint("entriesWithRow", row), words[:]...)
 }
 
 // nextPanelPrefetcher returns a function that prefetches four lines of the next panel. One call

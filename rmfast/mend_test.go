@@ -152,9 +152,13 @@ func (m *mendCase) check(t *testing.T, s *ShardCoder, place func([]byte) []byte)
 }
 
 func TestMendingEachKindOfDamage(t *testing.T) {
-	eachCode(t, 0, longest(9), func(t *testing.T, c *Code, rng backendtest.Rand) {
-		if c.rm.M > 6 && (c.rm.M+c.rm.R)%3 != 2 { // a third of the longer codes
-			return
+	maxM := 9
+	if testing.Short() {
+		maxM = 6
+	}
+	eachCode(t, 0, maxM, func(t *testing.T, c *Code, rng backendtest.Rand) {
+		if c.rm.M > maxM-3 && (c.rm.M+c.rm.R)%3 != 2 {
+			t.Skip("a third of the longer codes is enough")
 		}
 		sizes := []int{1 + rng.IntN(31), 32 + rng.IntN(32), 64, 200}
 		if c.rm.M == 4 {

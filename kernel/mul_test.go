@@ -55,9 +55,13 @@ func TestPanelBoundaries(t *testing.T) {
 	how := panelMethod
 	forcedMethod = &how
 	defer func() { forcedMethod = nil }()
+	tested := layouts[:]
+	if testing.Short() {
+		tested = tested[:1]
+	}
 	backendtest.EachEdge(t, func(t *testing.T, _ backendtest.Edge) {
 		arena := newArena(t, 1<<20)
-		for _, l := range layouts {
+		for _, l := range tested {
 			for _, queries := range around(shuffleQueries, 2*shuffleQueries, 3*shuffleQueries, panelQueries) {
 				checkMul(t, arena, queries, shuffleRows+1, 8*line+3, l)
 			}

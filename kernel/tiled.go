@@ -5,10 +5,10 @@ import (
 	"github.com/rmpir/rmpir/internal/rounding"
 )
 
-// The tiled method is for many queries on the avx2 back end. It runs the sorted method of
-// sorted.go once for each group of up to eight queries. To read b from memory only once, it
-// copies one strip of a window of rows into a tile, which stays in L2 for all the groups. A
-// strip is as wide as the registers that hold the running sum.
+// The tiled method is for many queries on wide rows, on the avx2 back end. It runs the sorted
+// method of sorted.go once for each group of up to eight queries. To read b from memory only
+// once, it copies one strip of a window of rows into a tile, which stays in L2 for all the
+// groups. A strip is as wide as the registers that hold the running sum.
 //
 //	         strip 0   strip 1
 //	       +---------+---------+      For each window, sort its rows for every group.

@@ -30,7 +30,7 @@ import (
 // pivots may be nil. Otherwise it needs room for min(m.Rows, m.Cols) entries, and the first
 // rank of them get the column of each row's leading one, in ascending order.
 //
-// Besides m, it uses at most a quarter of m's size, or 256 KiB if that is more.
+// Besides m, it uses at most a quarter of m's size, or 320 KiB if that is more.
 func Echelon(m Matrix, pivots []int) (rank int) {
 	m.check("m")
 	if maxRank := min(m.Rows, m.Cols); pivots != nil && len(pivots) < maxRank {

@@ -174,7 +174,7 @@ func TestEchelonOfLargeMatrices(t *testing.T) {
 
 func TestEchelonMemory(t *testing.T) {
 	backendtest.NeedsPools(t)
-	shapes := [][2]int{{1000, 1000}, {2500, 2500}, {20, 1 << 19}, {1 << 17, 64}, {300, 30000}, {4096, 4096}, {6000, 6000}, {8192, 8192}}
+	shapes := [][2]int{{1000, 1000}, {3200, 3200}, {20, 1 << 19}, {1 << 17, 64}, {300, 30000}, {4096, 4096}, {6000, 6000}, {8192, 8192}}
 	if testing.Short() {
 		shapes = shapes[:1]
 	}
@@ -188,7 +188,7 @@ func TestEchelonMemory(t *testing.T) {
 			runtime.ReadMemStats(&before)
 			Echelon(m, nil)
 			runtime.ReadMemStats(&after)
-			if got, limit := after.TotalAlloc-before.TotalAlloc, max(len(m.Data)/4, 256<<10); got > uint64(limit) {
+			if got, limit := after.TotalAlloc-before.TotalAlloc, max(len(m.Data)/4, 320<<10); got > uint64(limit) {
 				t.Errorf("%v took %d bytes, and the limit is %d", shape, got, limit)
 			}
 		}

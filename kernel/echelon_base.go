@@ -3,6 +3,7 @@ package kernel
 import (
 	"bytes"
 	"math/bits"
+	"unsafe"
 )
 
 // A block of a few hundred rows is reduced by the Method of Four Russians, one byte of columns at a time:
@@ -187,9 +188,24 @@ func copyRows(dst, src *Matrix, width int) {
 	for start := 0; start+8 <= width; start += 8 {
 		moveWords(&dst.Data[start], dst.Stride, &src.Data[start], src.Stride, src.Rows)
 	}
-	for start := width &^ 7; start < width; start++ {
-		for i := range src.Rows {
-			dst.Data[i*dst.Stride+start] = src.Data[i*src.Stride+start]
-		}
+	start := width &^ 7
+	if width&4 != 0 {
+		copyColumn[[4]byte](dst, src, start)
+		start += 4
+	}
+	if width&2 != 0 {
+		copyColumn[[2]byte](dst, src, start)
+		start += 2
+	}
+	if width&1 != 0 {
+		copyColumn[[1]byte](dst, src, start)
+	}
+}
+
+// copyColumn copies one T from each row, at byte start.
+func copyColumn[T [1]byte | [2]byte | [4]byte](dst, src *Matrix, start int) {
+	to, from := &dst.Data[start], &src.Data[start]
+	for i := range src.Rows {
+		*(*T)(unsafe.Pointer(at(to, i*dst.Stride))) = *(*T)(unsafe.Pointer(at(from, i*src.Stride)))
 	}
 }

@@ -1,6 +1,7 @@
 package rm
 
 import (
+	"github.com/rmpir/rmpir/internal/bitvec"
 	"github.com/rmpir/rmpir/internal/race"
 )
 
@@ -15,7 +16,7 @@ func (c *Code) Encode(word, msg []byte) error {
 		race.Write(word)
 		c.EncodeInRegisters(word, msg)
 	case c.R == 1 && len(word) >= 16:
-		encodeLongFirstOrder(word, msg)
+		EncodeFirstOrder(word, bitvec.Load(msg))
 	case c.tiny != nil:
 		word[0] = c.tiny.codewords[msg[0]]
 	case c.byteTables != nil:

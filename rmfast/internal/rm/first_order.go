@@ -11,15 +11,15 @@ import (
 // A first-order codeword is one 64-bit pattern and its complement, over and over. Bit 0 of the
 // message is the constant, bits 1 to 6 choose the pattern, and the rest belong to z7 and up.
 
-func encodeLongFirstOrder(word, msg []byte) {
-	coefficients := bitvec.Load(msg)
+// EncodeFirstOrder writes the codeword, of 128 bits or more, whose message is coefficients.
+func EncodeFirstOrder(word []byte, coefficients uint64) {
 	pattern := binary.LittleEndian.Uint64(FirstOrderWords[byte(coefficients)][:])
-	DoubleFirstOrder(word, pattern, coefficients>>7)
+	doubleFirstOrder(word, pattern, coefficients>>7)
 }
 
-// DoubleFirstOrder starts word with pattern. Each further variable doubles what
+// doubleFirstOrder starts word with pattern. Each further variable doubles what
 // is done: with a copy if its coefficient is 0, and with the complement if it is 1.
-func DoubleFirstOrder(word []byte, pattern, coefficients uint64) {
+func doubleFirstOrder(word []byte, pattern, coefficients uint64) {
 	binary.LittleEndian.PutUint64(word, pattern)
 	for done := 8; done < len(word); done *= 2 {
 		for i := 0; i < done; i += 8 {
@@ -71,7 +71,7 @@ func correctFirstOrder(dst []uint64, in *received) (wrong int) {
 	}
 
 	// What is left is the constant and the errors.
-	DoubleFirstOrder(bitvec.AsBytes(dst), pattern, later)
+	doubleFirstOrder(bitvec.AsBytes(dst), pattern, later)
 	wrong = in.errorsFrom(dst)
 	constant := exceeds(wrong, 2*quarter)
 	for i := range dst {

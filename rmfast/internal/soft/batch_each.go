@@ -1,7 +1,6 @@
 package soft
 
 import (
-	"encoding/binary"
 	"math"
 
 	"github.com/rmpir/rmpir/internal/bitvec"
@@ -34,7 +33,7 @@ func (d *Decoder) firstOrderWord(message int) []byte {
 	if d.code.WordBytes <= len(first) {
 		return first[:d.code.WordBytes]
 	}
-	rm.DoubleFirstOrder(d.word, binary.LittleEndian.Uint64(first), uint64(message>>7))
+	rm.EncodeFirstOrder(d.word, uint64(message))
 	return d.word
 }
 

@@ -32,8 +32,7 @@ func (d bitDecoder) decode(word []byte, llr, spare []float32, r, m int) {
 	case r == 1:
 		d.atLeaf(llr)
 		msg := likeliestGeneric(llr, spare)
-		first := binary.LittleEndian.Uint64(rm.FirstOrderWords[byte(msg)][:])
-		rm.DoubleFirstOrder(word, first, uint64(msg>>7))
+		rm.EncodeFirstOrder(word, uint64(msg))
 	case r == m-1:
 		d.atLeaf(llr)
 		packSignsGeneric(word, llr)

@@ -133,13 +133,7 @@ func (e *eliminator) clearPivots(m *Matrix, block *reducedBlock) {
 				if isSparse {
 					addSelectedRows(&rows, &queries, &factor, s)
 				} else {
-					// Panels take whole strips, so a narrower method takes the odd bytes.
-					odd := s.start + (s.end-s.start)%(2*line)
-					if odd-s.start > line {
-						odd = s.start
-					}
-					e.mul.addProduct(&rows, &queries, &factor, s.start, odd, line)
-					e.mul.addProduct(&rows, &queries, &factor, odd, s.end, e.maxStrip)
+					e.addSpanProduct(&rows, &queries, &factor, s)
 				}
 			}
 		}
@@ -176,10 +170,7 @@ func (e *eliminator) takeQueries(m *Matrix, pivots int) (queries Matrix, ones in
 			}
 		}
 	}
-	for i := 0; i < len(queries.Data); i += 8 {
-		ones += bits.OnesCount64(loadWord(&queries.Data[0], i))
-	}
-	return queries, ones
+	return queries, bitvec.Count(queries.Data)
 }
 
 // closeGaps moves the bits of x down, as if the ones of mask were neighbours from its lowest on.
@@ -192,7 +183,17 @@ func closeGaps(x, mask uint64) (closed uint64) {
 	return closed
 }
 
-// addSelectedRows is addProduct for queries that have few ones.
+// addSpanProduct adds queries·b to one span of dst. Panels take whole strips, so a narrower method takes the odd bytes.
+func (e *eliminator) addSpanProduct(dst, queries, b *Matrix, s span) {
+	oddBytes := (s.end - s.start) % (2 * line)
+	if oddBytes > line { // then one more strip wastes little
+		oddBytes = 0
+	}
+	e.mul.addProduct(dst, queries, b, s.start, s.start+oddBytes, line)
+	e.mul.addProduct(dst, queries, b, s.start+oddBytes, s.end, e.maxStrip)
+}
+
+// addSelectedRows is addSpanProduct for queries that have few ones.
 func addSelectedRows(dst, queries, b *Matrix, s span) {
 	for i := range dst.Rows {
 		for j := range bitvec.Ones(queries.Data[i*queries.Stride:][:queries.Stride]) {

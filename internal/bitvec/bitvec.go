@@ -75,3 +75,11 @@ func Ones(b []byte) iter.Seq[int] {
 		}
 	}
 }
+
+// Count returns the number of bits of b that are set.
+func Count(b []byte) (ones int) {
+	for i := 0; i < len(b); i += 8 {
+		ones += bits.OnesCount64(Load(b[i:]))
+	}
+	return ones
+}

@@ -2,7 +2,6 @@ package rm
 
 import (
 	"encoding/binary"
-	"math/bits"
 
 	"github.com/rmpir/rmpir/internal/backend"
 	"github.com/rmpir/rmpir/internal/bitvec"
@@ -54,10 +53,7 @@ func (c *Code) decodeInMemory(msg, word []byte) (distance int) {
 
 // decodeConstant decodes a repetition code, where the commoner bit wins.
 func (c *Code) decodeConstant(msg, word []byte) (distance int) {
-	ones := 0
-	for i := 0; i < len(word); i += 8 {
-		ones += bits.OnesCount64(bitvec.Load(word[i:]))
-	}
+	ones := bitvec.Count(word)
 	msg[0] = byte(exceeds(ones, c.N()/2) & 1)
 	return min(ones, c.N()-ones)
 }

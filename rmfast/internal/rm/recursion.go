@@ -64,9 +64,7 @@ func (c *Code) decodeByHalves(msg, word, erased []byte) (wrong int) {
 	} else {
 		in.erased = work[2*w : 3*w]
 		copy(bitvec.AsBytes(in.erased), erased)
-		for _, x := range in.erased {
-			in.erasures += bits.OnesCount64(x)
-		}
+		in.erasures = bitvec.Count(erased)
 		wrong = c.correct(codeword, &in, c.R, spare)
 	}
 	if wrong != failed {

@@ -1,6 +1,9 @@
 package shards
 
-import "github.com/rmpir/rmpir/rmfast/internal/rm"
+import (
+	"github.com/rmpir/rmpir/internal/bitvec"
+	"github.com/rmpir/rmpir/rmfast/internal/rm"
+)
 
 // EncodeBytes writes systematic shards back to back. src is not empty, and may be the start of dst.
 func (c *Code) EncodeBytes(dst, src []byte) {
@@ -26,7 +29,7 @@ func (c *Code) DecodeBytes(dst, src []byte) (corrected int, err error) {
 	size := len(src) >> c.M
 	copy(dst, src)
 	job := mendJob{received: rows{matrix: src, stride: size, moves: true}, size: size, intoData: true, data: dst}
-	job.paddingOnes = countOnes(src[len(dst) : c.K*size])
+	job.paddingOnes = bitvec.Count(src[len(dst) : c.K*size])
 
 	s := c.borrowCoder()
 	defer c.coders.Put(s)

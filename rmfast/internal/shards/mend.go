@@ -6,6 +6,7 @@ import (
 	"math/bits"
 
 	"github.com/rmpir/rmpir/internal/bitvec"
+	"github.com/rmpir/rmpir/internal/rounding"
 	"github.com/rmpir/rmpir/internal/scratch"
 	"github.com/rmpir/rmpir/rmfast/internal/planes"
 	"github.com/rmpir/rmpir/rmfast/internal/rm"
@@ -143,7 +144,7 @@ func (s *Coder) findDamage(t *tile, damage []byte, right int) bool {
 	return true
 }
 
-func linesIn(width int) int { return (width + scratch.Line - 1) / scratch.Line }
+func linesIn(width int) int { return rounding.CeilDiv(width, scratch.Line) }
 
 // damagedLines has a bit for each line that has a mark. A tile has at most 64 lines.
 func damagedLines(damage []byte) (lines uint64) {
@@ -220,11 +221,4 @@ func (job *mendJob) flipData(at int, wrong []byte) {
 		received := job.received.matrix[at+i]
 		job.paddingOnes += bits.OnesCount8(received^wrong[i]) - bits.OnesCount8(received)
 	}
-}
-
-func countOnes(b []byte) (ones int) {
-	for i := 0; i < len(b); i += 8 {
-		ones += bits.OnesCount64(bitvec.Load(b[i:]))
-	}
-	return ones
 }

@@ -1,8 +1,6 @@
 package shards
 
 import (
-	"math/bits"
-
 	"github.com/rmpir/rmpir/internal/bitvec"
 	"github.com/rmpir/rmpir/internal/scratch"
 	"github.com/rmpir/rmpir/kernel"
@@ -30,9 +28,7 @@ func worthAProduct(sums kernel.Matrix) bool {
 	maxTerms := min(sums.Rows*sums.Cols/5+8*(sums.Rows+sums.Cols), maxPlannedTerms)
 	terms := 0
 	for i := 0; i < sums.Rows && terms <= maxTerms; i++ {
-		for row, at := sums.Row(i), 0; at < len(row); at += 8 {
-			terms += bits.OnesCount64(bitvec.Load(row[at:]))
-		}
+		terms += bitvec.Count(sums.Row(i))
 	}
 	return terms > maxTerms
 }

@@ -23,7 +23,7 @@ fuzz: ## fuzz every parser of untrusted bytes, for FUZZTIME each
 	go test ./internal/scheme/table -run '^$$' -fuzz FuzzBlock -fuzztime $(FUZZTIME)
 	go test ./internal/scheme/table -run '^$$' -fuzz FuzzBoundaries -fuzztime $(FUZZTIME)
 	go test ./pirfast/pirhttp -run '^$$' -fuzz FuzzRequest -fuzztime $(FUZZTIME)
-	go test ./cmd/internal/input -run '^$$' -fuzz FuzzTable -fuzztime $(FUZZTIME)
+	go test ./cmd/internal/list -run '^$$' -fuzz FuzzTable -fuzztime $(FUZZTIME)
 
 all-schemes: ## retrieve with all 330 parameter sets, and under every set of faults for 16 servers
 	go test ./pirfast -run TestEverySet -servers 256

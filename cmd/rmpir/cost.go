@@ -3,7 +3,7 @@ package main
 import (
 	"fmt"
 
-	"github.com/rmpir/rmpir/cmd/internal/input"
+	"github.com/rmpir/rmpir/cmd/internal/list"
 	"github.com/rmpir/rmpir/internal/display/units"
 	"github.com/rmpir/rmpir/internal/scheme/entries"
 	"github.com/rmpir/rmpir/internal/scheme/layout"
@@ -42,7 +42,7 @@ func explainCost(set schedule.ParameterSet, m *pirfast.Manifest, totalBytes int6
 }
 
 // explainTableCost is explainCost for a table's longest value.
-func explainTableCost(set schedule.ParameterSet, m *pirfast.Manifest, in *input.Table) string {
+func explainTableCost(set schedule.ParameterSet, m *pirfast.Manifest, in *list.Table) string {
 	keys := int64(m.Records())
 	bytes := keys*int64(entries.Size(0)) + in.ValueBytes
 	short := entries.Size(shortRecord)

@@ -63,8 +63,8 @@ func (c *encodeCommand) checkFlags() error {
 		return cli.Usage(errors.New("--table reads keys from one text file, so it cannot go together with --lines, --record or --exclude"))
 	case c.Table:
 		return nil
-	case c.Separator != nil || c.Skip != nil || c.IgnoreCase:
-		return cli.Usage(errors.New("--separator, --skip and --ignore-case are for keys and values: add --table"))
+	case c.Separator != nil || c.Skip != nil || c.IgnoreCase || c.Duplicates != nil:
+		return cli.Usage(errors.New("--separator, --skip, --ignore-case and --duplicates are for keys and values: add --table"))
 	}
 	return cli.RefuseDash(c.Path, "without --table the input is read more than once")
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/rmpir/rmpir/cmd/internal/cli"
 	"github.com/rmpir/rmpir/cmd/internal/input"
+	"github.com/rmpir/rmpir/cmd/internal/list"
 	"github.com/rmpir/rmpir/internal/display/progress"
 	"github.com/rmpir/rmpir/internal/scheme/entries"
 	"github.com/rmpir/rmpir/internal/scheme/schedule"
@@ -24,7 +25,7 @@ func (c *encodeCommand) runTable(streams cli.Streams, set schedule.ParameterSet,
 		return err
 	}
 	defer text.Close()
-	in := input.NewTable(options)
+	in := list.NewTable(options)
 	counted := &countingReader{source: text}
 	m, err := c.encodeTable(scheme, in, counted, size, streams.Err)
 	if fault := in.Explain(err); fault != nil {
@@ -62,7 +63,7 @@ func openTableText(streams cli.Streams, path string) (text io.ReadCloser, size i
 	return text, size, err
 }
 
-func (c *encodeCommand) encodeTable(scheme *pirfast.Scheme, in *input.Table, text io.Reader, size int64, terminal io.Writer) (*pirfast.Manifest, error) {
+func (c *encodeCommand) encodeTable(scheme *pirfast.Scheme, in *list.Table, text io.Reader, size int64, terminal io.Writer) (*pirfast.Manifest, error) {
 	ctx, stop := untilStoppedOrHungUp()
 	defer stop()
 	var encoding *progress.Bar

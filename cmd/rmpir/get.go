@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/rmpir/rmpir/cmd/internal/cli"
-	"github.com/rmpir/rmpir/cmd/internal/input"
+	"github.com/rmpir/rmpir/cmd/internal/list"
 	"github.com/rmpir/rmpir/internal/display/printable"
 	"github.com/rmpir/rmpir/internal/files/namematch"
 	"github.com/rmpir/rmpir/internal/files/textfile"
@@ -91,7 +91,7 @@ func (c *getCommand) getOne(streams cli.Streams, m *pirfast.Manifest) error {
 	}
 	return c.lookup(streams, m, []string{key}, func(ctx context.Context, values [][]byte) error {
 		// The warning comes after the requests. Before them, the servers could notice the delay of printing it.
-		if m.IsTable() && len(input.TrimKey([]byte(key))) < len(key) {
+		if m.IsTable() && len(list.TrimKey([]byte(key))) < len(key) {
 			fmt.Fprintln(streams.Err, "rmpir: warning: the key has spaces or invisible characters around it, which encode removes: it was looked up as it is")
 		}
 		if values[0] == nil {

@@ -13,7 +13,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/rmpir/rmpir/cmd/internal/cli"
-	"github.com/rmpir/rmpir/cmd/internal/input"
+	"github.com/rmpir/rmpir/cmd/internal/list"
 	"github.com/rmpir/rmpir/internal/files/namematch"
 	"github.com/rmpir/rmpir/internal/files/textfile"
 	"github.com/rmpir/rmpir/internal/scheme/calllimit"
@@ -53,7 +53,7 @@ func readKeys(streams cli.Streams, path string, maxKeys int) ([]string, error) {
 	count, total := 0, 0
 	err = textfile.Lines(file, entries.MaxKey+roomForSpaces, func(number int64, line []byte) error {
 		total += len(line) + 1
-		key := input.TrimKey(line)
+		key := list.TrimKey(line)
 		switch {
 		case total > maxKeysBytes:
 			return fmt.Errorf("the keys are past the limit of %d MiB: split the list", maxKeysBytes>>20)

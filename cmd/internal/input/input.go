@@ -1,4 +1,4 @@
-// Package input reads a user's file or directory as a sequence of records, or as the keys and values of a table.
+// Package input reads a user's file or directory as a sequence of records.
 package input
 
 import (

@@ -1,4 +1,4 @@
-package input
+package list
 
 import (
 	"bytes"
@@ -107,7 +107,8 @@ func (t *Table) Explain(err error) error {
 	if t.options.IgnoreCase {
 		sameKey = "one key, ignoring case,"
 	}
-	return fmt.Errorf("line %d and line %d give %s different values: remove one of them", conflict.First, conflict.Second, sameKey)
+	return fmt.Errorf("line %d and line %d give %s different values: remove one of them, or choose with --duplicates first or --duplicates last",
+		conflict.First, conflict.Second, sameKey)
 }
 
 // EntryLine returns the line on which the entry that Walk is visiting starts.

@@ -77,7 +77,7 @@ func (c *encodeCommand) encodeTable(scheme *pirfast.Scheme, in *list.Table, text
 		return err
 	}
 	table := pirfast.Table{Walk: walk, Normalize: true, IgnoreCase: c.IgnoreCase}
-	return scheme.EncodeTable(entries.WithPlaces(ctx, in.EntryLine), c.Out, table)
+	return scheme.EncodeTable(entries.WithInput(ctx, &entries.Input{Place: in.EntryLine}), c.Out, table)
 }
 
 type countingReader struct {

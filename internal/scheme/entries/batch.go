@@ -10,7 +10,14 @@ import (
 
 // A record is an entry while it is being sorted: the entry, and then its place in
 // the input, which a conflict must name. A line number can pass 32 bits.
+//
+// The records of one key stay in the order of the input, in every batch and every file. That
+// order decides which is first and which is last, since places may repeat.
 const placeBytes = 8
+
+// contested is the top bit of a stored place. It marks a record that was kept in preference to
+// a different value, so that its key is counted once however many batches it spans.
+const contested = 1 << 63
 
 // A batch holds the records that are sorted in memory at one time.
 type batch struct {
@@ -29,7 +36,19 @@ func (b *batch) recordAt(offset uint32) (entry, fingerprint []byte, place int64)
 	record := b.records[offset:]
 	tag, n := binary.Uvarint(record)
 	size := n + fingerprintBytes + int(tag-1)
-	return record[:size], record[n:][:fingerprintBytes], int64(binary.LittleEndian.Uint64(record[size:]))
+	return record[:size], record[n:][:fingerprintBytes], int64(binary.LittleEndian.Uint64(record[size:]) &^ contested)
+}
+
+// storedPlace returns the bytes that follow an entry from recordAt.
+func storedPlace(entry []byte) []byte { return entry[len(entry) : len(entry)+placeBytes] }
+
+func isContested(entry []byte) bool {
+	return binary.LittleEndian.Uint64(storedPlace(entry))&contested != 0
+}
+
+func markContested(entry []byte) {
+	place := storedPlace(entry)
+	binary.LittleEndian.PutUint64(place, binary.LittleEndian.Uint64(place)|contested)
 }
 
 // index makes a handle for each whole record, and returns where the last one ends. shared is
@@ -73,8 +92,8 @@ func (b *batch) sortHandlesBy(shift, width int) {
 // nearly all the records of a batch.
 const radixBits = 11
 
-// sortDistinct leaves a handle for the first record of each fingerprint, in ascending order.
-func (b *batch) sortDistinct() error {
+// sortDistinct leaves a handle for one record of each fingerprint, in ascending order.
+func (b *batch) sortDistinct(duplicates Duplicates) error {
 	const belowDigits = 64 - 2*radixBits
 	b.sortHandlesBy(belowDigits, radixBits)
 	b.sortHandlesBy(belowDigits+radixBits, radixBits)
@@ -85,7 +104,7 @@ func (b *batch) sortDistinct() error {
 		for tied < len(rest) && rest[tied]>>belowDigits == rest[0]>>belowDigits {
 			tied++
 		}
-		distinct, err := b.settleTie(rest[:tied])
+		distinct, err := b.settleTie(rest[:tied], duplicates)
 		if err != nil {
 			return err
 		}
@@ -97,39 +116,57 @@ func (b *batch) sortDistinct() error {
 }
 
 // settleTie is sortDistinct for handles whose digits are equal.
-func (b *batch) settleTie(handles []uint64) ([]uint64, error) {
+func (b *batch) settleTie(handles []uint64, duplicates Duplicates) ([]uint64, error) {
 	if len(handles) == 1 {
 		return handles, nil
 	}
 	slices.SortFunc(handles, func(x, y uint64) int {
-		_, f, first := b.recordAt(uint32(x))
-		_, g, second := b.recordAt(uint32(y))
-		return cmp.Or(bytes.Compare(f, g), cmp.Compare(first, second))
+		_, f, _ := b.recordAt(uint32(x))
+		_, g, _ := b.recordAt(uint32(y))
+		return cmp.Or(bytes.Compare(f, g), cmp.Compare(uint32(x), uint32(y)))
 	})
 	kept := handles[:1]
 	for _, h := range handles[1:] {
 		earlier, f, first := b.recordAt(uint32(kept[len(kept)-1]))
 		entry, g, second := b.recordAt(uint32(h))
-		switch {
-		case !bytes.Equal(f, g):
+		if !bytes.Equal(f, g) {
 			kept = append(kept, h)
-		case !bytes.Equal(earlier, entry):
+			continue
+		}
+		differ := !bytes.Equal(earlier, entry)
+		if differ && duplicates == RefuseConflicts {
 			return nil, &ConflictError{first, second}
+		}
+		winner := earlier
+		if duplicates == KeepLast {
+			winner = entry
+			kept[len(kept)-1] = h
+		}
+		if differ || isContested(earlier) || isContested(entry) {
+			markContested(winner)
 		}
 	}
 	return kept, nil
 }
 
-// sortedEntries returns the entries in the handles' order, in spare, and adds them to the totals.
-func (b *batch) sortedEntries(totals *Totals) []byte {
+// sortedEntries returns the entries in the handles' order, in spare, and adds them to the report.
+func (b *batch) sortedEntries(report *Report) []byte {
 	b.spare = slices.Grow(b.spare[:0], cap(b.records))
 	for _, h := range b.handles {
-		entry, _, _ := b.recordAt(uint32(h))
+		entry, _, place := b.recordAt(uint32(h))
 		b.spare = append(b.spare, entry...)
-		totals.Longest = max(totals.Longest, len(entry))
+		if len(entry) > report.Longest || len(entry) == report.Longest && place < report.LongestPlace {
+			_, value, _, _ := Next(entry)
+			report.Longest = len(entry)
+			report.LongestValue = len(value)
+			report.LongestPlace = place
+		}
+		if isContested(entry) {
+			report.Contested++
+		}
 	}
-	totals.Count += int64(len(b.handles))
-	totals.Bytes += int64(len(b.spare))
+	report.Count += int64(len(b.handles))
+	report.Bytes += int64(len(b.spare))
 	return b.spare
 }
 

@@ -60,7 +60,7 @@ type Totals struct {
 	Longest      int
 }
 
-// A ConflictError gives two places in the input where one key has different values. See [Sorter.Place].
+// A ConflictError gives two places in the input where one key has different values. See [Input].
 type ConflictError struct{ First, Second int64 }
 
 func (e *ConflictError) Error() string {

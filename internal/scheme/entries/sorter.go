@@ -21,9 +21,7 @@ import (
 //
 // Entries that fit one batch never touch the disk. It has one or two files open at a time.
 type Sorter struct {
-	// Place gives each entry's place in the input. If it is nil, the entries are numbered from 1.
-	Place PlaceFunc
-
+	input      *Input
 	dir        string
 	batchBytes int
 	batch      batch
@@ -32,7 +30,6 @@ type Sorter struct {
 
 	spilled *level
 	sorted  []spillFile
-	totals  Totals
 	inRAM   []byte // all the sorted entries, if none were spilled
 }
 
@@ -49,8 +46,11 @@ type spillFile struct {
 	size int64
 }
 
-// NewSorter returns a sorter that makes dir when it first needs a file.
-func NewSorter(dir string) *Sorter { return &Sorter{dir: dir, batchBytes: batchBytes} }
+// NewSorter returns a sorter that makes dir when it first needs a file. It writes to input.Report.
+func NewSorter(dir string, input *Input) *Sorter {
+	input.Report = Report{}
+	return &Sorter{input: input, dir: dir, batchBytes: batchBytes}
+}
 
 // Add takes the next entry, and keeps neither slice.
 func (s *Sorter) Add(key, value []byte) error {
@@ -76,8 +76,8 @@ func (s *Sorter) add(f Fingerprint, value []byte) error {
 	}
 	s.added++
 	place := s.added
-	if s.Place != nil {
-		place = s.Place()
+	if s.input.Place != nil {
+		place = s.input.Place()
 	}
 	b.records = Append(b.records, f, value)
 	b.records = binary.LittleEndian.AppendUint64(b.records, uint64(place))
@@ -114,22 +114,23 @@ func (s *Sorter) spill(to *level, byByte int) error {
 	return nil
 }
 
-// Finish sorts the entries and drops the repeats. A key with two values gives a [*ConflictError].
+// Finish sorts the entries and drops the repeats. A key with two values gives a [*ConflictError],
+// unless the [Input] says which to keep.
 func (s *Sorter) Finish(ctx context.Context) (Totals, error) {
 	if s.spilled == nil {
 		s.batch.index(0)
-		if err := s.batch.sortDistinct(); err != nil {
+		if err := s.batch.sortDistinct(s.input.Duplicates); err != nil {
 			return Totals{}, err
 		}
-		s.inRAM = s.batch.sortedEntries(&s.totals)
-		return s.totals, context.Cause(ctx)
+		s.inRAM = s.batch.sortedEntries(&s.input.Report)
+		return s.input.Report.Totals, context.Cause(ctx)
 	}
 	if err := s.spillAdded(); err != nil {
 		return Totals{}, err
 	}
 	s.batch.records = slices.Grow(s.batch.records, s.batchBytes)
 	err := s.sortLevel(ctx, s.spilled, 1)
-	return s.totals, err
+	return s.input.Report.Totals, err
 }
 
 // sortLevel sorts the files of a level. Within each file, the fingerprints have their first
@@ -161,10 +162,10 @@ func (s *Sorter) sortFile(file spillFile, shared int) error {
 	if b.index(shared) != len(b.records) {
 		return errDamaged
 	}
-	if err := b.sortDistinct(); err != nil {
+	if err := b.sortDistinct(s.input.Duplicates); err != nil {
 		return err
 	}
-	err := file.writeAt(b.sortedEntries(&s.totals), 0)
+	err := file.writeAt(b.sortedEntries(&s.input.Report), 0)
 	s.sorted = append(s.sorted, file)
 	return err
 }
@@ -183,7 +184,7 @@ func (s *Sorter) splitFile(ctx context.Context, file spillFile, shared int) erro
 		if whole == 0 {
 			return errDamaged
 		}
-		if err := b.sortDistinct(); err != nil {
+		if err := b.sortDistinct(s.input.Duplicates); err != nil {
 			return err
 		}
 		if err := s.spill(parts, byByte); err != nil {

@@ -34,7 +34,7 @@ func someEntries(count, keys, shared int) []entry {
 }
 
 func filled(t *testing.T, batchBytes int, all []entry) *Sorter {
-	s := NewSorter(filepath.Join(t.TempDir(), "spill"))
+	s := NewSorter(filepath.Join(t.TempDir(), "spill"), new(Input))
 	s.batchBytes = batchBytes
 	for _, e := range all {
 		if err := s.add(e.f, e.value); err != nil {
@@ -110,7 +110,7 @@ func TestAConflictNamesTheCallersPlaces(t *testing.T) {
 	for _, size := range []int{batchBytes, 4000} {
 		s := filled(t, size, nil)
 		var place int64
-		s.Place = func() int64 { return place }
+		s.input.Place = func() int64 { return place }
 		for _, e := range all {
 			place += step
 			if err := s.add(e.f, e.value); err != nil {

@@ -33,8 +33,7 @@ func EncodeTable(ctx context.Context, dir string, params Params, set schedule.Pa
 		return nil, err
 	}
 	defer area.Discard(&err)
-	sorter := entries.NewSorter(filepath.Join(area.temp, "sorting"))
-	sorter.Place = entries.PlacesFrom(ctx)
+	sorter := entries.NewSorter(filepath.Join(area.temp, "sorting"), entries.InputFrom(ctx))
 	defer sorter.Close() // if this fails, discard tries again and reports it
 
 	totals, err := t.sort(ctx, sorter)

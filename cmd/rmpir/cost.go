@@ -3,7 +3,6 @@ package main
 import (
 	"fmt"
 
-	"github.com/rmpir/rmpir/cmd/internal/list"
 	"github.com/rmpir/rmpir/internal/display/units"
 	"github.com/rmpir/rmpir/internal/scheme/entries"
 	"github.com/rmpir/rmpir/internal/scheme/layout"
@@ -23,9 +22,29 @@ type longestRecord struct {
 	size   int64
 }
 
-// explainCost returns a line that names the longest record if that, and not the
-// size of the database, decides what a retrieval costs. Otherwise it returns "".
+// explainCost returns the notes on what a retrieval from a database of records costs.
 func explainCost(set schedule.ParameterSet, m *pirfast.Manifest, totalBytes int64, longest longestRecord, name string) string {
+	return blameLongestRecord(set, m, totalBytes, longest, name) + suggestDownload(m, totalBytes)
+}
+
+// suggestDownload returns a line if one retrieval moves more than a tenth of the input's size. Otherwise
+// it returns "". Downloading everything hides the choice of record too, even if all the servers collude.
+func suggestDownload(m *pirfast.Manifest, inputBytes int64) string {
+	cost := int64(m.Servers()) * int64(m.QuerySize()+m.AnswerSize())
+	if 10*cost <= inputBytes {
+		return ""
+	}
+	fetch := "retrieval"
+	if m.IsTable() {
+		fetch = "lookup"
+	}
+	return fmt.Sprintf("a %s moves %s, which is more than a tenth of the whole data (%s): downloading it all may be better, and is just as private\n",
+		fetch, units.Bytes(cost), units.Bytes(inputBytes))
+}
+
+// blameLongestRecord returns a line that names the longest record if that, and not the
+// size of the database, decides what a retrieval costs. Otherwise it returns "".
+func blameLongestRecord(set schedule.ParameterSet, m *pirfast.Manifest, totalBytes int64, longest longestRecord, name string) string {
 	// Compare with the same bytes in records too short to matter. Each real one needs a byte for its length.
 	ideal, err := layout.Choose(set, layout.Uniform(totalBytes+int64(m.Records()), shortRecord))
 	if err != nil {
@@ -41,20 +60,18 @@ func explainCost(set schedule.ParameterSet, m *pirfast.Manifest, totalBytes int6
 		name, units.Bytes(longest.size), units.Bytes(idealCost))
 }
 
-// explainTableCost is explainCost for a table's longest value.
-func explainTableCost(set schedule.ParameterSet, m *pirfast.Manifest, in *list.Table) string {
-	keys := int64(m.Records())
-	bytes := keys*int64(entries.Size(0)) + in.ValueBytes
+// blameLongestValue is blameLongestRecord for a table. It considers only the entries that were kept.
+func blameLongestValue(set schedule.ParameterSet, m *pirfast.Manifest, kept entries.Report) string {
 	short := entries.Size(shortRecord)
-	ideal, err := table.Choose(set, entries.Totals{Count: max(keys, bytes/int64(short)+1), Bytes: bytes, Longest: short})
+	ideal, err := table.Choose(set, entries.Totals{Count: max(kept.Count, kept.Bytes/int64(short)+1), Bytes: kept.Bytes, Longest: short})
 	if err != nil {
 		return ""
 	}
 	cost := m.Servers() * (m.QuerySize() + m.AnswerSize())
 	idealCost := m.Servers() * (ideal.QueryBytes() + ideal.AnswerBytes())
-	if in.LongestValue <= shortRecord || float64(cost) < minCostRatio*float64(idealCost) {
+	if kept.LongestValue <= shortRecord || float64(cost) < minCostRatio*float64(idealCost) {
 		return ""
 	}
 	return fmt.Sprintf("the value on line %d (%s) sets that cost, since every block must have room for it: "+
-		"in short values the same data would cost about %s\n", in.LongestValueLine, units.Bytes(in.LongestValue), units.Bytes(idealCost))
+		"in short values the same data would cost about %s\n", kept.LongestPlace, units.Bytes(kept.LongestValue), units.Bytes(idealCost))
 }

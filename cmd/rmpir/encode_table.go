@@ -9,8 +9,10 @@ import (
 	"github.com/rmpir/rmpir/cmd/internal/input"
 	"github.com/rmpir/rmpir/cmd/internal/list"
 	"github.com/rmpir/rmpir/internal/display/progress"
+	"github.com/rmpir/rmpir/internal/display/units"
 	"github.com/rmpir/rmpir/internal/scheme/entries"
 	"github.com/rmpir/rmpir/internal/scheme/schedule"
+	"github.com/rmpir/rmpir/internal/scheme/table"
 	"github.com/rmpir/rmpir/pirfast"
 )
 
@@ -25,22 +27,78 @@ func (c *encodeCommand) runTable(streams cli.Streams, set schedule.ParameterSet,
 		return err
 	}
 	defer text.Close()
-	in := list.NewTable(options)
-	counted := &countingReader{source: text}
-	m, err := c.encodeTable(scheme, in, counted, size, streams.Err)
-	if fault := in.Explain(err); fault != nil {
+	in := newTableInput(options, c.duplicates())
+	m, err := c.encodeTable(scheme, in, text, size, streams.Err)
+	if in.source.Doubt != "" { // it comes first, since it may be the cause of an error
+		warnOfInput(streams.Err, []string{in.source.Doubt})
+	}
+	if fault := in.parser.Explain(err); fault != nil {
 		return fmt.Errorf("%s: %w", cli.InputName(c.Path), fault)
 	}
 	if err != nil {
 		return err
 	}
-	warnOfInput(streams.Err, in.Warnings())
-	summary, err := c.summary(m, counted.bytes)
+	warnOfInput(streams.Err, in.parser.Warnings())
+	summary, err := c.summary(m, in.source.TextBytes)
 	if err != nil {
 		return err
 	}
-	_, err = io.WriteString(streams.Out, summary+explainTableCost(set, m, in))
+	summary += blameLongestValue(set, m, in.sorting.Report)
+	summary += suggestDownload(m, in.source.FileBytes)
+	summary += in.describe()
+	_, err = io.WriteString(streams.Out, summary)
 	return err
+}
+
+func (c *encodeCommand) duplicates() entries.Duplicates {
+	switch {
+	case c.Duplicates != nil && *c.Duplicates == "first":
+		return entries.KeepFirst
+	case c.Duplicates != nil && *c.Duplicates == "last":
+		return entries.KeepLast
+	}
+	return entries.RefuseConflicts
+}
+
+// A tableInput holds the steps that a list goes through, in order. Each has something to report afterwards.
+type tableInput struct {
+	source  list.Source
+	parser  *list.Table
+	sample  sample
+	sorting entries.Input
+}
+
+func newTableInput(options list.TableOptions, duplicates entries.Duplicates) *tableInput {
+	parser := list.NewTable(options)
+	keys := table.KeyOptions{Normalize: true, IgnoreCase: options.IgnoreCase}
+	return &tableInput{
+		parser:  parser,
+		sample:  sample{options: keys, keepLast: duplicates == entries.KeepLast},
+		sorting: entries.Input{Place: parser.EntryLine, Duplicates: duplicates},
+	}
+}
+
+func (in *tableInput) walk(file io.Reader, visit func(key, value []byte) error) error {
+	return in.source.Walk(in.parser, file, func(key, value []byte) error {
+		in.sample.add(key, value)
+		return visit(key, value)
+	})
+}
+
+// describe returns the lines of the summary that say how the list was read.
+func (in *tableInput) describe() string {
+	var text string
+	if in.source.Gzipped {
+		text += fmt.Sprintf("the input was %s of gzip, which unpacked to %s\n", units.Bytes(in.source.FileBytes), units.Bytes(in.source.TextBytes))
+	}
+	if contested := in.sorting.Report.Contested; contested > 0 {
+		kept := "first"
+		if in.sorting.Duplicates == entries.KeepLast {
+			kept = "last"
+		}
+		text += fmt.Sprintf("%s had different values: the %s was kept, and the others were dropped\n", units.Count(contested, "key"), kept)
+	}
+	return text + in.sample.String()
 }
 
 // openTableText returns the input and its size, which is -1 for a stream.
@@ -63,7 +121,7 @@ func openTableText(streams cli.Streams, path string) (text io.ReadCloser, size i
 	return text, size, err
 }
 
-func (c *encodeCommand) encodeTable(scheme *pirfast.Scheme, in *list.Table, text io.Reader, size int64, terminal io.Writer) (*pirfast.Manifest, error) {
+func (c *encodeCommand) encodeTable(scheme *pirfast.Scheme, in *tableInput, text io.Reader, size int64, terminal io.Writer) (*pirfast.Manifest, error) {
 	ctx, stop := untilStoppedOrHungUp()
 	defer stop()
 	var encoding *progress.Bar
@@ -71,22 +129,12 @@ func (c *encodeCommand) encodeTable(scheme *pirfast.Scheme, in *list.Table, text
 
 	walk := func(visit func(key, value []byte) error) error {
 		meter := progress.NewMeter(terminal, "reading", "reading", size)
-		err := in.Walk(meter.Watch(input.Interruptible(ctx, text)), visit)
+		err := in.walk(meter.Watch(input.Interruptible(ctx, text)), visit)
 		meter.Finish()
 		encoding = progress.Start(terminal, "sorting and encoding", -1)
 		return err
 	}
-	table := pirfast.Table{Walk: walk, Normalize: true, IgnoreCase: c.IgnoreCase}
-	return scheme.EncodeTable(entries.WithInput(ctx, &entries.Input{Place: in.EntryLine}), c.Out, table)
-}
-
-type countingReader struct {
-	source io.Reader
-	bytes  int64
-}
-
-func (r *countingReader) Read(b []byte) (int, error) {
-	n, err := r.source.Read(b)
-	r.bytes += int64(n)
-	return n, err
+	keys := in.sample.options
+	source := pirfast.Table{Walk: walk, Normalize: keys.Normalize, IgnoreCase: keys.IgnoreCase}
+	return scheme.EncodeTable(entries.WithInput(ctx, &in.sorting), c.Out, source)
 }

@@ -94,6 +94,7 @@ func (c *getCommand) getOne(streams cli.Streams, m *pirfast.Manifest) error {
 		if m.IsTable() && len(list.TrimKey([]byte(key))) < len(key) {
 			fmt.Fprintln(streams.Err, "rmpir: warning: the key has spaces or invisible characters around it, which encode removes: it was looked up as it is")
 		}
+		warnOfChecksums(streams.Err, []string{key})
 		if values[0] == nil {
 			return exitNotFound
 		}

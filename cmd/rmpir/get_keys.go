@@ -34,6 +34,7 @@ func (c *getCommand) getMany(streams cli.Streams, m *pirfast.Manifest) error {
 		return err
 	}
 	return c.lookup(streams, m, exact, func(ctx context.Context, values [][]byte) error {
+		warnOfChecksums(streams.Err, keys)
 		return streams.StreamOutput(ctx, c.output(), func(w io.Writer) error {
 			return writeResults(w, keys, values)
 		})

@@ -85,17 +85,18 @@ func TestForeignFilesAreRefused(t *testing.T) {
 
 func TestDoubtfulFilesAreReadWithAWarning(t *testing.T) {
 	for file, want := range map[string]string{
-		"404: Not Found":                        "error message",
-		"<h1>403 Forbidden</h1>\n":              "error message",
-		"Too Many Requests\n":                   "error message",
-		"HTTP/2 200\r\nserver: x\r\n\r\nkey\n":  "headers",
-		"<html>\nletmein\n":                     "HTML",
-		"<html><body>1</body></html>\n<img>\n":  "HTML",
-		"<head><meta charset=utf-7>\n<img>\n":   "HTML",
-		"<?xml version=\"1.0\"?><a/>\n<b/>\n":   "XML",
-		"<?xml version=\"1.0\"?><a/>\nsecret\n": "XML",
-		"{\"keys\": [\n\"a\",\n":                "JSON",
-		"[]":                                    "JSON",
+		"404: Not Found":                         "error message",
+		"<h1>403 Forbidden</h1>\n":               "error message",
+		"Too Many Requests\n":                    "error message",
+		"HTTP/2 200\r\nserver: x\r\n\r\nkey\n":   "headers",
+		"<html>\nletmein\n":                      "HTML",
+		"<html><body>1</body></html>\n<img>\n":   "HTML",
+		"<head><meta charset=utf-7>\n<img>\n":    "HTML",
+		"<?xml version=\"1.0\"?><a/>\n<b/>\n":    "XML",
+		"<?xml version=\"1.0\"?><a/>\nsecret\n":  "XML",
+		"{\"keys\": [\n\"a\",\n":                 "JSON",
+		"<?xml version=\"1.0\"?>\n<a>\nsecret\n": "XML",
+		"[]":                                     "JSON",
 	} {
 		s, keys, err := walkSource("", strings.NewReader(file))
 		if err != nil || keys == "" || !strings.Contains(s.Doubt, want) {

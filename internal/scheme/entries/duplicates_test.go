@@ -75,3 +75,11 @@ func TestDuplicatesAgreeWithAMap(t *testing.T) {
 		}
 	}
 }
+
+func TestOfEquallyLongValuesTheEarliestIsReported(t *testing.T) {
+	value := []byte("long")
+	s := filled(t, batchBytes, []entry{{Fingerprint{4}, nil}, {Fingerprint{2}, value}, {Fingerprint{1}, value}, {Fingerprint{3}, value}})
+	if _, err := s.Finish(t.Context()); err != nil || s.input.Report.LongestPlace != 2 {
+		t.Errorf("got %+v, %v", s.input.Report, err)
+	}
+}

@@ -33,6 +33,9 @@ func (*encodeCommand) Help() string {
   rmpir encode words.txt --lines --out db -t 3
   rmpir encode rows.bin --record 256 --out db -r 0 -b 0
   rmpir encode hashes.txt --table --separator : --ignore-case --out db
+  rmpir encode hosts.gz --table --hosts --out db
+  rmpir encode ranks.csv --table --key-column 2 --value-column 1 --out db
+  rmpir encode blocked.txt --table --comment '#' --out db
   rmpir encode - --table --separator '\t' --skip 1 --out db < people.tsv`
 }
 
@@ -63,8 +66,8 @@ func (c *encodeCommand) checkFlags() error {
 		return cli.Usage(errors.New("--table reads keys from one text file, so it cannot go together with --lines, --record or --exclude"))
 	case c.Table:
 		return nil
-	case c.Separator != nil || c.Skip != nil || c.IgnoreCase || c.Duplicates != nil:
-		return cli.Usage(errors.New("--separator, --skip, --ignore-case and --duplicates are for keys and values: add --table"))
+	case c.needsTable() != "":
+		return cli.Usage(fmt.Errorf("%s is for keys and values: add --table", c.needsTable()))
 	}
 	return cli.RefuseDash(c.Path, "without --table the input is read more than once")
 }

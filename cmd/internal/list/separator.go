@@ -2,9 +2,6 @@ package list
 
 import (
 	"bytes"
-	"errors"
-	"fmt"
-	"strconv"
 	"strings"
 )
 
@@ -20,6 +17,10 @@ type separatorTally struct {
 
 func (s *separatorTally) add(line []byte) {
 	s.lines++
+	if hasPrefix(line, `"`) {
+		inside := line[1:]
+		line = inside[quotedLength(inside)+1:] // what a quoted key holds separates nothing
+	}
 	for i, separator := range usualSeparators {
 		if offset := indexAsSeparator(line, separator); offset >= 0 {
 			s.having[i]++
@@ -36,6 +37,11 @@ func indexAsSeparator(line []byte, separator string) int {
 	}
 	isURL := bytes.Contains(line, []byte("://"))
 	switch separator {
+	case ",":
+		isName := isProse(line[offset+1:]) && !isIdentifier(line[:offset]) && !isNumber(line[:offset]) // such as Lee, Ann
+		if isName {
+			return -1
+		}
 	case ":":
 		isAddress := bytes.Count(line, []byte(":")) > 1 && consistsOf(line, hexDigits+":./") // IPv6 or MAC
 		if isAddress || bytes.HasPrefix(line[offset:], []byte("://")) {
@@ -48,10 +54,6 @@ func indexAsSeparator(line []byte, separator string) int {
 		}
 	}
 	return offset
-}
-
-func consistsOf(text []byte, characters string) bool {
-	return len(bytes.TrimLeft(text, characters)) == 0
 }
 
 // best returns the candidate that occurs in the most lines, or "" if none occurs in over half of them. In
@@ -77,59 +79,3 @@ func (s *separatorTally) best(candidates string) string {
 
 // punctuation is the usual separators except the space, which is just as often part of a name or a phrase.
 const punctuation = "\t,;|:="
-
-// adviseSeparator names a usual separator, and the flag for it.
-func adviseSeparator(separator string) string {
-	return fmt.Sprintf("%q (--separator '%s')", separator, strings.Trim(strconv.Quote(separator), `"`))
-}
-
-// A lackingSeparator is the evidence for the error about a line with no separator.
-type lackingSeparator struct {
-	line          int64
-	given         string
-	entriesBefore int64
-	linesAfter    int
-	havingGiven   int64          // how many of the later lines have the given separator
-	others        separatorTally // covers that line, and the later ones that also lack the given separator
-}
-
-// errSeenEnough stops the reading once enough later lines have been sampled.
-var errSeenEnough = errors.New("seen enough")
-
-func (l *lackingSeparator) noteLine(line []byte) error {
-	const enough = 100
-	l.linesAfter++
-	switch {
-	case l.linesAfter > enough:
-		return errSeenEnough
-	case len(TrimKey(line)) == 0:
-	case bytes.Contains(line, []byte(l.given)):
-		l.havingGiven++
-	default:
-		l.others.add(line)
-	}
-	return nil
-}
-
-func (l *lackingSeparator) explain() error {
-	problem := fmt.Sprintf("line %d has no separator %q after its key", l.line, l.given)
-	other := l.others.best(punctuation)
-	if other == "" {
-		other = l.others.best(" ")
-	}
-	if other == l.given { // it was inside the quotes
-		other = ""
-	}
-	usuallyPresent := l.entriesBefore+l.havingGiven >= l.others.lines
-	switch {
-	case usuallyPresent && l.entriesBefore == 0:
-		return fmt.Errorf("%s, though the file seems to use it: if that is a title, skip it and any header with --skip", problem)
-	case usuallyPresent && other != "" && other != " ":
-		return fmt.Errorf("%s, though the file seems to use it: fix the line, which has %q", problem, other)
-	case usuallyPresent:
-		return fmt.Errorf("%s, though the file seems to use it: fix the line, or end it with %q for an empty value", problem, l.given)
-	case other != "":
-		return fmt.Errorf("%s: the file seems to use %s", problem, adviseSeparator(other))
-	}
-	return fmt.Errorf("%s, and the file seems to use none: for a key alone on each line, leave out --separator", problem)
-}

@@ -14,6 +14,7 @@ const readBytes = 128 << 10
 type LongLineError struct {
 	Number int64
 	Limit  int
+	HasNUL bool // a damaged file often has a long run of zero bytes
 }
 
 func (e *LongLineError) Error() string {
@@ -23,6 +24,7 @@ func (e *LongLineError) Error() string {
 // Lines is like [Decode], for a stream of any length. It visits each line, including blank ones, in UTF-8
 // and without its line end. Line numbers start at 1, and a line is valid only during its visit. Lines
 // stops at visit's first error, or with a [LongLineError] soon after a line has exceeded maxBytes.
+// Text that starts in UTF-16 and does not stay in it is an error.
 func Lines(r io.Reader, maxBytes int, visit func(number int64, line []byte) error) error {
 	text, err := decodeStream(r)
 	if err != nil {
@@ -44,9 +46,11 @@ func Lines(r io.Reader, maxBytes int, visit func(number int64, line []byte) erro
 		}
 		switch {
 		case len(buffer) > maxBytes:
-			return &LongLineError{s.number + 1, maxBytes}
+			return &LongLineError{s.number + 1, maxBytes, slices.Contains(buffer, 0)}
 		case readErr == io.EOF:
 			return s.finish(buffer)
+		case readErr == errTwoEncodings || readErr == errHalfCharacter:
+			return fmt.Errorf("line %d: %w", s.number+1, readErr)
 		case readErr != nil:
 			return readErr
 		}
@@ -81,7 +85,7 @@ func (s *splitter) split(text []byte, fresh int) (int, error) {
 		}
 		s.number++
 		if end-start > s.maxBytes {
-			return 0, &LongLineError{s.number, s.maxBytes}
+			return 0, &LongLineError{s.number, s.maxBytes, slices.Contains(text[start:end], 0)}
 		}
 		if err := s.visit(s.number, text[start:end:end]); err != nil {
 			return 0, err

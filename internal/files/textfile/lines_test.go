@@ -73,3 +73,20 @@ func TestLinesStop(t *testing.T) {
 		}
 	}
 }
+
+func TestLinesRefuseNarrowTextAfterUTF16(t *testing.T) {
+	const wide = "\xff\xfea\x00\n\x00"
+	for appended, want := range map[string]error{
+		"b.example\n":                           errTwoEncodings,
+		"b.example\r\nc.example":                errTwoEncodings,
+		"b":                                     errHalfCharacter,
+		strings.Repeat("b.example\n", 6) + wide: errTwoEncodings,
+		strings.Repeat("caf\xe9.example.org\n", 500): errTwoEncodings,
+		"\nNwm": nil, // the name of Shanghai, in UTF-16
+	} {
+		_, err := collectLines(t, iotest.HalfReader(strings.NewReader(wide+appended)), 1<<20)
+		if !errors.Is(err, want) {
+			t.Errorf("%.40q: got %v, want %v", appended, err, want)
+		}
+	}
+}

@@ -24,7 +24,7 @@ func decodeStream(r io.Reader) (io.Reader, error) {
 		wide = detectByLineEnds(head)
 	}
 	if wide != nil {
-		whole = wide.NewDecoder().Reader(whole)
+		whole = wide.NewDecoder().Reader(&wideChecker{source: whole})
 	}
 	text := bufio.NewReader(whole)
 	for {
@@ -66,6 +66,8 @@ func detectByLineEnds(head []byte) encoding.Encoding {
 	// Most line ends must agree, since a line of UTF-8 may happen to end in a zero byte.
 	ends := bytes.Count(head, []byte("\n")) + bytes.Count(head, []byte("\r"))
 	switch {
+	case startsNarrow(head, bigEndian > littleEndian):
+		return nil
 	case 2*littleEndian > ends:
 		return utf.UTF16(utf.LittleEndian, utf.IgnoreBOM)
 	case 2*bigEndian > ends:

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"os/exec"
 	"regexp"
 	"slices"
 	"strings"
@@ -79,6 +80,7 @@ func TestAdviceAboutAListWorks(t *testing.T) {
 		{"rank,domain\n1,a.example\n2,b.example\n", "", "columns", "a.example|b.example"},
 		{"5BAA61E4:3\n7C4A8D09:1\n", "", "columns", "5BAA61E4=3|7C4A8D09=1"},
 		{"1;a.example\n2;b.example\n", "--key-column 2", "no column 2", "a.example|b.example"},
+		{"1;a.example;Lee, Ann\n2;b.example;Bob\n", "--key-column 2 --value-column 3", "no column 3", "a.example=Lee, Ann|b.example=Bob"},
 		{"tea;1,50\nmilk;0,80\n", "--separator ,", "columns", "tea=1,50|milk=0,80"},
 		{"tea\nmilk\n", "--separator ,", "use none", "tea|milk"},
 		{"sep=;\nname;count\ntea;1\nmilk;2\n", "", "columns", "tea=1|milk=2"},
@@ -106,6 +108,21 @@ func TestAdviceAboutAListWorks(t *testing.T) {
 		if !strings.Contains(message, c.says) || code != 0 || stderr != "" || !strings.Contains(stdout, want) {
 			t.Errorf("%.60q with %q said %q, and then %q gave %q and %q", c.text, c.flags, message, flags, stdout, stderr)
 		}
+	}
+}
+
+func TestAdviceAboutAdBlockRulesWorks(t *testing.T) {
+	const rules = "[Adblock Plus 2.0]\n! Title: x\n||a.example^\r\n@@||b.example^\n||c.example^$image\n||d.example/ad^\n||e.example^\n"
+	if _, err := exec.LookPath("sed"); err != nil {
+		t.Skip(err)
+	}
+	_, _, message := encodeList(t, rules, nil)
+	_, script, _ := strings.Cut(message, "sed -n ")
+	sed := exec.Command("sed", "-n", strings.Trim(script, "'\n"))
+	sed.Stdin = strings.NewReader(rules)
+	_, stdout, stderr := encodeList(t, string(must(sed.Output())), nil)
+	if stderr != "" || !strings.Contains(stdout, listID(t, "a.example|e.example", false)) {
+		t.Errorf("after %q, got %q and %q", message, stdout, stderr)
 	}
 }
 
@@ -161,6 +178,7 @@ func TestCleanListsHaveNoWarnings(t *testing.T) {
 		{"a,\"1 High St\nFlat 2, Leeds\"\nb,\"one\n\ntwo\"\nc,\"x\ny\",1\n", "--separator ,"},
 		{"a\t\"if x {\n\treturn\n}\"\n", `--separator \t`},
 		{"a,[\"x,\"]\nb,[\"y\"]\nc,see issue # five\n", "--separator ,"},
+		{"1,a.example\n#N/A,b.example\n", "--key-column 2"},
 		{"name,Ann\nage,3\n", "--separator ,"},
 		{"7,Ann\n3,Bob\n12,Cy\n", "--separator ,"},
 		{"1,Ann\n2,Bob\n", "--key-column 1 --value-column 2"},

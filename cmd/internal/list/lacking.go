@@ -82,17 +82,17 @@ func (t *Table) explainLacking() error {
 	case usuallyPresent:
 		f.problem += ", though the file seems to use it"
 		f.otherwise = fmt.Sprintf("fix the line, or end it with %q for an empty value", given)
-	case l.fields > 1:
-		f.otherwise = "columns count from 1"
 	case r.pair && l.quoted:
 		f.problem += ", and the file seems to be CSV with one column"
 		f.fix.KeyColumn = 1
-	case other != "" && other != given:
+	case other != "" && other != given && (l.fields == 1 || other != " "):
 		f.problem += fmt.Sprintf(", and the file seems to use %q", other)
 		f.fix.Separator = other
 	case r.pair:
 		f.problem += ", and the file seems to use none"
 		f.otherwise = "for a key alone on each line, leave out --separator"
+	default:
+		f.otherwise = "check --separator, and count the columns from 1"
 	}
 	return f
 }

@@ -30,6 +30,7 @@ type record struct {
 	text       []byte // without a comment, once the record is complete
 	joined     []byte // holds text when it has several lines
 	multiline  bool
+	longValue  bool // a field after the first holds a line end
 	commented  bool
 	fields     int // how many are complete
 	current    field
@@ -65,7 +66,7 @@ func (r *record) start(number int64, line []byte) error {
 		line = bytes.TrimLeft(line, " ") // an indent is not an empty field
 	}
 	r.text = line
-	r.multiline, r.commented, r.leftOpen = false, false, false
+	r.multiline, r.longValue, r.commented, r.leftOpen = false, false, false, false
 	r.fields = 0
 	r.current = field{}
 	if err := r.scan(number, 0); err != nil {
@@ -87,6 +88,7 @@ func (r *record) extend(number int64, line []byte) error {
 	r.joined = append(r.joined, line...)
 	r.text = r.joined
 	r.multiline = true
+	r.longValue = r.fields > 0
 	return r.scan(number, resume)
 }
 
@@ -162,7 +164,7 @@ func (r *record) findClosingQuote(line int64, from int) error {
 	length := quotedLength(r.text[from:])
 	if length < 0 {
 		// Values such as ["a,"] only seem to open a third column, and the next line is an entry of its own.
-		if r.pair && r.fields >= 2 && !r.multiline {
+		if r.pair && r.fields >= 2 && !r.longValue {
 			r.open, r.leftOpen = false, true
 			r.current.end = len(r.text)
 		}

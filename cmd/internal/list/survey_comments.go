@@ -42,6 +42,9 @@ func (t *Table) surveyComments(line []byte) {
 	}
 	signs := &t.survey.comments[slices.Index(usualMarkers[:], marker)]
 	prose := isProse(bytes.TrimLeft(line[start:], marker))
+	if start == 0 && t.options.KeyColumn > 1 && !prose {
+		return // the first column may hold anything, such as a spreadsheet's #N/A
+	}
 	if start > 0 && t.hasFields {
 		// A value is free text, so this counts only directly after a value of one word.
 		before := bytes.TrimRight(line[:start], blanks)

@@ -57,6 +57,7 @@ func (t *Table) finishRecord() error {
 		t.lacking = newLackingFields(r, t.first)
 		return nil
 	}
+	t.survey.hasColumns = t.survey.hasColumns || r.fields > 1
 	t.survey.quotes.noteRecord(r, t.first)
 	key := TrimKey(r.content(r.key, &t.keyBuffer))
 	if len(key) == 0 && !r.pair {

@@ -28,9 +28,10 @@ func TestFormats(t *testing.T) {
 		{TableOptions{Comments: []string{"//", "!"}}, "! x\nhttp://a \"b // c\"\nd! !e", `http://a "b||d!|`},
 		{TableOptions{Separator: ","}, "a,\"x\ny\",1\nb,\"p\nq\",\"r\ns\"\n", "a|\"x\ny\",1|b|\"p\nq\",\"r\ns\""},
 		{TableOptions{Separator: ","}, "\"a\nb\",1,\"c\nd,2", "a\nb|1,\"c|d|2"},
+		{TableOptions{Separator: ","}, "a,\"x\nsep=;\ny\"\nb,1,\"c\nd,2", "a|x\nsep=;\ny|b|1,\"c|d|2"},
 		{TableOptions{Separator: ",", NoQuotes: true}, "\"a,b\",\"c\nd,\"e\"", `"a|b","c|d|"e"`},
 
-		{TableOptions{Hosts: true}, " 0.0.0.0\t a  b#c d\n#::1 e\nfe80::1%lo0\u00a0f\ng\n0 h\n::1\n", "a||b||f||g||h|"},
+		{TableOptions{Hosts: true}, " 0.0.0.0\t a\u200b  b#c d\n#::1 e\nfe80::1%lo0\u00a0f\ng\n0 h\n::1\n", "a||b||f||g||h|"},
 		{TableOptions{Hosts: true, Comments: []string{";"}, Skip: 1}, "My hosts\n; x\n::1 a ; b\n::1 c # d", "a||c|"},
 
 		{TableOptions{Separator: ";"}, "\ufeffsep=;\r\na;1\nsep=;", "a|1|sep=|"},

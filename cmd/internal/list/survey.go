@@ -15,6 +15,8 @@ type survey struct {
 	comments [len(usualMarkers)]commentSigns
 	sample   sample
 
+	hasColumns bool // with a key column, some record had more than one field
+
 	hostsLines    occurrences
 	adBlockRules  occurrences
 	emptyKeys     occurrences // in a key column

@@ -90,6 +90,8 @@ func (t *Table) separatorFinding() *finding {
 		reading, given, seen = "each whole line is a key", "", tally.best(punctuation)
 	case t.declared != "" && t.declared != given:
 		seen = t.declared
+	case t.options.KeyColumn > 0 && !t.survey.hasColumns:
+		seen = tally.best(punctuation)
 	}
 	if seen == "" || seen == given {
 		return nil

@@ -82,7 +82,8 @@ func TestLinesRefuseNarrowTextAfterUTF16(t *testing.T) {
 		"b":                                     errHalfCharacter,
 		strings.Repeat("b.example\n", 6) + wide: errTwoEncodings,
 		strings.Repeat("caf\xe9.example.org\n", 500): errTwoEncodings,
-		"\nNwm": nil, // the name of Shanghai, in UTF-16
+		"\nNwm":                                nil, // the name of Shanghai, in UTF-16
+		"\nN" + strings.Repeat("\xfd\x90", 30): nil, // more Chinese, whose bytes are not UTF-8
 	} {
 		_, err := collectLines(t, iotest.HalfReader(strings.NewReader(wide+appended)), 1<<20)
 		if !errors.Is(err, want) {

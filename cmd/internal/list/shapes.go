@@ -3,6 +3,7 @@ package list
 import (
 	"bytes"
 	"encoding/binary"
+	"strings"
 	"unicode"
 )
 
@@ -26,6 +27,24 @@ func isPlain(line []byte) bool {
 	}
 	return high&(0x80*ones) == 0
 }
+
+// isPhrase reports whether line starts with a letter, and has only the ASCII of names and sentences. Such a
+// line holds no address, comment, rule or quote, and so escapes the slower checks too.
+func isPhrase(line []byte) bool {
+	for _, c := range line {
+		if !isPhraseByte[c] {
+			return false
+		}
+	}
+	return len(line) > 0 && isLetter(line[0])
+}
+
+var isPhraseByte = func() (is [256]bool) {
+	for c := byte(' '); c <= '~'; c++ {
+		is[c] = !strings.ContainsRune(`"#!;/:`, rune(c))
+	}
+	return is
+}()
 
 func isDigit(c byte) bool        { return '0' <= c && c <= '9' }
 func isLetter(c byte) bool       { return 'a' <= c && c <= 'z' || 'A' <= c && c <= 'Z' }

@@ -44,7 +44,7 @@ func (o occurrences) String() string {
 	return fmt.Sprintf("on %s, first on line %d", units.Count(o.count, "line"), o.first)
 }
 
-// surveyLine sees each line that starts outside quotes, unless it is plain and starts with a letter or a digit.
+// surveyLine sees each line that starts outside quotes, unless its bytes rule out every sign.
 func (t *Table) surveyLine(line []byte) {
 	line = TrimKey(t.record.comments.strip(line))
 	if t.options.Hosts {

@@ -109,7 +109,8 @@ func (t *Table) readLine(number int64, line []byte) error {
 		return nil
 	}
 	plain := isPlain(line)
-	if !plain {
+	unremarkable := plain && len(line) > 0 && isAlphanumeric(line[0]) || isPhrase(line)
+	if !unremarkable {
 		if err := t.survey.encoding.noteLine(number, line); err != nil {
 			return err
 		}
@@ -117,7 +118,7 @@ func (t *Table) readLine(number int64, line []byte) error {
 	if t.record.open {
 		return t.continueRecord(line)
 	}
-	if !plain || len(line) > 0 && !isAlphanumeric(line[0]) {
+	if !unremarkable {
 		t.surveyLine(line)
 	}
 	if t.lacking != nil {

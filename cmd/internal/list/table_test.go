@@ -137,6 +137,14 @@ func TestTableWarnings(t *testing.T) {
 	}
 }
 
+func TestSignsInLinesThatStartWithALetter(t *testing.T) {
+	for _, line := range []string{"a.example # b", "a.example ! b", "a.example ; b", "a.example // b", "fe80::1 a.example", "a \x00", "a \xe9"} {
+		if _, warnings, _ := readTable(TableOptions{}, strings.NewReader("b.example\nc.example\n"+line+"\n")); !strings.Contains(warnings, "on line 3") {
+			t.Errorf("%q gave %q", line, warnings)
+		}
+	}
+}
+
 func TestTableIsNotBlamedForItsVisit(t *testing.T) {
 	full := errors.New("the disk is full")
 	table := NewTable(TableOptions{})

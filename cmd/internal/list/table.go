@@ -30,11 +30,6 @@ type Table struct {
 	survey   survey
 
 	keyBuffer, valueBuffer []byte // for fields with doubled quotes
-
-	// These are valid once Walk has returned. Of equally long values, the first counts.
-	LongestValue     int
-	LongestValueLine int64
-	ValueBytes       int64 // the total size of the values
 }
 
 // NewTable returns a Table that is ready for one Walk.
@@ -76,7 +71,7 @@ func (t *Table) read(r io.Reader) error {
 
 // Explain takes an error from encoding the table, and returns what is wrong with the input and on which
 // lines. It returns nil if the input is not to blame. The encoding must have had [Table.EntryLine] as its
-// [entries.PlaceFunc], so that a conflict's places are line numbers.
+// [entries.Input.Place], so that a conflict's places are line numbers.
 func (t *Table) Explain(err error) error {
 	if fault, ok := errors.AsType[inputError](err); ok {
 		return fault.error
@@ -142,14 +137,9 @@ func (t *Table) emit(key, value []byte) error {
 	if len(key) > entries.MaxKey {
 		return &finding{problem: fmt.Sprintf("line %d has a key of %d bytes, and the limit is %d", t.first, len(key), entries.MaxKey)}
 	}
-	if len(value) > t.LongestValue {
-		if len(value) > entries.MaxValue {
-			return &finding{problem: fmt.Sprintf("line %d has a value of %d bytes, and the limit is %d", t.first, len(value), entries.MaxValue)}
-		}
-		t.LongestValue = len(value)
-		t.LongestValueLine = t.first
+	if len(value) > entries.MaxValue {
+		return &finding{problem: fmt.Sprintf("line %d has a value of %d bytes, and the limit is %d", t.first, len(value), entries.MaxValue)}
 	}
-	t.ValueBytes += int64(len(value))
 	if isSampled(t.count) {
 		t.sampleEntry(key, value)
 	}

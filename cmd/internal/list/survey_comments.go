@@ -27,9 +27,13 @@ func leadingMarker(text []byte) string {
 type commentSigns struct {
 	possible  occurrences
 	prose     occurrences // those in which a blank and a word follow the marker
+	negations int64       // those such as !a.example, which is an exception to a rule and no comment
 	headerEnd int64       // the last such line in the comments that open the file
 	inKeys    bool        // a sampled key holds the marker where it starts no comment
 }
+
+// sentenceSpaces is more spaces than a password or a name usually has.
+const sentenceSpaces = 5
 
 func (t *Table) surveyComments(line []byte) {
 	start := commentMarkers(usualMarkers[:]).index(line, 0, len(line))
@@ -41,7 +45,9 @@ func (t *Table) surveyComments(line []byte) {
 		return
 	}
 	signs := &t.survey.comments[slices.Index(usualMarkers[:], marker)]
-	prose := isProse(bytes.TrimLeft(line[start:], marker))
+	inHeader := start == 0 && t.survey.sample.keys == 0 && t.count < firstSampled
+	isSentence := bytes.Count(line, []byte(" ")) >= sentenceSpaces
+	prose := isProse(bytes.TrimLeft(line[start:], marker)) || inHeader && isSentence
 	if start == 0 && t.options.KeyColumn > 1 && !prose {
 		return // the first column may hold anything, such as a spreadsheet's #N/A
 	}
@@ -58,12 +64,15 @@ func (t *Table) surveyComments(line []byte) {
 		return
 	}
 	signs.possible.add(t.line)
+	if marker == "!" && start == 0 && isIdentifier(after) {
+		signs.negations++
+	}
 	isExclamation := marker == "!" && start > 0
 	if !prose || isExclamation {
 		return
 	}
 	signs.prose.add(t.line)
-	if start == 0 && t.survey.sample.keys == 0 && t.count < firstSampled {
+	if inHeader {
 		signs.headerEnd = t.line
 	}
 }
@@ -89,7 +98,7 @@ func (t *Table) commentFindings() []*finding {
 		}
 		onlyProse := signs.prose.count == signs.possible.count
 		switch {
-		case signs.possible.count == 0:
+		case signs.possible.count == signs.negations:
 		case t.survey.sample.mostlyIdentifiers():
 			all = append(all, comments(signs.possible))
 		case signs.prose.count > 0 && !signs.inKeys && (onlyProse || signs.headerEnd == 0):

@@ -18,6 +18,7 @@ import (
 	"github.com/rmpir/rmpir/internal/files/textfile"
 	"github.com/rmpir/rmpir/internal/scheme/calllimit"
 	"github.com/rmpir/rmpir/internal/scheme/entries"
+	"github.com/rmpir/rmpir/internal/scheme/layout"
 	"github.com/rmpir/rmpir/pirfast"
 )
 
@@ -25,7 +26,7 @@ import (
 const maxKeysBytes = 64 << 20
 
 func (c *getCommand) getMany(streams cli.Streams, m *pirfast.Manifest) error {
-	keys, err := readKeys(streams, *c.Keys, calllimit.MaxKeys(m, m.Params().Servers))
+	keys, err := readKeys(streams, *c.Keys, calllimit.MaxKeys(layout.ShapeOf(m)))
 	if err != nil {
 		return fmt.Errorf("%s: %w", cli.InputName(*c.Keys), err)
 	}

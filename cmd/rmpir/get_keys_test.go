@@ -12,6 +12,7 @@ import (
 
 	"github.com/rmpir/rmpir/cmd/internal/cli"
 	"github.com/rmpir/rmpir/internal/scheme/calllimit"
+	"github.com/rmpir/rmpir/internal/scheme/layout"
 	"github.com/rmpir/rmpir/pirfast"
 )
 
@@ -97,7 +98,7 @@ func TestAnEndlessListIsRefusedEarly(t *testing.T) {
 	// The smallest database allows the most keys.
 	succeeds(t, "encode", writeFile(".", "text", "a"), "--table", "--out", "db", "-r0", "-a0", "-b0")
 	m := must(pirfast.OpenManifest("db/manifest.json"))
-	maxKeys := calllimit.MaxKeys(m, m.Params().Servers)
+	maxKeys := calllimit.MaxKeys(layout.ShapeOf(m))
 
 	var keys endlessKeys
 	var stderr strings.Builder

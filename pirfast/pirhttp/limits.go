@@ -2,6 +2,7 @@ package pirhttp
 
 import (
 	"github.com/rmpir/rmpir/internal/scheme/calllimit"
+	"github.com/rmpir/rmpir/internal/scheme/layout"
 	"github.com/rmpir/rmpir/pirfast"
 )
 
@@ -65,4 +66,4 @@ func passQueries(s sizes) int {
 }
 
 // callKeys returns how many keys one call may have.
-func callKeys(m *pirfast.Manifest) int { return calllimit.MaxKeys(m, m.Params().Servers) }
+func callKeys(m *pirfast.Manifest) int { return calllimit.MaxKeys(layout.ShapeOf(m)) }

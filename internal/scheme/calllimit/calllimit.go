@@ -2,26 +2,42 @@
 // the limit, and the command uses it to stop reading a list that is too long.
 package calllimit
 
-import "github.com/rmpir/rmpir/internal/scheme/layout"
+import (
+	"sort"
+
+	"github.com/rmpir/rmpir/internal/scheme/buckets"
+	"github.com/rmpir/rmpir/internal/scheme/layout"
+)
 
 // MaxBytes limits the queries and answers of a call, which holds them all at once.
 const MaxBytes = min(1<<30, layout.MaxTraffic)
 
-// bookkeepingBytes is the other memory that a key needs for each server: a 24-byte slice
-// header for its query, and its part of the structures that track the call.
+// bookkeepingBytes is the other memory that a key needs: for each server without buckets, and once with
+// them. It covers slice headers, and the key's part of the structures that track the call.
 const bookkeepingBytes = 128
 
-// A Database gives the sizes of one retrieval. *pirfast.Manifest implements it.
-type Database interface {
-	Servers() int
-	QuerySize() int
-	AnswerSize() int
+// MaxKeys returns how many keys one call may have, which is at least one.
+func MaxKeys(shape layout.Shape) int {
+	return max(MaxOrdinaryKeys(shape), maxBucketedKeys(shape))
 }
 
-// MaxKeys returns how many keys one call may have, which is at least one. points is 2^m. A
-// retrieval computes a query for every point, even one that has no server.
-func MaxKeys(d Database, points int) int {
-	queries := int64(points) * int64(d.QuerySize())
-	answers := int64(d.Servers()) * int64(d.AnswerSize()+bookkeepingBytes)
-	return int(max(MaxBytes/(queries+answers), 1))
+// MaxOrdinaryKeys is MaxKeys for a call that has a query for each key.
+func MaxOrdinaryKeys(shape layout.Shape) int {
+	perKey := heldBytes(shape, buckets.WithoutBuckets(shape, 1)) + int64(shape.Servers)*bookkeepingBytes
+	return int(max(MaxBytes/perKey, 1))
+}
+
+func maxBucketedKeys(shape layout.Shape) int {
+	perKey := int64(shape.Symbol + bookkeepingBytes) // keys may share a bucket, but each has its own value
+	return sort.Search(int(MaxBytes/perKey), func(fitting int) bool {
+		keys := fitting + 1
+		plan, ok := buckets.WithBuckets(shape, keys)
+		return !ok || heldBytes(shape, plan)+int64(keys)*perKey > MaxBytes
+	})
+}
+
+// heldBytes returns the size of a call's queries and answers. The client computes a query for every
+// point, even one that has no server.
+func heldBytes(shape layout.Shape, plan buckets.Plan) int64 {
+	return int64(shape.Points)*plan.Up + int64(shape.Servers)*plan.Down
 }

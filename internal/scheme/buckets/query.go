@@ -79,6 +79,9 @@ func ParseHeader(query []byte, shape layout.Shape) (Header, error) {
 	if !shape.Table {
 		return Header{}, ErrNoTable
 	}
+	if len(query) < HeaderBytes {
+		return Header{}, fmt.Errorf("the query has %d bytes, and its header alone takes %d", len(query), HeaderBytes)
+	}
 	perHash := int64(binary.LittleEndian.Uint32(query[SeedBytes:]))
 	if perHash == 0 {
 		return Header{}, errors.New("the query asks for no buckets")

@@ -17,7 +17,7 @@ func (s *Share) Answer(query []byte) ([]byte, error) {
 		return nil, fmt.Errorf("pirfast: %w", err)
 	}
 	answer := make([]byte, s.AnswerSize())
-	if err := s.multiply(answer, query); err != nil {
+	if err := s.multiply(answer, selection{bits: query}); err != nil {
 		return nil, err
 	}
 	return answer, nil
@@ -36,7 +36,7 @@ func (s *Share) AnswerInto(answer, query []byte) error {
 	defer queryPool.Put(buffer)
 	queryCopy := buffer.Take(len(query))
 	copy(queryCopy, query)
-	return s.multiply(answer, queryCopy)
+	return s.multiply(answer, selection{bits: queryCopy})
 }
 
 var queryPool scratch.Pool[scratch.Buffer[byte]]
@@ -57,7 +57,7 @@ func (s *Share) AnswerBatch(queries [][]byte) ([][]byte, error) {
 	}
 	answers := make([]byte, len(queries)*s.AnswerSize())
 	stacked := bytes.Join(queries, nil) // a pool would keep a whole batch alive for each core
-	if err := s.multiply(answers, stacked); err != nil {
+	if err := s.multiply(answers, selection{bits: stacked}); err != nil {
 		return nil, err
 	}
 	return coding.Cut(answers, s.AnswerSize()), nil

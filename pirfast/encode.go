@@ -38,7 +38,7 @@ func (s *Scheme) Encode(records [][]byte) (*Manifest, []*Share, error) {
 	shares := make([]*Share, shape.Servers)
 	inParts(workers, len(shares), func(_, from, to int) {
 		for p := from; p < to; p++ {
-			shares[p] = &Share{header: store.Header{Shape: shape, Server: p}, rows: hugepage.Make(int(shape.ShareBytes()))}
+			shares[p] = newShare(store.Header{Shape: shape, Server: p}, hugepage.Make(int(shape.ShareBytes())))
 		}
 	})
 	inParts(min(workers, shape.Blocks), shape.Blocks, func(_, from, to int) {

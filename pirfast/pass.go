@@ -8,9 +8,11 @@ import (
 
 	"github.com/rmpir/rmpir/internal/bitvec"
 	"github.com/rmpir/rmpir/internal/rounding"
+	"github.com/rmpir/rmpir/internal/scheme/buckets"
 	"github.com/rmpir/rmpir/internal/scratch"
 	"github.com/rmpir/rmpir/kernel"
 	"github.com/rmpir/rmpir/pirfast/internal/coding"
+	"github.com/rmpir/rmpir/pirfast/internal/scatter"
 	"github.com/rmpir/rmpir/pirfast/internal/store"
 )
 
@@ -47,9 +49,16 @@ func (s *Share) grid(answerBytes int) grid {
 	return grid{bands: min(workers/strips, maxBands), strips: strips}
 }
 
-// multiply makes one pass over the share. The queries are concatenated, and so are the
-// answers.
-func (s *Share) multiply(answers, queries []byte) error {
+// A selection says which rows a pass adds to which sums.
+type selection struct {
+	bits    []byte         // ordinary queries back to back, or a bucketed query without its header
+	buckets buckets.Header // zero for ordinary queries
+}
+
+func (q selection) isBucketed() bool { return q.buckets.PerHash > 0 }
+
+// multiply makes one pass over the share, and writes the answers back to back.
+func (s *Share) multiply(answers []byte, queries selection) error {
 	s.inUse.RLock()
 	defer s.inUse.RUnlock()
 	if err := s.checkSound(); err != nil {
@@ -69,7 +78,7 @@ func (s *Share) multiply(answers, queries []byte) error {
 // would keep one for each core.
 var sparePartials atomic.Pointer[scratch.Buffer[byte]]
 
-func (s *Share) multiplyGrid(answers, queries []byte, tiles grid) {
+func (s *Share) multiplyGrid(answers []byte, queries selection, tiles grid) {
 	buffer := sparePartials.Swap(nil)
 	if buffer == nil {
 		buffer = new(scratch.Buffer[byte])
@@ -92,14 +101,19 @@ func (s *Share) multiplyGrid(answers, queries []byte, tiles grid) {
 }
 
 // multiplyTile computes a range of byte columns of sums from a range of the share's rows.
-func (s *Share) multiplyTile(sums, queries []byte, rows, columns span) (err error) {
+func (s *Share) multiplyTile(sums []byte, queries selection, rows, columns span) (err error) {
 	defer store.CatchFault(&err, debug.SetPanicOnFault(true))
+	if queries.isBucketed() {
+		tile := scatter.Tile{FirstRow: rows.start, EndRow: rows.end, FirstByte: columns.start, EndByte: columns.end}
+		scatter.Sum(sums, s.rows, s.header.Shape, queries.buckets, queries.bits, tile)
+		return nil
+	}
 	w := s.header.Shape.Symbol
 	selectors := kernel.Matrix{
 		Rows:   len(sums) / w,
 		Cols:   rows.size(),
 		Stride: bitvec.Bytes(s.header.Shape.Rows),
-		Data:   queries[rows.start/8:],
+		Data:   queries.bits[rows.start/8:],
 	}
 	mulColumns(sums, selectors, s.rows[rows.start*w:], w, columns, maxCallBytes(selectors.Rows))
 	return nil

@@ -36,7 +36,7 @@ func TestEveryGridMatchesTheReference(t *testing.T) {
 	backendtest.Each(t, func(t *testing.T) {
 		for _, tiles := range []grid{{1, 1}, {6, 1}, {1, 2}, {1, 33}, {4, 5}} {
 			got := rng.Bytes(len(want))
-			share.multiplyGrid(got, queries, tiles)
+			share.multiplyGrid(got, selection{bits: queries}, tiles)
 			if !bytes.Equal(got, want) {
 				t.Errorf("%+v is wrong", tiles)
 			}

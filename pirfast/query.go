@@ -102,18 +102,23 @@ func (c *Client) retrieve(wanted target) *Retrieval {
 func (c *Client) queries(block int, secret []byte) [][]byte {
 	queries := c.evaluateMasks(secret)
 	c.kind.addWantedTerm(queries, block)
-	rowBits := c.manifest.stored.Shape.Rows
 	for _, query := range queries {
-		for row := range slices.Chunk(query, bitvec.Bytes(rowBits)) {
-			bitvec.ClearSpare(row, rowBits)
-		}
+		c.clearPadding(query)
 	}
 	return c.points.Gather(queries)
 }
 
+// clearPadding zeroes the bits that fill out the last byte of each row of bits.
+func (c *Client) clearPadding(query []byte) {
+	rowBits := c.manifest.stored.Shape.Rows
+	for row := range slices.Chunk(query, bitvec.Bytes(rowBits)) {
+		bitvec.ClearSpare(row, rowBits)
+	}
+}
+
 // evaluateMasks returns the masks' values at each point.
 func (c *Client) evaluateMasks(secret []byte) [][]byte {
-	size, points := c.manifest.QuerySize(), c.masks.N()
+	size, points := len(secret)/c.masks.K(), c.masks.N()
 	if c.masks.K() == 1 { // the masks are constants, and Repeat avoids zeroing the new memory
 		return coding.Cut(bytes.Repeat(secret, points), size)
 	}

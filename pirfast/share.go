@@ -6,12 +6,15 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/rmpir/rmpir/internal/scheme/layout"
 	"github.com/rmpir/rmpir/pirfast/internal/store"
 )
 
 // A Share is one server's part of a database. It is safe for concurrent use.
 // Get one from [OpenShare] or [Scheme.Encode].
 type Share struct {
+	shapeCarrier // lets pirhttp call layout.ShapeOf
+
 	header  store.Header
 	workers workerLimit
 
@@ -23,6 +26,10 @@ type Share struct {
 	end   atomic.Pointer[store.EndMark] // how the file ended when it was opened
 }
 
+func newShare(header store.Header, rows []byte) *Share {
+	return &Share{shapeCarrier: layout.Carry(header.Shape), header: header, rows: rows}
+}
+
 // OpenShare maps a share file into memory, and reads it once to verify its checksum. The file
 // must not be modified in place until the share is closed. On Linux, a share of 32 MiB or more
 // is copied into huge pages, which are faster to read, as long as all such copies together
@@ -32,7 +39,8 @@ func OpenShare(path string) (*Share, error) {
 	if err != nil {
 		return nil, fmt.Errorf("pirfast: %w", err)
 	}
-	share := &Share{header: header, rows: rows, unmap: unmap}
+	share := newShare(header, rows)
+	share.unmap = unmap
 	if err := share.Err(); err != nil { // this first call notes how the file ends
 		share.Close()
 		return nil, err

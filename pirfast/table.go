@@ -3,6 +3,7 @@ package pirfast
 import (
 	"errors"
 	"math/bits"
+	"slices"
 
 	"github.com/rmpir/rmpir/internal/bitvec"
 	"github.com/rmpir/rmpir/internal/monomial"
@@ -28,6 +29,7 @@ type tableKind struct {
 
 	stored  []int // for each block of a stripe, the monomial A
 	lifts   []int // for each block of a stripe, the monomial B
+	copies  []int // for each block of a stripe, the copy of the row that a bucketed query takes it from
 	answers []int // the monomials of an answer's message, up to degree r+r'+1
 
 	firstOfTopDegree int // the index in answers of the first monomial of degree r+r'+1
@@ -41,12 +43,15 @@ func newTableKind(shape layout.Shape, index store.TableIndex) *tableKind {
 
 		firstOfTopDegree: monomial.Count(shape.Set.M, 0, shape.AnswerOrder-1),
 	}
+	liftDegree := shape.Set.MaskOrder + 1
+	allLifts := monomial.List(shape.Set.Order+liftDegree, liftDegree, liftDegree) // see buckets.Copies
 	for _, stored := range k.stored {
 		lift := 0
 		for variable := 1; bits.OnesCount(uint(lift)) <= shape.Set.MaskOrder; variable *= 2 {
 			lift |= variable &^ stored
 		}
 		k.lifts = append(k.lifts, lift)
+		k.copies = append(k.copies, slices.Index(allLifts, lift))
 	}
 	return k
 }
@@ -64,6 +69,11 @@ func (k *tableKind) locateKey(key string) target {
 func (k *tableKind) placeOf(block int) (stripe, stored, lift int) {
 	within := block % len(k.stored)
 	return block / len(k.stored), k.stored[within], k.lifts[within]
+}
+
+// itemOf returns the row that holds a block, and the copy of that row whose monomial B can fetch it.
+func (k *tableKind) itemOf(block int) (row, copy int) {
+	return block / len(k.stored), k.copies[block%len(k.stored)]
 }
 
 // addWantedTerm adds B to the mask of the block's stripe, in the query for each point.

@@ -36,7 +36,7 @@ type group struct {
 	kind      string // the expression that gives the back end, if not the active one
 }
 
-var groups = []group{scratchGroup, kernelGroup, rmGroup, planesGroup, shardsGroup, systematicGroup, softGroup, lanesGroup, rooflineGroup}
+var groups = []group{scratchGroup, kernelGroup, rmGroup, planesGroup, shardsGroup, systematicGroup, softGroup, lanesGroup, scatterGroup, rooflineGroup}
 
 func bothWidths(generators ...func(isa)) func() {
 	return func() {

@@ -22,6 +22,7 @@ var errQueueFull = errors.New("the queue is full")
 //	passes   |         first       |     second    |
 //
 // A pass reads the share of the job that has waited longest. Jobs for other shares stay in the queue.
+// A bucketed query takes a pass of its own.
 type batcher struct {
 	answer     func(share *pirfast.Share, queries [][]byte) ([][]byte, error)
 	queueLimit int // the maximum number of waiting requests
@@ -34,10 +35,12 @@ type batcher struct {
 
 // A job is one request. Its queries lie back to back, and so do its answers.
 type job struct {
-	share   *pirfast.Share
-	count   int            // the number of its queries
-	untaken []byte         // the queries that no pass has taken yet
-	passes  sync.WaitGroup // counts the passes that are working on its queries
+	share    *pirfast.Share
+	count    int // the number of its queries
+	size     int // of each query
+	bucketed bool
+	untaken  []byte         // the queries that no pass has taken yet
+	passes   sync.WaitGroup // counts the passes that are working on its queries
 
 	answers []byte
 	err     error
@@ -51,9 +54,18 @@ type part struct {
 	last  bool
 }
 
-// submit queues one or more queries, and waits for their answers.
-func (b *batcher) submit(ctx context.Context, share *pirfast.Share, queries []byte) ([]byte, error) {
-	j := &job{share: share, count: len(queries) / share.QuerySize(), untaken: queries, done: make(chan struct{})}
+// ordinaryJob returns the job for one or more ordinary queries.
+func ordinaryJob(share *pirfast.Share, queries []byte) *job {
+	return &job{share: share, count: len(queries) / share.QuerySize(), size: share.QuerySize(), untaken: queries}
+}
+
+func bucketedJob(share *pirfast.Share, query []byte) *job {
+	return &job{share: share, count: 1, size: len(query), untaken: query, bucketed: true}
+}
+
+// submit queues a job, and waits for its answers.
+func (b *batcher) submit(ctx context.Context, j *job) ([]byte, error) {
+	j.done = make(chan struct{})
 	b.mu.Lock()
 	if len(b.waiting) >= b.queueLimit {
 		b.mu.Unlock()
@@ -101,11 +113,14 @@ func (b *batcher) take() (parts []part, queries [][]byte) {
 		b.running = false
 		return nil, nil
 	}
-	share := b.waiting[0].share
-	size, limit := share.QuerySize(), passQueries(share)
+	oldest := b.waiting[0]
+	size, limit := oldest.size, passQueries(oldest.share)
+	if oldest.bucketed {
+		limit = 1
+	}
 	for _, j := range b.waiting {
 		count := min(len(j.untaken)/size, limit-len(queries))
-		if j.share != share || count == 0 {
+		if j.share != oldest.share || j.bucketed != oldest.bucketed || count == 0 {
 			continue
 		}
 		taken := j.untaken[:count*size]
@@ -120,11 +135,11 @@ func (b *batcher) take() (parts []part, queries [][]byte) {
 
 func (b *batcher) pass(parts []part, queries [][]byte) {
 	start := time.Now()
-	answers, err := b.answer(parts[0].job.share, queries)
+	answers, err := b.answerAs(parts[0].job, queries)
 	if err != nil {
 		b.log.Error("a pass failed", "error", err)
 	}
-	b.log.Debug("pass", "queries", len(queries), "took", time.Since(start))
+	b.log.Debug("pass", "queries", len(queries), "bucketed", parts[0].job.bucketed, "took", time.Since(start))
 
 	for _, p := range parts {
 		switch {
@@ -141,6 +156,15 @@ func (b *batcher) pass(parts []part, queries [][]byte) {
 		}
 		p.job.passes.Done()
 	}
+}
+
+// answerAs answers queries that are of the same kind as a job's, and for the same share.
+func (b *batcher) answerAs(j *job, queries [][]byte) ([][]byte, error) {
+	if !j.bucketed {
+		return b.answer(j.share, queries)
+	}
+	answer, err := j.share.AnswerBuckets(queries[0])
+	return [][]byte{answer}, err
 }
 
 // collect copies a job's answers. Without the copy, one slow client would keep the whole pass's memory

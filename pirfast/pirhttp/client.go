@@ -29,16 +29,24 @@ type ClientOptions struct {
 	// answer contains. However, a server can then tell which calls come from one client, and it sees the
 	// time of the next call, of [Client.Close] and of the program's exit. The caller must not let those
 	// times depend on a call's result.
+	//
+	// KeepAlive also merges calls. Those that arrive while another is under way go to the servers
+	// together, which costs far less than sending each. A lone call does not wait. Each call still has
+	// its own context, values and error.
 	KeepAlive bool
 }
 
 // A Client retrieves records and values from a database's servers. It is safe for concurrent use.
+// It has at most eight connections to each server, and further calls wait their turn. A program that makes
+// many calls at once should set [ClientOptions.KeepAlive].
 type Client struct {
 	manifest *pirfast.Manifest
 	pir      *pirfast.Client
 	baseURLs []string
 	options  ClientOptions
 	pool     idlePool
+	queue    queue
+	lacking  lackingRoutes
 
 	examine func(*pirfast.Retrieval, context.Context, [][]byte) ([]byte, pirfast.Faults, bool, error) // tests watch when this runs
 }
@@ -60,6 +68,11 @@ func NewClient(m *pirfast.Manifest, urls []string, options ClientOptions) (c *Cl
 	c.pir, err = pirfast.NewClient(m)
 	if err != nil {
 		return nil, err
+	}
+	c.queue.send = c.send
+	if options.KeepAlive {
+		c.queue.maxMergedKeys = mergedKeys(m)
+		c.queue.maxWait = mergeWait(m)
 	}
 	return c, nil
 }
@@ -96,11 +109,23 @@ func (c *Client) Get(ctx context.Context, record int) ([]byte, Report, error) {
 	if err != nil {
 		return nil, Report{}, err
 	}
-	values, report, err := c.decodeAll(ctx, c.askServers(ctx, []*pirfast.Retrieval{retrieval}))
+	values, report, err := c.do(&call{ctx: ctx, record: retrieval})
 	if err != nil {
 		return nil, report, err
 	}
 	return values[0], report, nil
+}
+
+// do takes a call through the queue and to the servers, and only then decodes.
+func (c *Client) do(call *call) ([][]byte, Report, error) {
+	if err := c.queue.join(call); err != nil {
+		return nil, Report{}, err
+	}
+	result, err := call.group.wait(call)
+	if err != nil {
+		return nil, Report{}, err
+	}
+	return c.decodeAll(call.ctx, result)
 }
 
 // checkCall returns the reason why a call cannot begin, if there is one.

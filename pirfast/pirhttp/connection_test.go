@@ -17,7 +17,7 @@ import (
 )
 
 func requestTo(baseURL string) *request {
-	return &request{manifest: manifest, baseURL: baseURL, path: answerPath, queries: [][]byte{make([]byte, manifest.QuerySize())}}
+	return &request{database: manifest.ID(), answerSize: manifest.AnswerSize(), baseURL: baseURL, path: answerPath, queries: [][]byte{make([]byte, manifest.QuerySize())}}
 }
 
 // rawServer hands each connection to a function, and closes it when that returns.
@@ -129,6 +129,7 @@ func TestARefusalNeedNotWaitForTheUpload(t *testing.T) {
 func TestTheLimitOnHeadersSparesTheBody(t *testing.T) {
 	r := requestTo("http://127.0.0.1:1")
 	r.queries = slices.Repeat(r.queries, 2*maxReplyHeaderBytes/manifest.AnswerSize()+1)
+	r.answerSize *= len(r.queries)
 	size := len(r.queries) * manifest.AnswerSize()
 	near, far := net.Pipe()
 	defer far.Close()

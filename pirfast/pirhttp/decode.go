@@ -39,22 +39,33 @@ func (c *Client) decodeAll(ctx context.Context, result outcome) ([][]byte, Repor
 		if errors.Is(ctx.Err(), context.Canceled) {
 			return nil, Report{}, ctx.Err()
 		}
-		report.Lying = union(report.Lying, key.lying)
-		report.Unidentified = report.Unidentified || key.unidentified
+		report.note(key)
 		if key.err != nil {
 			return nil, report, result.explain(key.err)
 		}
 		values = append(values, key.value)
 	}
+	for retrieval, answers := range result.unusedAnswers {
+		bucket := decoder.decode(retrieval, answers, report.Lying)
+		if errors.Is(ctx.Err(), context.Canceled) {
+			return nil, Report{}, ctx.Err()
+		}
+		report.note(bucket) // no value depends on this bucket, so its failure fails nothing
+	}
 	return values, report, nil
+}
+
+func (r *Report) note(key decodedKey) {
+	r.Lying = union(r.Lying, key.lying)
+	r.Unidentified = r.Unidentified || key.unidentified
 }
 
 // enoughAnswered reports whether every exchange could be decoded if its answers were true.
 func (c *Client) enoughAnswered(result outcome) bool {
 	shape := layout.ShapeOf(c.manifest)
-	for _, e := range result.exchanges {
+	for _, p := range result.portions {
 		var silent []int
-		for server, reply := range e.replies {
+		for server, reply := range p.replies {
 			if reply == nil {
 				silent = append(silent, server)
 			}
@@ -69,7 +80,7 @@ func (c *Client) enoughAnswered(result outcome) bool {
 // explain adds likely causes to a decoding failure: servers that are too old, or a context that ended.
 func (o outcome) explain(failure error) error {
 	if old := countStatuses(o.causes, statusError.isTooOld); old > 0 {
-		failure = fmt.Errorf("%w; too old to take several keys in one call: %d of the servers", failure, old)
+		failure = fmt.Errorf("%w; too old to take this many keys in one call: %d of the servers", failure, old)
 	}
 	if o.ended != nil {
 		failure = fmt.Errorf("%w (%w)", failure, o.ended)

@@ -98,24 +98,25 @@ func tableCall(t *testing.T, keys int) (*Client, outcome) {
 		return visit([]byte("key"), []byte("value"))
 	}}))
 	client := &Client{manifest: m, pir: must(pirfast.NewClient(m)), examine: (*pirfast.Retrieval).Examine}
-	e := &exchange{replies: make([][]byte, m.Servers())}
+	queries := ordinaryBatch{answerSize: m.AnswerSize()}
+	replies := make([][]byte, m.Servers())
 	for range keys {
-		e.retrievals = append(e.retrievals, must(client.pir.QueryKey("key")))
+		queries.retrievals = append(queries.retrievals, must(client.pir.QueryKey("key")))
 	}
-	for p := range e.replies {
+	for p := range replies {
 		share := must(pirfast.OpenShare(fmt.Sprintf("%s/share-%03d.bin", dir, p)))
-		for _, retrieval := range e.retrievals {
-			e.replies[p] = append(e.replies[p], must(share.Answer(retrieval.Queries()[p]))...)
+		for _, retrieval := range queries.retrievals {
+			replies[p] = append(replies[p], must(share.Answer(retrieval.Queries()[p]))...)
 		}
 		share.Close()
 	}
-	return client, outcome{exchanges: []*exchange{e}, answerSize: m.AnswerSize(), causes: map[int]error{}}
+	return client, outcome{portions: []portion{{batch: queries, replies: replies, to: keys}}}
 }
 
 // flip makes some servers lie in step about one key.
 func (o outcome) flip(key int, servers ...int) {
 	for _, p := range servers {
-		o.exchanges[0].replies[p][key*o.answerSize] ^= 1
+		o.portions[0].replies[p][key*o.portions[0].batch.(ordinaryBatch).answerSize] ^= 1
 	}
 }
 
@@ -161,7 +162,7 @@ func TestLiarsMayChangeFromKeyToKey(t *testing.T) {
 
 func TestLiarsWhoCannotBeNamedAreReported(t *testing.T) {
 	client, call := tableCall(t, 2)
-	call.exchanges[0].replies[0] = nil
+	call.portions[0].replies[0] = nil
 	call.flip(0, 5, 6, 13)
 	values, report, err := client.decodeAll(t.Context(), call)
 	if fmt.Sprintf("%s", values) != "[value value]" || report.Lying != nil || !report.Unidentified {
@@ -219,7 +220,7 @@ func TestAKeyThatNeedsASearchFailsWithoutOne(t *testing.T) {
 	client, call := tableCall(t, 1)
 	for p := range 3 {
 		call.flip(0, p)
-		call.exchanges[0].replies[p][1+p] ^= 1
+		call.portions[0].replies[p][1+p] ^= 1
 	}
 	if _, report, err := client.decodeAll(t.Context(), call); err != nil || len(report.Lying) != 3 {
 		t.Fatalf("with a search: got %+v, %v", report, err)

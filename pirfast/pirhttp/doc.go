@@ -11,6 +11,7 @@ package pirhttp
 const (
 	answerPath     = "/v1/answer"
 	answersPath    = "/v1/answers"
+	bucketsPath    = "/v1/buckets"
 	healthPath     = "/healthz"
 	databaseHeader = "Rmpir-Database"
 	serverHeader   = "Rmpir-Server"

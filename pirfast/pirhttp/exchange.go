@@ -7,12 +7,10 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
-
-	"github.com/rmpir/rmpir/pirfast"
 )
 
-// This file holds every part of a call that the servers can observe. The code here counts answers, and
-// never looks at their content.
+// This file, queue.go, group.go and routes.go hold every part of a call that the servers can observe.
+// The code in them counts answers, and never looks at their content.
 //
 // An exchange is one request to every server, for as many keys as a request holds.
 // Each server takes its requests one after another, at its own pace:
@@ -25,46 +23,51 @@ import (
 // A server that hangs therefore delays no other server. Once it has been late, it is left out of each
 // exchange that already has enough answers, so it never falls more than one Grace behind.
 type exchange struct {
-	retrievals []*pirfast.Retrieval
-	replies    [][]byte // by server: its answers back to back, nil if silent, empty if of the wrong length
+	path        string
+	batch       batch
+	first, keys int // its keys, among those of the group
 
 	awaited atomic.Int32  // how many more servers must answer before Grace begins
 	enough  chan struct{} // closed once they have
-}
 
-// An outcome is what a call has received once it has finished with all the servers.
-type outcome struct {
-	exchanges  []*exchange
-	answerSize int
-	causes     map[int]error // by server: why it first failed to answer, if it did
-	ended      error         // the context's error when the last exchange ended
+	mu      sync.Mutex // a call that reaches its deadline reads these while its group goes on
+	replies [][]byte   // by server: its answers, nil if silent, empty if of the wrong length
+	causes  []error    // by server: why its reply is nil
 }
 
 var errLate = errors.New("no answer in time")
 
-// askServers returns once every exchange has ended, with each connection closed or idle.
-func (c *Client) askServers(ctx context.Context, retrievals []*pirfast.Retrieval) outcome {
-	m := c.manifest
-	result := outcome{answerSize: m.AnswerSize(), causes: map[int]error{}}
-	for group := range slices.Chunk(retrievals, requestQueries(m)) {
-		e := &exchange{retrievals: group, replies: make([][]byte, m.Servers()), enough: make(chan struct{})}
-		e.awaited.Store(int32(m.Servers() - m.Params().Unresponsive))
-		result.exchanges = append(result.exchanges, e)
+func (c *Client) newExchange(path string, b batch, first, keys int) *exchange {
+	servers := c.manifest.Servers()
+	e := &exchange{
+		path:    path,
+		batch:   b,
+		first:   first,
+		keys:    keys,
+		enough:  make(chan struct{}),
+		replies: make([][]byte, servers),
+		causes:  slices.Repeat([]error{errLate}, servers),
+	}
+	e.awaited.Store(int32(servers - c.manifest.Params().Unresponsive))
+	return e
+}
+
+// askServers returns once every exchange has ended, with each connection closed or idle. If there is
+// another route to fall back on, it gives up as soon as a server says that it lacks this one.
+func (c *Client) askServers(ctx context.Context, exchanges []*exchange, hasFallback bool) (gaveUp bool) {
+	ctx, stop := context.WithCancelCause(ctx)
+	defer stop(nil)
+	noteFailure := func(err error) {
+		if status, ok := errors.AsType[statusError](err); ok && status.lacksRoute() && hasFallback {
+			stop(errFallBack)
+		}
 	}
 
-	// The route depends on the number of keys in the whole call, and not in each request. That way an old
-	// server, which has only answerPath, takes all of a call or none of it, whatever the size of a query.
-	path := answersPath
-	if len(retrievals) == 1 {
-		path = answerPath
-	}
-
-	links := make([]serverLink, m.Servers())
-	causes := make([]error, m.Servers())
+	links := make([]serverLink, c.manifest.Servers())
 	var all sync.WaitGroup
 	for server := range links {
 		links[server] = serverLink{roots: c.options.RootCAs, conn: c.pool.take(server)}
-		all.Go(func() { causes[server] = c.askServer(ctx, &links[server], server, path, result.exchanges) })
+		all.Go(func() { c.askServer(ctx, &links[server], server, exchanges, noteFailure) })
 	}
 	all.Wait()
 
@@ -72,41 +75,53 @@ func (c *Client) askServers(ctx context.Context, retrievals []*pirfast.Retrieval
 		if link.conn != nil {
 			c.pool.put(server, link.conn)
 		}
-		if causes[server] != nil {
-			result.causes[server] = causes[server]
-		}
 	}
-	result.ended = ctx.Err()
-	return result
+	return context.Cause(ctx) == errFallBack
 }
 
-// askServer sends one server its request of each exchange, and returns the first failure.
-func (c *Client) askServer(ctx context.Context, l *serverLink, server int, path string, exchanges []*exchange) (cause error) {
+var errFallBack = errors.New("a server lacks the route")
+
+// askServer sends one server its request of each exchange.
+func (c *Client) askServer(ctx context.Context, l *serverLink, server int, exchanges []*exchange, noteFailure func(error)) {
 	wasLate := false
 	for _, e := range exchanges {
 		if wasLate && e.hasEnough() {
 			continue
 		}
-		r := &request{manifest: c.manifest, server: server, baseURL: c.baseURLs[server], path: path}
-		for _, retrieval := range e.retrievals {
-			r.queries = append(r.queries, retrieval.Queries()[server])
+		r := &request{
+			database:   c.manifest.ID(),
+			server:     server,
+			baseURL:    c.baseURLs[server],
+			path:       e.path,
+			queries:    e.batch.body(server),
+			answerSize: e.batch.AnswerSize(),
 		}
-		err := e.ask(ctx, l, r, c.options.Grace)
+		answers, err := e.ask(ctx, l, r, c.options.Grace)
+		e.record(server, answers, err)
+		if err != nil {
+			noteFailure(err)
+		}
 		wasLate = wasLate || err == errLate
-		if cause == nil {
-			cause = err
-		}
 	}
-	return cause
+}
+
+func (e *exchange) record(server int, answers []byte, err error) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	e.replies[server] = answers
+	e.causes[server] = err
+	if err == nil && e.awaited.Add(-1) == 0 {
+		close(e.enough)
+	}
 }
 
 func (e *exchange) hasEnough() bool { return e.awaited.Load() <= 0 }
 
-// ask sends one server its request and records the reply. It gives up when grace has passed since enough
-// other servers answered. If they already have, grace is counted from now.
-func (e *exchange) ask(ctx context.Context, l *serverLink, r *request, grace time.Duration) error {
+// ask sends one server its request. It gives up when grace has passed since enough other servers
+// answered. If they already have, grace is counted from now.
+func (e *exchange) ask(ctx context.Context, l *serverLink, r *request, grace time.Duration) ([]byte, error) {
 	if ctx.Err() != nil {
-		return errLate
+		return nil, errLate
 	}
 	ctx, giveUp := context.WithCancel(ctx)
 	defer giveUp()
@@ -117,16 +132,9 @@ func (e *exchange) ask(ctx context.Context, l *serverLink, r *request, grace tim
 
 	answers, err := l.ask(ctx, r)
 	if err != nil && ctx.Err() != nil {
-		return errLate
+		return nil, errLate
 	}
-	if err != nil {
-		return err
-	}
-	e.replies[r.server] = answers
-	if e.awaited.Add(-1) == 0 {
-		close(e.enough)
-	}
-	return nil
+	return answers, err
 }
 
 func (e *exchange) waitOutGrace(ctx context.Context, grace time.Duration) {
@@ -138,22 +146,5 @@ func (e *exchange) waitOutGrace(ctx context.Context, grace time.Duration) {
 	select {
 	case <-time.After(grace):
 	case <-ctx.Done():
-	}
-}
-
-// answers yields each retrieval of the call in order, with an answer for each server.
-func (o outcome) answers(yield func(*pirfast.Retrieval, [][]byte) bool) {
-	for _, e := range o.exchanges {
-		for i, retrieval := range e.retrievals {
-			answers := slices.Clone(e.replies) // a missing reply, or one of the wrong length, applies to every key
-			for server, reply := range e.replies {
-				if len(reply) > 0 {
-					answers[server] = reply[i*o.answerSize:][:o.answerSize]
-				}
-			}
-			if !yield(retrieval, answers) {
-				return
-			}
-		}
 	}
 }

@@ -131,6 +131,7 @@ func TestKeptConnectionsServeOneCallAtATimeAndExpire(t *testing.T) {
 		}
 		get()
 		go get()
+		time.Sleep(mergeWait(manifest))
 		go get()
 		expect("during two calls", 2, 2)
 		time.Sleep(idleTime - time.Second)

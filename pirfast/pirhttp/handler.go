@@ -2,7 +2,6 @@ package pirhttp
 
 import (
 	"cmp"
-	"fmt"
 	"log/slog"
 	"net/http"
 	"strconv"
@@ -44,18 +43,20 @@ type handler struct {
 	batcher    batcher
 }
 
-// NewHandler returns a handler that answers queries from the share: one query on POST /v1/answer, and many
-// on POST /v1/answers. It reports its state on GET /healthz. Requests that arrive together are answered in
-// one pass over the data, and a lone request does not wait for others. A pass takes up to 256 query rows
-// (a query has one row for each round) or 64 queries, whichever is more.
+// NewHandler returns a handler that answers queries from the share: one query on POST /v1/answer, many on
+// POST /v1/answers, and a table's bucketed query on POST /v1/buckets. It reports its state on GET /healthz.
+// Requests that arrive together are answered in one pass over the data, and a lone request does not wait
+// for others. A pass takes up to 256 query rows (a query has one row for each round) or 64 queries,
+// whichever is more. A bucketed query takes a pass of its own.
 //
 // The handler does not need to be closed, but the share must stay open while the handler is in use. Once
 // the share has failed (see [pirfast.Share.Err]), every query and /healthz get 500. To change shares while
 // serving, use [Editions].
 //
 // Queries, answers and working memory stay within 512 MiB, including garbage at the default GOGC. A
-// request that would not fit gets 503. However, two requests at a time are always admitted, so the handler
-// can need more memory if one query and its answer together exceed 80 MiB.
+// request that would not fit gets 503, though a bucketed one first waits up to Timeout for room. However,
+// two ordinary requests at a time are always admitted, so the handler can need more memory if one query and
+// its answer together exceed 80 MiB.
 func NewHandler(share *pirfast.Share, options HandlerOptions) http.Handler {
 	return handlerFor(share, options).routes()
 }
@@ -85,23 +86,23 @@ func newHandler(options HandlerOptions) *handler {
 
 func (h *handler) routes() http.Handler {
 	mux := http.NewServeMux()
-	mux.HandleFunc("POST "+answerPath, h.answerOne)
-	mux.HandleFunc("POST "+answersPath, h.answerMany)
+	mux.HandleFunc("POST "+answerPath, h.withShare(h.answerOne))
+	mux.HandleFunc("POST "+answersPath, h.withShare(h.answerMany))
+	mux.HandleFunc("POST "+bucketsPath, h.withShare(h.answerBuckets))
 	mux.HandleFunc("GET "+healthPath, h.health)
 	return mux
 }
 
-func (h *handler) answerOne(w http.ResponseWriter, r *http.Request) {
-	h.route(w, r, func(sizes) int { return 1 })
-}
+// A shareHandler answers a request whose headers have been found to be for this share.
+type shareHandler func(http.ResponseWriter, *http.Request, *pirfast.Share)
 
-func (h *handler) answerMany(w http.ResponseWriter, r *http.Request) {
-	h.route(w, r, requestQueries)
+func (h *handler) withShare(answer shareHandler) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) { h.route(w, r, answer) }
 }
 
 // route finds a request's share, checks the request's headers, and answers it. The reason given for a
 // refusal never quotes the request.
-func (h *handler) route(w http.ResponseWriter, r *http.Request, maxQueries func(sizes) int) {
+func (h *handler) route(w http.ResponseWriter, r *http.Request, answer shareHandler) {
 	// After a refusal, net/http goes on reading the body, so that read needs a deadline too.
 	http.NewResponseController(w).SetReadDeadline(time.Now().Add(h.timeout))
 	w.Header().Set("Cache-Control", "no-store")
@@ -119,74 +120,14 @@ func (h *handler) route(w http.ResponseWriter, r *http.Request, maxQueries func(
 		h.fail(w, err)
 		return
 	}
-	if status, reason := checkHeaders(r, share.Share, maxQueries(share)); status != http.StatusOK {
-		h.refuse(w, status, reason)
-		return
-	}
-	h.answer(w, r, share.Share)
-}
-
-func (h *handler) answer(w http.ResponseWriter, r *http.Request, share *pirfast.Share) {
-	count := int(r.ContentLength) / share.QuerySize()
-	bytes := count * bytesPerQuery(share)
-	if !h.inProgress.enter(bytes) {
-		h.refuse(w, http.StatusServiceUnavailable, "too many requests are in progress")
-		return
-	}
-	defer h.inProgress.leave(bytes)
-
-	queries := make([]byte, r.ContentLength)
-	if err := readPaced(w, r.Body, queries, h.timeout); err != nil {
-		h.noteCutOff(err, "sending its query")
-		h.refuse(w, http.StatusBadRequest, "the query did not arrive whole and in time")
-		return
-	}
-
-	answers, err := h.batcher.submit(r.Context(), share, queries)
-	http.NewResponseController(w).SetWriteDeadline(time.Now().Add(h.timeout))
-	switch {
-	case err == nil:
-		w.Header().Set("Content-Type", contentType)
-		w.Header().Set("Content-Length", strconv.Itoa(len(answers)))
-		err := writePaced(w, answers, h.timeout)
-		h.noteCutOff(err, "taking its answer")
-	case err == errQueueFull:
-		h.refuse(w, http.StatusServiceUnavailable, "the queue is full")
-	case r.Context().Err() != nil:
-		w.WriteHeader(http.StatusServiceUnavailable) // so that a half-closed connection does not read 200
-	default:
-		h.fail(w, err)
-	}
-}
-
-func (h *handler) noteCutOff(err error, doing string) {
-	if err == errTooSlow {
-		h.log.Warn("cut off a client that was too slow", "while", doing, "timeout", h.timeout)
-	}
-}
-
-func checkHeaders(r *http.Request, share *pirfast.Share, maxQueries int) (status int, reason string) {
-	server := strconv.Itoa(share.Server())
-	size := int64(share.QuerySize())
-	switch {
+	switch server := strconv.Itoa(share.Server()); {
 	case r.Header.Get(serverHeader) != server:
-		return http.StatusMisdirectedRequest, "this is server " + server
+		h.refuse(w, http.StatusMisdirectedRequest, "this is server "+server)
 	case r.ContentLength < 0:
-		return http.StatusLengthRequired, "a query needs a Content-Length"
-	case r.ContentLength > int64(maxQueries)*size:
-		return http.StatusRequestEntityTooLarge, lengthRule(size, maxQueries)
-	case r.ContentLength == 0 || r.ContentLength%size != 0:
-		return http.StatusBadRequest, lengthRule(size, maxQueries)
+		h.refuse(w, http.StatusLengthRequired, "a query needs a Content-Length")
+	default:
+		answer(w, r, share.Share)
 	}
-	return http.StatusOK, ""
-}
-
-func lengthRule(querySize int64, maxQueries int) string {
-	rule := fmt.Sprintf("a query has exactly %d bytes", querySize)
-	if maxQueries > 1 {
-		rule += fmt.Sprintf(", and a request has 1 to %d of them", maxQueries)
-	}
-	return rule
 }
 
 // fail logs what is wrong with the share, and tells the client only that the share cannot be read.
@@ -198,6 +139,14 @@ func (h *handler) fail(w http.ResponseWriter, cause error) {
 func (h *handler) refuse(w http.ResponseWriter, status int, reason string) {
 	h.log.Info("refused a request", "status", status, "reason", reason)
 	sendError(w, status, reason)
+}
+
+// refuseUnread is refuse for a request whose body has been read only in part. Reading has lifted the
+// deadlines, and net/http will go on to read the rest.
+func (h *handler) refuseUnread(w http.ResponseWriter, status int, reason string) {
+	deadline := time.Now().Add(h.timeout)
+	setDeadlines(w, deadline, deadline)
+	h.refuse(w, status, reason)
 }
 
 func sendError(w http.ResponseWriter, status int, reason string) {

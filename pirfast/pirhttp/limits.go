@@ -1,6 +1,9 @@
 package pirhttp
 
 import (
+	"time"
+
+	"github.com/rmpir/rmpir/internal/scheme/buckets"
 	"github.com/rmpir/rmpir/internal/scheme/calllimit"
 	"github.com/rmpir/rmpir/internal/scheme/layout"
 	"github.com/rmpir/rmpir/pirfast"
@@ -21,6 +24,9 @@ const (
 const (
 	// maxRequests limits the requests in progress, including those that are uploading or downloading.
 	maxRequests = 4096
+	// maxBucketedBytes is how much may be in progress when a bucketed request starts, including that
+	// request. It leaves room for ordinary requests, which are refused where a bucketed one would wait.
+	maxBucketedBytes = maxProgressBytes - maxRequestBytes
 	// minRequests are admitted however large they are, so that one slow client cannot shut out all others.
 	minRequests = 2
 
@@ -67,3 +73,18 @@ func passQueries(s sizes) int {
 
 // callKeys returns how many keys one call may have.
 func callKeys(m *pirfast.Manifest) int { return calllimit.MaxKeys(layout.ShapeOf(m)) }
+
+// mergedKeys returns how many keys the calls that go together may have. They fit on any route.
+func mergedKeys(m *pirfast.Manifest) int {
+	return min(calllimit.MaxOrdinaryKeys(layout.ShapeOf(m)), buckets.MaxMatched)
+}
+
+// mergeWait returns how long after a group's start other calls still wait for it to end. That is a
+// generous time for servers to read the data. If a group takes longer, it is probably waiting for the
+// network or for a hung server, and another beside it costs little.
+func mergeWait(m *pirfast.Manifest) time.Duration {
+	const bytesPerNanosecond = 4
+	shape := layout.ShapeOf(m)
+	reading := time.Duration(shape.ShareBytes() * int64(shape.DataSymbols) / bytesPerNanosecond)
+	return min(max(reading, 5*time.Millisecond), 100*time.Millisecond)
+}

@@ -1,11 +1,8 @@
 package pirhttp
 
 import (
-	"cmp"
 	"context"
 	"fmt"
-
-	"github.com/rmpir/rmpir/pirfast"
 )
 
 // Lookup retrieves a value for each key. A key is a table's key, a file's name, or a record's number in
@@ -13,11 +10,12 @@ import (
 // present. On any error the whole of values is nil, so that a failure cannot be mistaken for an absent
 // key. The report covers all the keys.
 //
-// Servers learn how many keys there are, and nothing else about them: each key costs a query of its own,
-// even if it is absent or repeated. A request holds up to 256 query rows (a query has one row for each
-// round), and a longer list takes several requests. All of them end before the first answer is decoded, so
-// servers see nothing that depends on what the answers contain. The caller must not let them see anything
-// of that kind either: the pirfast package explains why.
+// Servers learn how many keys there are, and nothing else about them: a key costs the same even if it is
+// absent or repeated. Each key has a query of its own, unless the database is a table and there are enough
+// keys for [pirfast.Client.QueryBuckets] to pay, which is usually from one or two hundred. A long list
+// takes several requests. All of them end before the first answer is decoded, so servers see nothing that
+// depends on what the answers contain. The caller must not let them see anything of that kind either: the
+// pirfast package explains why.
 //
 // A call therefore holds all its queries and answers in memory at once. They may take up to 1 GiB, or 256
 // MiB on 32-bit systems. A longer list is refused before anything is sent, with an error that says how
@@ -27,8 +25,9 @@ import (
 // later key needs a search to find its value, the call fails. If it needs one only to name the liars, the
 // call sets [Report.Unidentified].
 //
-// An old server takes only one key in a call. In a call with several keys it counts as silent, and is
-// reported as too old. ctx has the same effect as in [Client.Get].
+// If a server is too old for buckets, Lookup starts again with a query for each key, provided that those
+// fit in memory. The oldest servers take only one key in a call. A server that is too old for a call counts
+// as silent, and is reported as too old. ctx has the same effect as in [Client.Get].
 func (c *Client) Lookup(ctx context.Context, keys ...string) (values [][]byte, r Report, err error) {
 	if err := c.checkCall(ctx); err != nil {
 		return nil, Report{}, err
@@ -40,13 +39,5 @@ func (c *Client) Lookup(ctx context.Context, keys ...string) (values [][]byte, r
 		return nil, Report{}, fmt.Errorf("pirhttp: %d keys are too many: a call holds up to %d MiB of queries and answers, which for this database is a limit of %d keys",
 			len(keys), maxCallBytes>>20, maxKeys)
 	}
-	retrievals := make([]*pirfast.Retrieval, len(keys))
-	for i, key := range keys {
-		retrievals[i], err = c.pir.QueryKey(key)
-		err = cmp.Or(err, ctx.Err())
-		if err != nil {
-			return nil, Report{}, err
-		}
-	}
-	return c.decodeAll(ctx, c.askServers(ctx, retrievals))
+	return c.do(&call{ctx: ctx, keys: keys})
 }

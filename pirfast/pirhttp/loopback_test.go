@@ -43,7 +43,7 @@ func TestLoopbackNeedsNoResolver(t *testing.T) {
 
 			_, port, _ := net.SplitHostPort(listener.Addr().String())
 			for _, host := range hosts {
-				r := &request{manifest: manifest, path: answerPath, queries: [][]byte{make([]byte, manifest.QuerySize())}}
+				r := &request{database: manifest.ID(), answerSize: manifest.AnswerSize(), path: answerPath, queries: [][]byte{make([]byte, manifest.QuerySize())}}
 				r.baseURL = must(baseURLs([]string{"http://" + host + ":" + port}, false))[0]
 				answer, err := new(serverLink).ask(t.Context(), r)
 				if len(answer) != manifest.AnswerSize() {

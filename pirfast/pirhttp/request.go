@@ -9,8 +9,6 @@ import (
 	"net/http"
 	"slices"
 	"strconv"
-
-	"github.com/rmpir/rmpir/pirfast"
 )
 
 // errBrokenBody replaces net/http's errors, which quote a malformed trailer.
@@ -18,11 +16,12 @@ var errBrokenBody = errors.New("the reply's body is cut short or malformed")
 
 // A request holds the queries for one server. It can be sent more than once.
 type request struct {
-	manifest *pirfast.Manifest
-	server   int
-	baseURL  string
-	path     string // answerPath or answersPath
-	queries  [][]byte
+	database   string
+	server     int
+	baseURL    string
+	path       string
+	queries    [][]byte // all of one size
+	answerSize int      // for all of them
 }
 
 func (r *request) httpRequest(ctx context.Context) (*http.Request, error) {
@@ -30,9 +29,9 @@ func (r *request) httpRequest(ctx context.Context) (*http.Request, error) {
 	if err != nil {
 		return nil, err
 	}
-	post.ContentLength = int64(len(r.queries) * r.manifest.QuerySize())
+	post.ContentLength = int64(len(r.queries) * len(r.queries[0]))
 	post.Header = http.Header{
-		databaseHeader: {r.manifest.ID()},
+		databaseHeader: {r.database},
 		serverHeader:   {strconv.Itoa(r.server)},
 		"Content-Type": {contentType},
 		"User-Agent":   {"rmpir"},
@@ -55,7 +54,7 @@ func (r *request) readAnswers(response *http.Response) ([]byte, error) {
 	if response.StatusCode != http.StatusOK {
 		return nil, statusError{status: response.StatusCode, path: r.path}
 	}
-	size := len(r.queries) * r.manifest.AnswerSize()
+	size := r.answerSize
 	if response.ContentLength >= 0 && response.ContentLength != int64(size) {
 		return []byte{}, nil
 	}

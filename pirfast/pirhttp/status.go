@@ -16,8 +16,10 @@ type statusError struct {
 func (e statusError) Error() string {
 	meaning := http.StatusText(e.status)
 	switch {
-	case e.isTooOld():
+	case e.isTooOld() && e.path == answersPath:
 		meaning = "it is too old to take several keys in one call, or its URL is wrong"
+	case e.isTooOld():
+		meaning = "it is too old to take this many keys in one call, or its URL is wrong"
 	case e.isOtherDatabase():
 		meaning = "it holds another database than the manifest describes"
 	case e.status == http.StatusMisdirectedRequest:
@@ -28,9 +30,12 @@ func (e statusError) Error() string {
 	return fmt.Sprintf("status %d: %s", e.status, meaning)
 }
 
-func (e statusError) isTooOld() bool {
-	return e.status == http.StatusNotFound && e.path == answersPath
+// lacksRoute is true of what a server, or a proxy in front of it, says of a route that it does not know.
+func (e statusError) lacksRoute() bool {
+	return e.status == http.StatusNotFound || e.status == http.StatusMethodNotAllowed || e.status == http.StatusNotImplemented
 }
+
+func (e statusError) isTooOld() bool { return e.lacksRoute() && e.path != answerPath }
 
 func (e statusError) isOtherDatabase() bool { return e.status == http.StatusConflict }
 

@@ -30,7 +30,7 @@ func tableBenchmarks() []benchmark {
 // random rows of the same shape.
 func scanOfTable(keys int64, queries int) preparer {
 	size := entries.Size(2)
-	shape := must(tablelayout.Choose(schedule.Fewest(1, 1, 1, 1), entries.Totals{Count: keys, Bytes: keys * int64(size), Longest: size}))
+	shape := must(tablelayout.Choose(schedule.Fewest(1, 1, 1, 1), entries.Totals{Count: keys, Bytes: keys * int64(size), Longest: size}, 1))
 	return mul(queries, shape.Rows, shape.Symbol)
 }
 

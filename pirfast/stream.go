@@ -44,12 +44,18 @@ type Table struct {
 	// The manifest records these options, so that [Client.QueryKey] applies them to its key too.
 	Normalize  bool // keys that are valid UTF-8 are converted to Unicode's NFC
 	IgnoreCase bool // after that, A to Z are converted to lower case
+
+	// KeysPerCall is how many keys a client usually looks up together, up to 500,000. Zero means 1.
+	// The blocks are sized so that such a call moves about the least. They are then smaller, which
+	// makes the manifest, the shares and a lookup of one key larger. If smaller blocks would gain
+	// too little, the table is the same as for one key. Clients may still ask for any number of keys.
+	KeysPerCall int
 }
 
 // EncodeTable is like [Scheme.EncodeTo], but writes a table, in which [Client.QueryKey] finds
 // a value by its key in one round. Shares that would hold only zeros are left out and need no
-// server, so there are [Manifest.Servers] shares. The same entries give the same files,
-// whatever their order.
+// server, so there are [Manifest.Servers] shares. The same entries and options give the same
+// files, whatever the order of the entries.
 //
 // A table may be empty, or have up to 2^32 entries, with keys of up to 64 KiB and values of up
 // to 1 MiB. A key that is repeated with the same value counts once. A key with two different

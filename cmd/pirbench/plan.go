@@ -19,7 +19,8 @@ func (*planCommand) Help() string {
 
   pirbench plan -t 3 -a 1 -b 1 --size 10GiB
   pirbench plan -r 2 --servers 64 --json
-  pirbench plan --table --entries 1000000000 --value 32`
+  pirbench plan --table --entries 1000000000 --value 32
+  pirbench plan --table --entries 10000000 --value 2 --keys-per-call 300`
 }
 
 func (c *planCommand) Run(streams cli.Streams) error {

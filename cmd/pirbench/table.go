@@ -11,6 +11,7 @@ import (
 	"github.com/rmpir/rmpir/cmd/internal/cli"
 	"github.com/rmpir/rmpir/cmd/pirbench/internal/planning"
 	"github.com/rmpir/rmpir/internal/scheme/entries"
+	"github.com/rmpir/rmpir/internal/scheme/table"
 )
 
 // The pointers are nil for a flag that is not given.
@@ -18,6 +19,8 @@ type tableFlags struct {
 	Table   bool    `group:"Table" help:"Use a table of keys and values instead of numbered records."`
 	Entries *string `group:"Table" placeholder:"1000000" help:"The number of keys in the table."`
 	Value   *string `group:"Table" placeholder:"32" help:"The size of each value in bytes, which may be 0."`
+
+	KeysPerCall *int `group:"Table" placeholder:"1" help:"Size the blocks so that a call of this many keys moves the least."`
 }
 
 // table returns nil without --table. forRecords says whether a flag for records was given.
@@ -25,6 +28,8 @@ func (f tableFlags) table(forRecords bool) (t *planning.Table, err error) {
 	switch {
 	case !f.Table && (f.Entries != nil || f.Value != nil):
 		return nil, cli.Usage(errors.New("--entries and --value describe a table: add --table"))
+	case !f.Table && f.KeysPerCall != nil:
+		return nil, cli.Usage(errors.New("--keys-per-call sizes a table's blocks: add --table"))
 	case !f.Table:
 		return nil, nil
 	case forRecords:
@@ -40,6 +45,12 @@ func (f tableFlags) table(forRecords bool) (t *planning.Table, err error) {
 	if f.Value != nil {
 		t.Value, err = parseValueSize(*f.Value)
 		if err != nil {
+			return nil, cli.Usage(err)
+		}
+	}
+	if f.KeysPerCall != nil {
+		t.KeysPerCall = *f.KeysPerCall
+		if err := table.CheckKeysPerCall("--keys-per-call", t.KeysPerCall); err != nil {
 			return nil, cli.Usage(err)
 		}
 	}

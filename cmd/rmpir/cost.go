@@ -24,21 +24,34 @@ type longestRecord struct {
 
 // explainCost returns the notes on what a retrieval from a database of records costs.
 func explainCost(set schedule.ParameterSet, m *pirfast.Manifest, totalBytes int64, longest longestRecord, name string) string {
-	return blameLongestRecord(set, m, totalBytes, longest, name) + suggestDownload(m, totalBytes)
+	cost := int64(m.Servers()) * int64(m.QuerySize()+m.AnswerSize())
+	return blameLongestRecord(set, m, totalBytes, longest, name) + suggestDownload("a retrieval", cost, totalBytes)
 }
 
-// suggestDownload returns a line if one retrieval moves more than a tenth of the input's size. Otherwise
+// explainTableCost returns the notes on what a table costs. They are about the call for which it was
+// sized, since that makes a lookup of one key dearer on purpose.
+func explainTableCost(shape layout.Shape, keysPerCall int, kept entries.Report, inputBytes int64) string {
+	call := table.CallOf(shape, keysPerCall)
+	var text string
+	if call.Keys < keysPerCall {
+		text += fmt.Sprintf("one call cannot hold %s of this table: a client's limit on memory allows %s\n",
+			units.Count(keysPerCall, "key"), units.Count(call.Keys, "key"))
+	}
+	fetch := "a lookup"
+	if call.Keys > 1 {
+		fetch = "a call of " + units.Count(call.Keys, "key")
+		text += fmt.Sprintf("%s costs %s up and %s down, over all %d servers\n", fetch, units.Bytes(call.Up), units.Bytes(call.Down), shape.Servers)
+	}
+	return text + blameLongestValue(shape.Set, call, kept) + suggestDownload(fetch, call.Bytes(), inputBytes)
+}
+
+// suggestDownload returns a line if a fetch costs more than a tenth of the input's size. Otherwise
 // it returns "". Downloading everything hides the choice of record too, even if all the servers collude.
-func suggestDownload(m *pirfast.Manifest, inputBytes int64) string {
-	cost := int64(m.Servers()) * int64(m.QuerySize()+m.AnswerSize())
+func suggestDownload(fetch string, cost, inputBytes int64) string {
 	if 10*cost <= inputBytes {
 		return ""
 	}
-	fetch := "retrieval"
-	if m.IsTable() {
-		fetch = "lookup"
-	}
-	return fmt.Sprintf("a %s moves %s, which is more than a tenth of the whole data (%s): downloading it all may be better, and is just as private\n",
+	return fmt.Sprintf("%s moves %s, which is more than a tenth of the whole data (%s): downloading it all may be better, and is just as private\n",
 		fetch, units.Bytes(cost), units.Bytes(inputBytes))
 }
 
@@ -61,15 +74,14 @@ func blameLongestRecord(set schedule.ParameterSet, m *pirfast.Manifest, totalByt
 }
 
 // blameLongestValue is blameLongestRecord for a table. It considers only the entries that were kept.
-func blameLongestValue(set schedule.ParameterSet, m *pirfast.Manifest, kept entries.Report) string {
+func blameLongestValue(set schedule.ParameterSet, call table.Call, kept entries.Report) string {
 	short := entries.Size(shortRecord)
-	ideal, err := table.Choose(set, entries.Totals{Count: max(kept.Count, kept.Bytes/int64(short)+1), Bytes: kept.Bytes, Longest: short})
+	ideal, err := table.Choose(set, entries.Totals{Count: max(kept.Count, kept.Bytes/int64(short)+1), Bytes: kept.Bytes, Longest: short}, call.Keys)
 	if err != nil {
 		return ""
 	}
-	cost := m.Servers() * (m.QuerySize() + m.AnswerSize())
-	idealCost := m.Servers() * (ideal.QueryBytes() + ideal.AnswerBytes())
-	if kept.LongestValue <= shortRecord || float64(cost) < minCostRatio*float64(idealCost) {
+	idealCost := table.CallOf(ideal.Shape, call.Keys).Bytes()
+	if kept.LongestValue <= shortRecord || float64(call.Bytes()) < minCostRatio*float64(idealCost) {
 		return ""
 	}
 	return fmt.Sprintf("the value on line %d (%s) sets that cost, since every block must have room for it: "+

@@ -33,6 +33,7 @@ func (*encodeCommand) Help() string {
   rmpir encode words.txt --lines --out db -t 3
   rmpir encode rows.bin --record 256 --out db -r 0 -b 0
   rmpir encode hashes.txt --table --separator : --ignore-case --out db
+  rmpir encode hashes.txt --table --separator : --keys-per-call 300 --out db
   rmpir encode hosts.gz --table --hosts --out db
   rmpir encode ranks.csv --table --key-column 2 --value-column 1 --out db
   rmpir encode blocked.txt --table --comment '#' --out db
@@ -52,7 +53,7 @@ func (c *encodeCommand) Run(streams cli.Streams) error {
 		return err
 	}
 	if c.Table {
-		return c.runTable(streams, set, scheme)
+		return c.runTable(streams, scheme)
 	}
 	return c.runRecords(streams, set, scheme)
 }

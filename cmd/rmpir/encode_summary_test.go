@@ -86,14 +86,15 @@ func TestDownloadingIsSuggestedPastATenth(t *testing.T) {
 	file := writeFile(dir, "file", "some text\n")
 	for _, path := range []string{dir, file} {
 		stdout, stderr, manifest := encodes(t, path)
-		contains(t, stdout, "downloading it all may be better")
+		m := must(readManifest(cli.Streams{}, manifest))
+		cost := m.Servers() * (m.QuerySize() + m.AnswerSize())
+		contains(t, stdout, "a retrieval moves "+units.Bytes(cost), "downloading it all may be better")
 		if stderr != "" {
 			t.Error(stderr)
 		}
-		m := must(readManifest(cli.Streams{}, manifest))
-		cost := int64(m.Servers() * (m.QuerySize() + m.AnswerSize()))
-		if suggestDownload(m, 10*cost) != "" || suggestDownload(m, 10*cost-1) == "" {
-			t.Errorf("the threshold is not ten times %d bytes", cost)
-		}
+	}
+	const cost = 1000
+	if suggestDownload("a lookup", cost, 10*cost) != "" || suggestDownload("a lookup", cost, 10*cost-1) == "" {
+		t.Error("the threshold is not ten times the cost")
 	}
 }

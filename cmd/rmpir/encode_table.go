@@ -11,12 +11,12 @@ import (
 	"github.com/rmpir/rmpir/internal/display/progress"
 	"github.com/rmpir/rmpir/internal/display/units"
 	"github.com/rmpir/rmpir/internal/scheme/entries"
-	"github.com/rmpir/rmpir/internal/scheme/schedule"
+	"github.com/rmpir/rmpir/internal/scheme/layout"
 	"github.com/rmpir/rmpir/internal/scheme/table"
 	"github.com/rmpir/rmpir/pirfast"
 )
 
-func (c *encodeCommand) runTable(streams cli.Streams, set schedule.ParameterSet, scheme *pirfast.Scheme) error {
+func (c *encodeCommand) runTable(streams cli.Streams, scheme *pirfast.Scheme) error {
 	options, err := c.options()
 	if err != nil {
 		return err
@@ -43,8 +43,7 @@ func (c *encodeCommand) runTable(streams cli.Streams, set schedule.ParameterSet,
 	if err != nil {
 		return err
 	}
-	summary += blameLongestValue(set, m, in.sorting.Report)
-	summary += suggestDownload(m, in.source.FileBytes)
+	summary += explainTableCost(layout.ShapeOf(m), c.keysPerCall(), in.sorting.Report, in.source.FileBytes)
 	summary += in.describe()
 	_, err = io.WriteString(streams.Out, summary)
 	return err
@@ -135,6 +134,6 @@ func (c *encodeCommand) encodeTable(scheme *pirfast.Scheme, in *tableInput, text
 		return err
 	}
 	keys := in.sample.options
-	source := pirfast.Table{Walk: walk, Normalize: keys.Normalize, IgnoreCase: keys.IgnoreCase}
+	source := pirfast.Table{Walk: walk, Normalize: keys.Normalize, IgnoreCase: keys.IgnoreCase, KeysPerCall: c.keysPerCall()}
 	return scheme.EncodeTable(entries.WithInput(ctx, &in.sorting), c.Out, source)
 }

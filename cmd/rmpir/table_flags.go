@@ -7,6 +7,7 @@ import (
 
 	"github.com/rmpir/rmpir/cmd/internal/cli"
 	"github.com/rmpir/rmpir/cmd/internal/list"
+	"github.com/rmpir/rmpir/internal/scheme/table"
 )
 
 // The pointers are nil for a flag that is not given.
@@ -21,6 +22,7 @@ type tableFlags struct {
 	Skip        *int64   `group:"Table" placeholder:"LINES" help:"Skip this many lines at the top, such as a title or a header. Blank lines count."`
 	IgnoreCase  bool     `group:"Table" help:"Treat A to Z in keys as a to z, here and in every lookup. Use this for hexadecimal keys."`
 	Duplicates  *string  `group:"Table" placeholder:"error|first|last" help:"What to do if a key comes with different values: stop with an error, which is the default, or keep the first or the last of them."`
+	KeysPerCall *int     `group:"Table" placeholder:"N" help:"Size the blocks so that a call of this many keys moves the least. The manifest, the shares and a lookup of one key then grow. The default is 1."`
 }
 
 // needsTable returns the name of a given flag that means nothing without --table, or "".
@@ -38,6 +40,8 @@ func (f tableFlags) needsTable() string {
 		return "--ignore-case"
 	case f.Duplicates != nil:
 		return "--duplicates"
+	case f.KeysPerCall != nil:
+		return "--keys-per-call"
 	}
 	return ""
 }
@@ -100,8 +104,10 @@ func (f tableFlags) check() error {
 	case f.Duplicates != nil && !slices.Contains([]string{"error", "first", "last"}, *f.Duplicates):
 		return fmt.Errorf("--duplicates is %q, and must be error, first or last", *f.Duplicates)
 	}
-	return nil
+	return table.CheckKeysPerCall("--keys-per-call", f.keysPerCall())
 }
+
+func (f tableFlags) keysPerCall() int { return valueOrZero(f.KeysPerCall) }
 
 func valueOrZero[T any](flag *T) (value T) {
 	if flag != nil {

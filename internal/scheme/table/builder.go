@@ -26,12 +26,13 @@ type Builder struct {
 	last   entries.Fingerprint
 }
 
-// NewBuilder chooses the block size for the entries that will come.
-func NewBuilder(set schedule.ParameterSet, totals entries.Totals, options KeyOptions) (*Builder, error) {
-	shape, depth, err := choose(set, totals)
+// NewBuilder chooses the block size for the entries that will come, as [Choose] does.
+func NewBuilder(set schedule.ParameterSet, totals entries.Totals, keysPerCall int, options KeyOptions) (*Builder, error) {
+	sizes, err := Choose(set, totals, keysPerCall)
 	if err != nil {
 		return nil, err
 	}
+	shape, depth := sizes.Shape, sizes.Depth
 	b := &Builder{
 		shape:  shape,
 		stored: Stored{KeyOptions: options, Entries: totals.Count, Depth: depth},

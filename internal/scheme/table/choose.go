@@ -21,28 +21,53 @@ const (
 
 	// maxTreeBytes bounds the blocks of one tree, which are held until it is complete.
 	maxTreeBytes = 16 << 20
+
+	minAlignedForOne = 1 << 10
 )
 
-// Choose returns the shape with about the least traffic. Its count of blocks is
-// an estimate, since only packing the entries gives the real one.
-func Choose(set schedule.ParameterSet, totals entries.Totals) (layout.Shape, error) {
-	shape, _, err := choose(set, totals)
-	return shape, err
+// Sizes are a table's shape and the depth of its trees.
+type Sizes struct {
+	layout.Shape
+	Depth int
 }
 
-func choose(set schedule.ParameterSet, totals entries.Totals) (shape layout.Shape, depth int, err error) {
+// Choose returns the sizes with about the least traffic for a call of that many keys, where 0 means 1.
+// keysPerCall must have passed [CheckKeysPerCall]. The count of blocks is an estimate, since only packing
+// the entries gives the real one.
+func Choose(set schedule.ParameterSet, totals entries.Totals, keysPerCall int) (Sizes, error) {
 	room := roomForEntries(set, totals)
-	depth = depthFor(estimateBlocks(totals, room), room)
+	depth := depthFor(estimateBlocks(totals, room), room)
+	forOne, err := sizesFor(set, totals, room, depth, minAlignedForOne)
+	if err != nil || keysPerCall <= 1 {
+		return forOne, err
+	}
+	return forManyKeys(forOne, totals, keysPerCall), nil
+}
+
+// sizesFor returns the sizes in which a block has at least that much room for entries. A symbol of
+// minAligned bytes or more is rounded up, so that each row starts on a cache line.
+func sizesFor(set schedule.ParameterSet, totals entries.Totals, room int64, depth int, minAligned int64) (Sizes, error) {
 	symbol := room + int64(pathBytes(depth))
-	if symbol >= 1<<10 { // start each row on a cache line
+	if symbol >= minAligned {
 		symbol += -symbol & (scratch.Line - 1)
 	}
 	blocks := estimateBlocks(totals, symbol-int64(pathBytes(depth)))
-	shape, err = layout.NewTableShape(set, symbol, min(blocks, layout.MaxBlocks))
-	return shape, depth, err
+	shape, err := layout.NewTableShape(set, symbol, min(blocks, layout.MaxBlocks))
+	return Sizes{Shape: shape, Depth: depth}, err
 }
 
-// roomForEntries returns how many bytes of each block should hold entries.
+// room returns how many bytes of each block can hold entries.
+func (s Sizes) room() int64 { return int64(s.Symbol - pathBytes(s.Depth)) }
+
+// withBlocks returns the shape as it would be if packing gave that many blocks.
+func (s Sizes) withBlocks(blocks int64) layout.Shape {
+	shape := s.Shape
+	shape.Blocks = int(blocks)
+	shape.Rows = rounding.CeilDiv(shape.Blocks, shape.BlocksInStripe)
+	return shape
+}
+
+// roomForEntries returns how many bytes of each block should hold entries, for calls of one key.
 func roomForEntries(set schedule.ParameterSet, totals entries.Totals) int64 {
 	// A server receives a bit for each stripe, and returns a block. An uploaded byte counts
 	// double, because it must be generated at random and uplinks are slower. The cost,
@@ -56,11 +81,16 @@ func roomForEntries(set schedule.ParameterSet, totals entries.Totals) int64 {
 	tightest := totals.Bytes/(layout.MaxBlocks-1) + 1
 	longest := int64(totals.Longest)
 	room = max(room, longest, min(2*tightest, tightest+longest), 1)
+	return wholeEntries(totals, room)
+}
 
-	if haveOneSize(totals) {
-		room = rounding.CeilDiv(room, longest) * longest
+// wholeEntries rounds room up to a whole number of entries, if they all have one size.
+func wholeEntries(totals entries.Totals, room int64) int64 {
+	if !haveOneSize(totals) {
+		return room
 	}
-	return room
+	size := int64(totals.Longest)
+	return rounding.CeilDiv(room, size) * size
 }
 
 func haveOneSize(totals entries.Totals) bool {
@@ -86,11 +116,11 @@ func depthFor(blocks, room int64) int {
 	return depth
 }
 
-// ManifestBytes estimates the size of the manifest for a shape from Choose.
-func ManifestBytes(shape layout.Shape) int64 {
+// ManifestBytes estimates the size of the manifest.
+func (s Sizes) ManifestBytes() int64 {
 	const fields = 300 // all but the boundaries and the roots
-	blocks := int64(shape.Blocks)
+	blocks := int64(s.Blocks)
 	boundaries := blocks * 3 / 2
-	roots := rounding.CeilDiv(blocks, 1<<depthFor(blocks, int64(shape.Symbol)))
+	roots := rounding.CeilDiv(blocks, 1<<s.Depth)
 	return fields + int64(base64.StdEncoding.EncodedLen(int(boundaries+roots*sha256.Size)))
 }

@@ -19,7 +19,7 @@ func build(t testing.TB, sorted []entries.Fingerprint) (*Index, layout.Shape, []
 	for _, f := range sorted {
 		run = entries.Append(run, f, f[15:])
 	}
-	b, err := NewBuilder(example1, entries.Totals{Count: int64(len(sorted)), Bytes: int64(len(run)), Longest: entries.Size(1)}, KeyOptions{})
+	b, err := NewBuilder(example1, entries.Totals{Count: int64(len(sorted)), Bytes: int64(len(run)), Longest: entries.Size(1)}, 1, KeyOptions{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -108,17 +108,17 @@ func TestLimitsOfSize(t *testing.T) {
 	for _, set := range []schedule.ParameterSet{schedule.Fewest(0, 1, 0, 0), example1, schedule.Fewest(4, 1, 1, 3)} {
 		for _, longest := range []int{entries.Size(2), entries.Size(entries.MaxValue)} {
 			totals := entries.Totals{Count: entries.MaxEntries, Bytes: entries.MaxEntries * 18, Longest: longest}
-			shape, depth, err := choose(set, totals)
+			shape, err := Choose(set, totals, 1)
 			if err != nil {
 				if layout.MaxTraffic >= int64(4<<30) {
 					t.Errorf("%+v, %+v: %v", set, totals, err)
 				}
 				continue
 			}
-			room := int64(shape.Symbol - pathBytes(depth))
+			room := int64(shape.Symbol - pathBytes(shape.Depth))
 			worst := min(2*totals.Bytes/room, totals.Bytes/(room-int64(longest)+1)) + 1
-			if worst > layout.MaxBlocks || shape.Symbol<<depth > 2*maxTreeBytes {
-				t.Errorf("%+v, %+v: up to %d blocks of %d bytes, at depth %d", set, totals, worst, shape.Symbol, depth)
+			if worst > layout.MaxBlocks || shape.Symbol<<shape.Depth > 2*maxTreeBytes {
+				t.Errorf("%+v, %+v: up to %d blocks of %d bytes, at depth %d", set, totals, worst, shape.Symbol, shape.Depth)
 			}
 		}
 	}

@@ -18,12 +18,17 @@ type Table struct {
 	Walk       func(visit func(key, value []byte) error) error
 	Normalize  bool
 	IgnoreCase bool
+
+	KeysPerCall int
 }
 
 // EncodeTable writes a table to dir. set must be the parameter set of params.
 func EncodeTable(ctx context.Context, dir string, params Params, set schedule.ParameterSet, t Table) (_ *Manifest, err error) {
 	if t.Walk == nil {
 		return nil, errors.New("the table has no Walk function")
+	}
+	if err := table.CheckKeysPerCall("KeysPerCall", t.KeysPerCall); err != nil {
+		return nil, err
 	}
 	if err := CheckVacant(dir); err != nil {
 		return nil, err
@@ -40,7 +45,7 @@ func EncodeTable(ctx context.Context, dir string, params Params, set schedule.Pa
 	if err != nil {
 		return nil, err
 	}
-	builder, err := table.NewBuilder(set, totals, t.keyOptions())
+	builder, err := table.NewBuilder(set, totals, t.KeysPerCall, t.keyOptions())
 	if err != nil {
 		return nil, err
 	}

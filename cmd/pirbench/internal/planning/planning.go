@@ -23,6 +23,15 @@ type Choice struct {
 	UploadBytes     int64   `json:"upload_bytes"`
 	DownloadBytes   int64   `json:"download_bytes"`
 	Survives        int     `json:"survives"` // the maximum number of silent servers
+
+	Call Call `json:"call,omitzero"` // only for a table that is sized for several keys
+}
+
+// A Call is the cost of looking up several keys together, over all servers.
+type Call struct {
+	Keys          int   `json:"keys"` // fewer than were asked for, if one call cannot hold them all
+	UploadBytes   int64 `json:"upload_bytes"`
+	DownloadBytes int64 `json:"download_bytes"`
 }
 
 // A Plan is the cost of one scheme for one database, with its alternatives.
@@ -38,6 +47,7 @@ type Plan struct {
 	Table         bool  `json:"table,omitempty"`
 	Entries       int64 `json:"entries,omitempty"`
 	ManifestBytes int64 `json:"manifest_bytes,omitempty"` // a table's, estimated
+	KeysPerCall   int   `json:"keys_per_call,omitempty"`
 
 	ToleratedColluding int `json:"tolerated_colluding"`
 	FaultBudget        int `json:"fault_budget"` // the largest a + 2b
@@ -55,10 +65,11 @@ type Data struct {
 	Table        *Table
 }
 
-// A Table describes a table by its number of keys and the size of each value.
+// A Table describes a table by its number of keys, the size of each value, and the call that it is sized for.
 type Table struct {
-	Entries int64
-	Value   int
+	Entries     int64
+	Value       int
+	KeysPerCall int
 }
 
 // Totals returns what sorting the table would find.
@@ -67,11 +78,22 @@ func (t Table) Totals() entries.Totals {
 	return entries.Totals{Count: t.Entries, Bytes: t.Entries * int64(size), Longest: size}
 }
 
-func (d Data) shape(set schedule.ParameterSet) (layout.Shape, error) {
+// shape also estimates the size of a table's manifest.
+func (d Data) shape(set schedule.ParameterSet) (shape layout.Shape, manifestBytes int64, err error) {
 	if d.Table != nil {
-		return table.Choose(set, d.Table.Totals())
+		sizes, err := table.Choose(set, d.Table.Totals(), d.Table.KeysPerCall)
+		return sizes.Shape, sizes.ManifestBytes(), err
 	}
-	return layout.Choose(set, layout.Uniform(d.Size, min(d.Record, d.Size)))
+	shape, err = layout.Choose(set, layout.Uniform(d.Size, min(d.Record, d.Size)))
+	return shape, 0, err
+}
+
+func (d Data) call(shape layout.Shape) Call {
+	if d.Table == nil || d.Table.KeysPerCall <= 1 {
+		return Call{}
+	}
+	call := table.CallOf(shape, d.Table.KeysPerCall)
+	return Call{Keys: call.Keys, UploadBytes: call.Up, DownloadBytes: call.Down}
 }
 
 // New plans a database.
@@ -81,7 +103,7 @@ func New(p pirfast.Params, data Data) (*Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	shape, err := data.shape(set)
+	shape, manifestBytes, err := data.shape(set)
 	if err != nil {
 		return nil, err
 	}
@@ -90,7 +112,7 @@ func New(p pirfast.Params, data Data) (*Plan, error) {
 		fewest = layout.ForTable(fewest.Set)
 	}
 	plan := &Plan{
-		Choice: cost(p, shape), Colluding: t, Unresponsive: a, Byzantine: b, FewestServers: fewest.Servers,
+		Choice: cost(p, data, shape), Colluding: t, Unresponsive: a, Byzantine: b, FewestServers: fewest.Servers,
 		DatabaseBytes: data.Size, RecordBytes: min(data.Record, data.Size),
 		ToleratedColluding: set.Colluding(), FaultBudget: shape.MaxFaults(), LiarCost: 2, guarantee: shape.Guarantee(),
 		Nearby: nearby(p, set, data),
@@ -103,7 +125,8 @@ func New(p pirfast.Params, data Data) (*Plan, error) {
 		plan.Entries = data.Table.Entries
 		plan.DatabaseBytes = data.Table.Totals().Bytes
 		plan.RecordBytes = int64(data.Table.Value)
-		plan.ManifestBytes = table.ManifestBytes(shape)
+		plan.ManifestBytes = manifestBytes
+		plan.KeysPerCall = data.Table.KeysPerCall
 		return plan, nil
 	}
 	rounds, err := schedule.Chained(set)
@@ -123,21 +146,21 @@ func nearby(p pirfast.Params, set schedule.ParameterSet, data Data) (choices []C
 			if err != nil {
 				continue
 			}
-			if shape, err := data.shape(other); err == nil {
-				choices = append(choices, cost(p, shape))
+			if shape, _, err := data.shape(other); err == nil {
+				choices = append(choices, cost(p, data, shape))
 			}
 		}
 	}
 	return choices
 }
 
-func cost(p pirfast.Params, shape layout.Shape) Choice {
+func cost(p pirfast.Params, data Data, shape layout.Shape) Choice {
 	n := shape.Servers
 	return Choice{
 		Order: shape.Set.Order, Servers: n, Stripes: shape.Stripes, Rounds: shape.Rounds, Rate: shape.Rate(),
 		ReedSolomonRate: schedule.ReedSolomonRate(shape.Points, shape.Set.Dimension(), p.Colluding, p.Unresponsive, p.Byzantine),
 		StorageOverhead: float64(n) / float64(shape.DataSymbols), ShareBytes: shape.ShareBytes(),
 		UploadBytes: int64(n * shape.QueryBytes()), DownloadBytes: int64(n * shape.AnswerBytes()),
-		Survives: shape.MaxFaults(),
+		Survives: shape.MaxFaults(), Call: data.call(shape),
 	}
 }

@@ -31,6 +31,12 @@ func (p *Plan) Text() string {
 		row("rate", "%.3g; the Reed–Solomon scheme's is %.3g", p.Rate, p.ReedSolomonRate)
 	}
 	row("traffic", "%s up and %s down for one %s, over all servers", units.Bytes(p.UploadBytes), units.Bytes(p.DownloadBytes), item)
+	if call := p.Call; call.Keys > 0 {
+		row("call", "%s up and %s down for %s, over all servers", units.Bytes(call.UploadBytes), units.Bytes(call.DownloadBytes), units.Count(call.Keys, "key"))
+		if call.Keys < p.KeysPerCall {
+			row("", "one call cannot hold %s: a client's limit on memory allows only those", units.Count(p.KeysPerCall, "key"))
+		}
+	}
 
 	if p.Table {
 		p.writeNearbyTables(&b)
@@ -50,12 +56,24 @@ func (p *Plan) mark(c Choice) string {
 
 // writeNearbyTables shows tolerance in place of rate, since that is what more servers buy for a table.
 func (p *Plan) writeNearbyTables(b *strings.Builder) {
-	const columns = "%1s %2v %8v %9v %9s %10s %10s\n"
-	fmt.Fprintf(b, "\nNearby choices\n"+columns, "", "r", "servers", "may fail", "storage", "up", "down")
+	const columns = "%1s %2v %8v %9v %9s %10s %10s%s\n"
+	var callHeading string
+	if p.Call.Keys > 0 {
+		callHeading = "  a call, up and down"
+	}
+	fmt.Fprintf(b, "\nNearby choices\n"+columns, "", "r", "servers", "may fail", "storage", "up", "down", callHeading)
 	for _, c := range p.Nearby {
 		fmt.Fprintf(b, columns, p.mark(c), c.Order, c.Servers, c.Survives,
-			units.Number(c.StorageOverhead)+"x", units.Bytes(c.UploadBytes), units.Bytes(c.DownloadBytes))
+			units.Number(c.StorageOverhead)+"x", units.Bytes(c.UploadBytes), units.Bytes(c.DownloadBytes), c.Call.column())
 	}
+}
+
+// column gives the keys too, since the number that one call can hold differs between choices.
+func (c Call) column() string {
+	if c.Keys == 0 {
+		return ""
+	}
+	return fmt.Sprintf("  %s for %s", units.Bytes(c.UploadBytes+c.DownloadBytes), units.Count(c.Keys, "key"))
 }
 
 func (p *Plan) writeNearby(b *strings.Builder) {

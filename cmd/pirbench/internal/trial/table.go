@@ -52,7 +52,7 @@ func encodeTable(config Config, set schedule.ParameterSet, scheme *pirfast.Schem
 	defer bar.Finish()
 	out := filepath.Join(dir, "table")
 	start := time.Now()
-	db.manifest, err = scheme.EncodeTable(ctx, out, pirfast.Table{Walk: entries.Walk})
+	db.manifest, err = scheme.EncodeTable(ctx, out, pirfast.Table{Walk: entries.Walk, KeysPerCall: config.Table.KeysPerCall})
 	db.encodeSeconds = max(time.Since(start).Seconds(), 1e-9)
 	if err != nil {
 		return nil, err

@@ -15,11 +15,14 @@ func serverAccepts(shape layout.Shape, keys int) bool {
 }
 
 func TestPlansUseTheFewestQueriesThatAServerAccepts(t *testing.T) {
+	// With symbols of 8 KiB, the limit on bytes lets one query hold 8,921 keys.
+	sizes := [][2]int64{{64, 1}, {64, 100}, {64, 1 << 21}, {8 << 10, 20_000}, {1 << 18, 5000}, {2 << 20, 100}}
+	lengths := []int{1, 2, 21, 300, 3000, 8921, 8922, MaxMatched, MaxMatched + 1, 100_000, 32 * MaxMatched, 32*MaxMatched + 1}
 	var single, split, none int
 	for _, set := range []schedule.ParameterSet{replicated, coded, schedule.Fewest(2, 3, 0, 0)} {
-		for _, size := range [][2]int64{{64, 1}, {64, 100}, {64, 1 << 21}, {4736, 44_000}, {1 << 18, 5000}, {2 << 20, 100}} {
+		for _, size := range sizes {
 			shape := tableShape(t, set, size[0], size[1])
-			for _, keys := range []int{1, 2, 21, 300, 3000, MaxMatched, MaxMatched + 1, 100_000, 32 * MaxMatched, 32*MaxMatched + 1} {
+			for _, keys := range lengths {
 				p, ok := WithBuckets(shape, keys)
 				switch {
 				case !ok:
@@ -100,6 +103,7 @@ func TestChooseTakesBucketsWhereTheyPay(t *testing.T) {
 		{"one key, with small blocks", smallBlocks, 1, false},
 		{"less traffic, but more time", smallBlocks, 12, true},
 		{"less time, but more traffic", largeBlocks, 600, true},
+		{"a faster pass, but a slower download", tableShape(t, replicated, 100_000, 300), 110, false},
 	} {
 		want := WithoutBuckets(c.shape, c.keys)
 		if c.bucketed {

@@ -152,8 +152,11 @@ func (b *Bucketed) AnswerSize() int {
 
 // Key takes one answer for each server, with nil for a server that was silent. It returns the retrieval
 // of key i, and the parts of the answers to pass to its [Retrieval.Decode]. That retrieval has no queries
-// of its own. Key panics if i is not the index of a key.
+// of its own. If there is no key i, it is empty, and decoding it is an error.
 func (b *Bucketed) Key(i int, answers [][]byte) (r *Retrieval, parts [][]byte) {
+	if i < 0 || i >= len(b.keys) {
+		return new(Retrieval), nil
+	}
 	return &Retrieval{client: b.client, target: b.keys[i]}, b.partsOf(answers, b.bucketOf[i])
 }
 

@@ -56,7 +56,7 @@ func (r *Retrieval) DecodeContext(ctx context.Context, answers [][]byte) (record
 // because it matches the manifest.
 func (r *Retrieval) Examine(ctx context.Context, answers [][]byte) (record []byte, f Faults, unidentified bool, err error) {
 	if r.client == nil {
-		return nil, f, false, errors.New("pirfast: this Retrieval is empty: make one with Client.Query or Client.QueryKey")
+		return nil, f, false, errors.New("pirfast: this Retrieval is empty: make one with Client.Query or Client.QueryKey, or with Bucketed.Key for a key that it has")
 	}
 	m := r.client.manifest
 	if len(answers) != m.Servers() {

@@ -7,7 +7,8 @@
 // about which record it was. The package has no network code.
 //
 // [Scheme.EncodeTable] makes a second kind of database, in which [Client.QueryKey]
-// finds a value by its key, or a proof that there is none, in one round.
+// finds a value by its key, or a proof that there is none, in one round. [Client.QueryBuckets]
+// finds hundreds or thousands of values with one query.
 //
 // Privacy has conditions that the caller must keep:
 //

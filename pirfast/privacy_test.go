@@ -53,16 +53,20 @@ func view(queries [][]byte, servers []int) (seen []byte) {
 // block's queries are its offset plus any sum of the directions.
 type experiment struct{ offsets, directions [][][]byte }
 
-func probe(t *testing.T, c *Client) (e experiment) {
-	zero, rng := make([]byte, secretSize(c)), backendtest.NewRand(1)
-	for block := range c.manifest.stored.Shape.Blocks {
-		e.offsets = append(e.offsets, c.queries(block, zero))
+func probe(t *testing.T, c *Client) experiment {
+	return probeQueries(t, c.manifest.stored.Shape.Blocks, secretSize(c), c.queries)
+}
+
+func probeQueries(t *testing.T, blocks, secretSize int, queries func(block int, secret []byte) [][]byte) (e experiment) {
+	zero, rng := make([]byte, secretSize), backendtest.NewRand(1)
+	for block := range blocks {
+		e.offsets = append(e.offsets, queries(block, zero))
 	}
 	secret, sum := rng.Bytes(len(zero)), new(big.Int)
 	for i := range 8 * len(zero) {
 		unit := bytes.Clone(zero)
 		bitvec.Xor(unit, i, 1)
-		direction := c.queries(0, unit)
+		direction := queries(0, unit)
 		for p := range direction {
 			for j := range direction[p] {
 				direction[p][j] ^= e.offsets[0][p][j]
@@ -74,7 +78,7 @@ func probe(t *testing.T, c *Client) (e experiment) {
 		}
 	}
 	for block, offset := range e.offsets {
-		got := number(slices.Concat(c.queries(block, secret)...))
+		got := number(slices.Concat(queries(block, secret)...))
 		if got.Xor(got, number(slices.Concat(offset...))).Cmp(sum) != 0 {
 			t.Fatalf("block %d's queries are not affine in the secret", block)
 		}

@@ -129,6 +129,7 @@ func TestSizingForACallNeverMakesItMoveMore(t *testing.T) {
 				fewest, most := blockRange(totals, sizes.room())
 				for fault, found := range map[string]bool{
 					"the call moves no less":             plan.Bytes() >= buckets.Choose(before, keys).Bytes(),
+					"a small block has unusable room":    haveOneSize(totals) && sizes.Symbol < 256 && sizes.room()%int64(totals.Longest) != 0,
 					"the call takes no buckets":          !buckets.Choose(sizes.Shape, keys).Bucketed,
 					"the blocks are no smaller":          sizes.Symbol >= forOne.Symbol,
 					"the longest entry does not fit":     sizes.room() < int64(totals.Longest),
@@ -144,6 +145,28 @@ func TestSizingForACallNeverMakesItMoveMore(t *testing.T) {
 	}
 	if changed < 100 {
 		t.Errorf("only %d choices differ from that for one key", changed)
+	}
+}
+
+// The totals do not say how well ragged entries will pack, so a gain must hold at both extremes.
+func TestTheGainDoesNotDependOnHowEntriesPack(t *testing.T) {
+	rng := backendtest.NewRand(2)
+	for range 3000 {
+		count := int64(1000 << rng.IntN(16))
+		mean := entries.Size(rng.IntN(100))
+		totals := entries.Totals{Count: count, Bytes: count * int64(mean), Longest: mean + 1<<rng.IntN(13)}
+		set, keys := someSets[rng.IntN(len(someSets))], 10+rng.IntN(10<<rng.IntN(10))
+		forOne, sizes := mustChoose(t, set, totals, 1), mustChoose(t, set, totals, keys)
+		if sizes == forOne {
+			continue
+		}
+		tightest, _ := blockRange(totals, forOne.room())
+		_, loosest := blockRange(totals, sizes.room())
+		before := buckets.Choose(forOne.withBlocks(tightest), keys).Bytes()
+		after := buckets.Choose(sizes.withBlocks(loosest), keys).Bytes()
+		if after >= before {
+			t.Fatalf("%+v: %d keys could move %d bytes in place of %d", totals, keys, after, before)
+		}
 	}
 }
 

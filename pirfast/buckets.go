@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"iter"
 	"slices"
+	"time"
 
 	"github.com/rmpir/rmpir/internal/scheme/buckets"
 )
@@ -58,6 +59,9 @@ func (c *Client) QueryBuckets(keys ...string) (*Bucketed, error) {
 
 // assignBuckets draws the seed, and finds each key's bucket.
 func (b *Bucketed) assignBuckets(table *tableKind, perHash int) {
+	// A server sees the seed, so it could work out how long a guessed list takes to match.
+	defer spinUntil(time.Now().Add(matchTime + matchTimePerKey*time.Duration(len(b.keys))))
+
 	items, itemOfKey := b.distinctItems(table)
 	b.header.PerHash = perHash
 	var itemIn []int
@@ -80,9 +84,22 @@ func (b *Bucketed) assignBuckets(table *tableKind, perHash int) {
 	}
 }
 
+// assignBuckets takes this long, which is several times what it needs on a server's processor.
+const (
+	matchTime       = 30 * time.Microsecond
+	matchTimePerKey = 500 * time.Nanosecond
+)
+
+// spinUntil waits for less time than a sleep can. It also counts its turns, none of which takes as little
+// as a nanosecond, so that it ends under a test's stopped clock.
+func spinUntil(end time.Time) {
+	for turns := time.Until(end); turns > 0 && time.Until(end) > 0; turns-- {
+	}
+}
+
 // distinctItems lists the items to match, and gives each key's index in that list. Keys that share an
 // item share its bucket. The list is then filled up with items past the table's end, so that the
-// matching takes as long, and fails as seldom, whichever keys there are.
+// matching is as likely to fail whichever keys there are.
 func (b *Bucketed) distinctItems(table *tableKind) (items, itemOfKey []int) {
 	shape := b.client.manifest.stored.Shape
 	copies := buckets.Copies(shape)

@@ -2,11 +2,11 @@ package pirfast
 
 import (
 	"errors"
-	"math/bits"
 	"slices"
 
 	"github.com/rmpir/rmpir/internal/bitvec"
 	"github.com/rmpir/rmpir/internal/monomial"
+	"github.com/rmpir/rmpir/internal/scheme/buckets"
 	"github.com/rmpir/rmpir/internal/scheme/layout"
 	"github.com/rmpir/rmpir/pirfast/internal/store"
 )
@@ -28,8 +28,8 @@ type tableKind struct {
 	index store.TableIndex
 
 	stored  []int // for each block of a stripe, the monomial A
-	lifts   []int // for each block of a stripe, the monomial B
-	copies  []int // for each block of a stripe, the copy of the row that a bucketed query takes it from
+	lifts   []int // the monomials B
+	copies  []int // for each block of a stripe, the index of its B, which is also its copy of the row in a bucketed query
 	answers []int // the monomials of an answer's message, up to degree r+r'+1
 
 	firstOfTopDegree int // the index in answers of the first monomial of degree r+r'+1
@@ -39,19 +39,13 @@ func newTableKind(shape layout.Shape, index store.TableIndex) *tableKind {
 	k := &tableKind{
 		index:   index,
 		stored:  monomial.List(shape.Set.M, shape.Set.Order, shape.Set.Order),
+		lifts:   buckets.Lifts(shape),
 		answers: monomial.List(shape.Set.M, 0, shape.AnswerOrder),
 
 		firstOfTopDegree: monomial.Count(shape.Set.M, 0, shape.AnswerOrder-1),
 	}
-	liftDegree := shape.Set.MaskOrder + 1
-	allLifts := monomial.List(shape.Set.Order+liftDegree, liftDegree, liftDegree) // see buckets.Copies
 	for _, stored := range k.stored {
-		lift := 0
-		for variable := 1; bits.OnesCount(uint(lift)) <= shape.Set.MaskOrder; variable *= 2 {
-			lift |= variable &^ stored
-		}
-		k.lifts = append(k.lifts, lift)
-		k.copies = append(k.copies, slices.Index(allLifts, lift))
+		k.copies = append(k.copies, slices.IndexFunc(k.lifts, func(lift int) bool { return lift&stored == 0 }))
 	}
 	return k
 }
@@ -68,7 +62,7 @@ func (k *tableKind) locateKey(key string) target {
 // placeOf returns a block's stripe, and the monomials A and B.
 func (k *tableKind) placeOf(block int) (stripe, stored, lift int) {
 	within := block % len(k.stored)
-	return block / len(k.stored), k.stored[within], k.lifts[within]
+	return block / len(k.stored), k.stored[within], k.lifts[k.copies[within]]
 }
 
 // itemOf returns the row that holds a block, and the copy of that row whose monomial B can fetch it.

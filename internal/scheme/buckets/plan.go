@@ -85,5 +85,7 @@ func (p Plan) cost(shape layout.Shape) float64 {
 	if p.Bucketed {
 		reads = float64(p.Queries*Copies(shape)*Hashes) / selectorsPerRead
 	}
-	return reads*float64(shape.ShareBytes()) + networkSlowdown*float64(p.Bytes())
+	// The conversions forbid a fused multiply-add. A table's block size depends on this result, and every
+	// platform must encode the same shares.
+	return float64(reads*float64(shape.ShareBytes())) + float64(networkSlowdown*float64(p.Bytes()))
 }

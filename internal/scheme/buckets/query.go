@@ -30,11 +30,32 @@ const (
 	MaxBytes = 80 << 20
 )
 
-// Copies returns how many items each row of a table makes. A query adds a monomial of degree r'+1 to the
-// row's mask, and can fetch only the blocks whose monomials share no variable with it. The client takes the
-// lowest variables that a block's monomial lacks, which are always among the first r+r'+1. So that many
-// choose r'+1 monomials reach every block, and each gets a copy of the row.
+// Lifts lists the monomials B that a client adds to a row's mask. Each has degree r'+1, and can fetch
+// only the blocks whose monomials, of degree r, share no variable with it. Between them they reach every
+// block. With r = 1 and r' = 1:
+//
+//	m >= 4   z1z2, z3z4         r+1 monomials with no variable in common: r variables cannot meet them all
+//	m = 3    z1z2, z1z3, z2z3   otherwise, all the monomials in the first r+r'+1 variables
+func Lifts(shape layout.Shape) (lifts []int) {
+	degree := shape.Set.MaskOrder + 1
+	if !hasDisjointLifts(shape) {
+		return monomial.List(shape.Set.Order+degree, degree, degree)
+	}
+	for i := range shape.Set.Order + 1 {
+		lifts = append(lifts, (1<<degree-1)<<(i*degree))
+	}
+	return lifts
+}
+
+func hasDisjointLifts(shape layout.Shape) bool {
+	return shape.Set.M >= (shape.Set.Order+1)*(shape.Set.MaskOrder+1)
+}
+
+// Copies returns how many items each row of a table makes, which is one for each of the [Lifts].
 func Copies(shape layout.Shape) int {
+	if hasDisjointLifts(shape) {
+		return shape.Set.Order + 1
+	}
 	degree := shape.Set.MaskOrder + 1
 	return monomial.Count(shape.Set.Order+degree, degree, degree)
 }

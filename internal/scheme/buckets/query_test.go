@@ -5,9 +5,11 @@ import (
 	"errors"
 	"math"
 	"math/bits"
+	"slices"
 	"strings"
 	"testing"
 
+	"github.com/rmpir/rmpir/internal/monomial"
 	"github.com/rmpir/rmpir/internal/oracle/vectors"
 	"github.com/rmpir/rmpir/internal/scheme/layout"
 	"github.com/rmpir/rmpir/internal/scheme/schedule"
@@ -50,19 +52,18 @@ func TestThereIsACopyForEachMonomialThatAClientAdds(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		added := map[uint]bool{}
-		for stored := range uint(1) << set.M {
-			if bits.OnesCount(stored) != set.Order {
-				continue
+		shape := layout.ForTable(set)
+		lifts := Lifts(shape)
+		used := map[int]bool{}
+		for _, stored := range monomial.List(set.M, set.Order, set.Order) {
+			copy := slices.IndexFunc(lifts, func(lift int) bool { return lift&stored == 0 })
+			if copy < 0 || lifts[copy] >= 1<<set.M || bits.OnesCount(uint(lifts[copy])) != set.MaskOrder+1 {
+				t.Fatalf("%+v: none of %b fetches %b", set, lifts, stored)
 			}
-			taken := stored
-			for range set.MaskOrder + 1 {
-				taken |= taken + 1 // the lowest variable that it lacks
-			}
-			added[taken&^stored] = true
+			used[copy] = true
 		}
-		if got := Copies(layout.ForTable(set)); got != len(added) {
-			t.Errorf("%+v: got %d copies, want %d", set, got, len(added))
+		if Copies(shape) != len(lifts) || len(used) != len(lifts) || len(lifts) > shape.BlocksInStripe {
+			t.Errorf("%+v: %d copies for %d monomials, of which %d are used", set, Copies(shape), len(lifts), len(used))
 		}
 	}
 }

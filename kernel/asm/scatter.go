@@ -11,9 +11,15 @@ var scatterGroup = group{
 	units:     map[string]func(){"add": bothWidths(addListed)},
 	neonUnits: map[string]func(){"add": forNEON(addListed)},
 	routes: []route{{
-		declaration: "addListed(sums, rows []byte, list []int32, width, sumLead, rowLead int)",
+		doc:         "prefetches reports whether addListed prefetches, which portable Go cannot do.",
+		declaration: "prefetches() bool",
+		kernel:      "addListed",
+		call:        "return true",
+		portable:    "return false",
+	}, {
+		declaration: "addListed(sums, rows []byte, list []uint64, width, sumLead, rowLead int)",
 		when:        "width >= 64",
-		call:        "$F(&sums[0], &rows[0], &list[0], len(list)/2, width, 8*sumLead, 8*rowLead)",
+		call:        "$F(&sums[0], &rows[0], &list[0], len(list), width, 8*sumLead, 8*rowLead)",
 		portable:    "addListedGeneric(sums, rows, list, width)",
 	}},
 }
@@ -24,7 +30,7 @@ var scatterGroup = group{
 // A width need not be whole lines. The last line is moved back to end with the row, so it may overlap
 // the one before. It is computed first and stored last, which gives the shared bytes the same value twice.
 func addListed(v isa) {
-	function("addListed"+v.name, "func(sums, rows *byte, list *int32, pairs, width, sumLead, rowLead int)",
+	function("addListed"+v.name, "func(sums, rows *byte, list *uint64, pairs, width, sumLead, rowLead int)",
 		"addListed"+v.name+" is addListedGeneric. The leads are in bytes of the list.")
 	list := param("list")
 	lastLine := param("width")

@@ -2,7 +2,7 @@
 
 //go:build !purego
 
-// func addListedAVX2(sums *byte, rows *byte, list *int32, pairs int, width int, sumLead int, rowLead int)
+// func addListedAVX2(sums *byte, rows *byte, list *uint64, pairs int, width int, sumLead int, rowLead int)
 // Requires: AVX, AVX2, MMX+
 TEXT ·addListedAVX2(SB), $0-56
 	// addListedAVX2 is addListedGeneric. The leads are in bytes of the list.
@@ -53,7 +53,7 @@ lineTest3:
 	VZEROUPPER
 	RET
 
-// func addListedAVX512(sums *byte, rows *byte, list *int32, pairs int, width int, sumLead int, rowLead int)
+// func addListedAVX512(sums *byte, rows *byte, list *uint64, pairs int, width int, sumLead int, rowLead int)
 // Requires: AVX, AVX512F, MMX+
 TEXT ·addListedAVX512(SB), $0-56
 	// addListedAVX512 is addListedGeneric. The leads are in bytes of the list.

@@ -4,7 +4,7 @@
 
 #include "textflag.h"
 
-// func addListedNEON(sums *byte, rows *byte, list *int32, pairs int, width int, sumLead int, rowLead int)
+// func addListedNEON(sums *byte, rows *byte, list *uint64, pairs int, width int, sumLead int, rowLead int)
 TEXT ·addListedNEON(SB), $0-56
 	// addListedNEON is addListedGeneric. The leads are in bytes of the list.
 	MOVD list+16(FP), R0

@@ -6,19 +6,31 @@ package scatter
 
 import "github.com/rmpir/rmpir/internal/backend"
 
-func addListed(sums, rows []byte, list []int32, width, sumLead, rowLead int) {
+// prefetches reports whether addListed prefetches, which portable Go cannot do.
+func prefetches() bool {
+	switch kind := backend.Active(); {
+	case kind.Includes(backend.AVX512):
+		return true
+	case kind.Includes(backend.AVX2):
+		return true
+	default:
+		return false
+	}
+}
+
+func addListed(sums, rows []byte, list []uint64, width, sumLead, rowLead int) {
 	switch kind := backend.Active(); {
 	case kind.Includes(backend.AVX512) && width >= 64:
-		addListedAVX512(&sums[0], &rows[0], &list[0], len(list)/2, width, 8*sumLead, 8*rowLead)
+		addListedAVX512(&sums[0], &rows[0], &list[0], len(list), width, 8*sumLead, 8*rowLead)
 	case kind.Includes(backend.AVX2) && width >= 64:
-		addListedAVX2(&sums[0], &rows[0], &list[0], len(list)/2, width, 8*sumLead, 8*rowLead)
+		addListedAVX2(&sums[0], &rows[0], &list[0], len(list), width, 8*sumLead, 8*rowLead)
 	default:
 		addListedGeneric(sums, rows, list, width)
 	}
 }
 
 //go:noescape
-func addListedAVX2(sums *byte, rows *byte, list *int32, pairs int, width int, sumLead int, rowLead int)
+func addListedAVX2(sums *byte, rows *byte, list *uint64, pairs int, width int, sumLead int, rowLead int)
 
 //go:noescape
-func addListedAVX512(sums *byte, rows *byte, list *int32, pairs int, width int, sumLead int, rowLead int)
+func addListedAVX512(sums *byte, rows *byte, list *uint64, pairs int, width int, sumLead int, rowLead int)

@@ -6,14 +6,24 @@ package scatter
 
 import "github.com/rmpir/rmpir/internal/backend"
 
-func addListed(sums, rows []byte, list []int32, width, sumLead, rowLead int) {
+// prefetches reports whether addListed prefetches, which portable Go cannot do.
+func prefetches() bool {
+	switch kind := backend.Active(); {
+	case kind.Includes(backend.NEON):
+		return true
+	default:
+		return false
+	}
+}
+
+func addListed(sums, rows []byte, list []uint64, width, sumLead, rowLead int) {
 	switch kind := backend.Active(); {
 	case kind.Includes(backend.NEON) && width >= 64:
-		addListedNEON(&sums[0], &rows[0], &list[0], len(list)/2, width, 8*sumLead, 8*rowLead)
+		addListedNEON(&sums[0], &rows[0], &list[0], len(list), width, 8*sumLead, 8*rowLead)
 	default:
 		addListedGeneric(sums, rows, list, width)
 	}
 }
 
 //go:noescape
-func addListedNEON(sums *byte, rows *byte, list *int32, pairs int, width int, sumLead int, rowLead int)
+func addListedNEON(sums *byte, rows *byte, list *uint64, pairs int, width int, sumLead int, rowLead int)

@@ -4,6 +4,11 @@
 
 package scatter
 
-func addListed(sums, rows []byte, list []int32, width, sumLead, rowLead int) {
+// prefetches reports whether addListed prefetches, which portable Go cannot do.
+func prefetches() bool {
+	return false
+}
+
+func addListed(sums, rows []byte, list []uint64, width, sumLead, rowLead int) {
 	addListedGeneric(sums, rows, list, width)
 }

@@ -13,9 +13,9 @@ package scatter
 import (
 	"crypto/cipher"
 	"crypto/subtle"
+	"slices"
 
 	"github.com/rmpir/rmpir/internal/backend"
-	"github.com/rmpir/rmpir/internal/bitvec"
 	"github.com/rmpir/rmpir/internal/rounding"
 	"github.com/rmpir/rmpir/internal/scheme/buckets"
 	"github.com/rmpir/rmpir/internal/scheme/layout"
@@ -34,7 +34,7 @@ const (
 	// groupItems is about how many items are hashed at once. Their random bytes fit in L1.
 	groupItems = 512
 
-	// maxListedBytes keeps the offsets of a list's rows within an int32.
+	// maxListedBytes keeps the offsets of a list's rows within 32 bits.
 	maxListedBytes = 1 << 30
 
 	// minStrip is the narrowest strip that memory still delivers at nearly its full speed.
@@ -58,8 +58,8 @@ type pass struct {
 	hasher    buckets.Hasher
 	stream    cipher.Stream // the random bytes of the next item to be listed
 
-	list   scratch.Buffer[int32] // the offset of a sum, then that of a row, and so on
-	random scratch.Buffer[byte]
+	list             scratch.Buffer[uint64] // a pair has the offset of a sum in its low half, and that of a row in its high half
+	random, selected scratch.Buffer[byte]
 }
 
 var passes scratch.Pool[pass]
@@ -99,56 +99,14 @@ func (p *pass) release() {
 }
 
 // stripBytes returns the width of a strip. Sums that are only a few times the size of L2 take no strips,
-// since prefetching them from L3 costs less than reading the rows in pieces.
+// since prefetching them from L3 costs less than reading the rows in pieces. Without prefetching, that is
+// so at any size.
 func stripBytes(sums, width int) int {
-	if sums*width <= 4*backend.L2 {
+	if sums*width <= 4*backend.L2 || !prefetches() {
 		return width
 	}
 	strips := rounding.CeilDiv(width, max(backend.L2/sums, minStrip))
 	return rounding.CeilDiv(width, strips*scratch.Line) * scratch.Line
-}
-
-// listRows lists rows from first on, until it has about that many pairs or reaches end. It returns the
-// list, whose row offsets count from first, and the row at which it stopped.
-func (p *pass) listRows(first, end, pairs int) (list []int32, next int) {
-	copies := buckets.Copies(p.shape)
-	groupRows := max(groupItems/copies, 1)
-	list = p.list.Take(2 * (pairs + groupRows*copies*buckets.Hashes + listSlack))
-	end = min(end, first+max(maxListedBytes/p.shape.Symbol, 1))
-
-	used := 0
-	for next = first; next < end && used < 2*pairs; {
-		rows := min(groupRows, end-next)
-		used += p.listGroup(list[used:], next, rows, copies, (next-first)*p.shape.Symbol)
-		next += rows
-	}
-	return list[:used], next
-}
-
-// listGroup hashes some rows, writes their pairs, and returns how much of list it has used. It writes
-// a pair for every bit, and keeps it only if the bit is set, because a branch could not be predicted.
-func (p *pass) listGroup(list []int32, first, rows, copies, rowOffset int) (used int) {
-	random := p.random.Take(rows * copies * buckets.ItemBytes)
-	clear(random)
-	p.stream.XORKeyStream(random, random)
-
-	hasher, symbol := p.hasher, p.shape.Symbol
-	selectorBytes := bitvec.Bytes(p.shape.Rows)
-	for row := first; row < first+rows; row++ {
-		at := row / 8 // the row's byte in each selector in turn
-		for range copies {
-			item := (*[buckets.ItemBytes]byte)(random)
-			random = random[buckets.ItemBytes:]
-			for hash := range buckets.Hashes {
-				list[used+1] = int32(rowOffset)
-				list[used] = int32(hasher.Bucket(item, hash)) * int32(symbol)
-				used += 2 * int(p.selectors[at]>>(row&7)&1)
-				at += selectorBytes
-			}
-		}
-		rowOffset += symbol
-	}
-	return used
 }
 
 func clearStrip(sums []byte, stride, width int) {
@@ -158,20 +116,17 @@ func clearStrip(sums []byte, stride, width int) {
 }
 
 // addStrip adds width bytes of each listed row to its sum.
-func addStrip(sums, rows []byte, list []int32, width int) {
+func addStrip(sums, rows []byte, list []uint64, width int) {
 	sumLead := sumLeadBytes/width + 1
 	rowLead := rowLeadBytes/width + 2
-	callLength := 2 * max(callBytes/width, 1)
-	for len(list) > 0 {
-		n := min(callLength, len(list))
-		addListed(sums, rows, list[:n], width, sumLead, rowLead)
-		list = list[n:]
+	for pairs := range slices.Chunk(list, max(callBytes/width, 1)) {
+		addListed(sums, rows, pairs, width, sumLead, rowLead)
 	}
 }
 
-func addListedGeneric(sums, rows []byte, list []int32, width int) {
-	for i := 0; i < len(list); i += 2 {
-		sum := sums[list[i]:][:width]
-		subtle.XORBytes(sum, sum, rows[list[i+1]:][:width])
+func addListedGeneric(sums, rows []byte, list []uint64, width int) {
+	for _, pair := range list {
+		sum := sums[uint32(pair):][:width]
+		subtle.XORBytes(sum, sum, rows[pair>>32:][:width])
 	}
 }

@@ -87,7 +87,7 @@ func TestStrips(t *testing.T) {
 		fixtures = append(fixtures, newFixture(t, 1, 50, width, 9, false))
 	}
 	for _, f := range fixtures {
-		if stripBytes(f.header.Buckets(), f.shape.Symbol) >= f.shape.Symbol {
+		if prefetches() && stripBytes(f.header.Buckets(), f.shape.Symbol) >= f.shape.Symbol {
 			t.Fatalf("rows of %d bytes take no strips", f.shape.Symbol)
 		}
 	}

@@ -73,3 +73,6 @@ func BenchmarkRecover(b *testing.B)        { runFamily(b) }
 func BenchmarkLookupQuery(b *testing.B)    { runFamily(b) }
 func BenchmarkLookupAnswer(b *testing.B)   { runFamily(b) }
 func BenchmarkLookupDecode(b *testing.B)   { runFamily(b) }
+func BenchmarkBucketsQuery(b *testing.B)   { runFamily(b) }
+func BenchmarkBucketsAnswer(b *testing.B)  { runFamily(b) }
+func BenchmarkBucketsDecode(b *testing.B)  { runFamily(b) }

@@ -23,7 +23,8 @@ func tableBenchmarks() []benchmark {
 		onEveryBackend("LookupQuery"+name, lookupQuery(keys)),
 		onEveryBackend("LookupAnswer"+name+"/lookups=1", lookupAnswer(keys, 1)),
 		onEveryBackend("LookupAnswer"+name+"/lookups=256", lookupAnswer(keys, 256)),
-		onEveryBackend("LookupDecode"+name, lookupDecode(keys)))
+		onEveryBackend("LookupDecode"+name, lookupDecode(keys)),
+		bucketBenchmarks(keys))
 }
 
 // scanOfTable times a server's pass over a table. The real table would take seconds to encode, so it uses
@@ -40,16 +41,26 @@ type table struct {
 	entries synthetic.Table
 }
 
-var tables = map[int64]*table{}
+// A tableSpec is all that decides a table.
+type tableSpec struct {
+	keys        int64
+	params      pirfast.Params
+	keysPerCall int
+}
 
-func tableOf(keys int64) *table {
-	if tables[keys] == nil {
-		entries := synthetic.Table{Entries: keys, ValueBytes: 2, Ragged: true}
-		tables[keys] = &table{entries: entries, database: *throughFiles(func(dir string) (*pirfast.Manifest, error) {
-			return must(pirfast.NewScheme(example1)).EncodeTable(context.Background(), dir, pirfast.Table{Walk: entries.Walk})
+var tables = map[tableSpec]*table{}
+
+func tableOf(keys int64) *table { return tableSpec{keys: keys, params: example1}.table() }
+
+func (s tableSpec) table() *table {
+	if tables[s] == nil {
+		entries := synthetic.Table{Entries: s.keys, ValueBytes: 2, Ragged: true}
+		source := pirfast.Table{Walk: entries.Walk, KeysPerCall: s.keysPerCall}
+		tables[s] = &table{entries: entries, database: *throughFiles(func(dir string) (*pirfast.Manifest, error) {
+			return must(pirfast.NewScheme(s.params)).EncodeTable(context.Background(), dir, source)
 		})}
 	}
-	return tables[keys]
+	return tables[s]
 }
 
 // throughFiles encodes to the temporary directory, and opens the shares.

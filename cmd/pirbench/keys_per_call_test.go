@@ -38,6 +38,46 @@ func TestPlanAndRunAgreeOnATableForManyKeys(t *testing.T) {
 	}
 }
 
+func TestRunMakesTheCallThatPlanDescribes(t *testing.T) {
+	for flags, bucketed := range map[string]bool{
+		"--entries 50000 --value 2 --keys-per-call 300 -r0 -a1 -b0": true,
+		"--entries 50000 --value 2 --keys-per-call 300":             true,
+		"--entries 2000 --value 0 --keys-per-call 3":                false,
+	} {
+		want := printsJSON[planning.Plan](t, "plan --table "+flags).Call
+		c := printsJSON[trial.Result](t, "run --table "+flags).Call
+		got := planning.Call{Keys: c.Keys, UploadBytes: c.UploadBytes, DownloadBytes: c.DownloadBytes}
+		if got != want || c.Bucketed != bucketed || c.Verified != c.Keys || c.Caught != c.Keys {
+			t.Errorf("%s: the plan is %+v, and the run %+v", flags, want, c)
+		}
+	}
+	if c := printsJSON[trial.Result](t, "run --table --entries 100").Call; c != nil {
+		t.Errorf("without --keys-per-call there is a call: %+v", c)
+	}
+}
+
+func TestACallMayNeedSeveralBucketedQueries(t *testing.T) {
+	c := printsJSON[trial.Result](t, "run --table --entries 40000 --value 200 --keys-per-call 17001 -r0 -a1 -b0").Call
+	if !c.Bucketed || c.Queries != 2 || c.Verified != 17001 {
+		t.Errorf("%+v", c)
+	}
+}
+
+func TestAWrongValueInACallExits1(t *testing.T) {
+	defer func() { runTrial = trial.Run }()
+	runTrial = func(config trial.Config) (*trial.Result, error) {
+		result, err := trial.Run(config)
+		if err == nil {
+			result.Call.Verified--
+		}
+		return result, err
+	}
+	code, stdout, stderr := pirbench("--table", "--entries", "100", "--keys-per-call", "10")
+	if code != 1 || !strings.Contains(stdout, "; 9 match the original") || !strings.Contains(stderr, "of 10 keys in one call, 9 gave") {
+		t.Errorf("exit %d\n%s%s", code, stdout, stderr)
+	}
+}
+
 func TestKeysPerCallLimits(t *testing.T) {
 	if _, text, _ := pirbench("plan", "--table", "--value", "100KiB", "--keys-per-call", "100000"); !strings.Contains(text, "cannot hold 100,000 keys") {
 		t.Error(text)

@@ -7,6 +7,9 @@ import (
 	"github.com/rmpir/rmpir/cmd/pirbench/internal/trial"
 )
 
+// Tests replace runTrial, since a working scheme never gives a wrong value.
+var runTrial = trial.Run
+
 type runCommand struct {
 	cli.SchemeFlags
 	Input  *string  `placeholder:"PATH" xor:"data" help:"A file to cut into records (- for standard input), or a directory with a record for each file."`
@@ -44,7 +47,7 @@ func (c *runCommand) Run(streams cli.Streams) error {
 	if config.Input == cli.Dash {
 		config.Stream = streams.In
 	}
-	result, err := trial.Run(config)
+	result, err := runTrial(config)
 	if err != nil {
 		return err
 	}

@@ -37,6 +37,24 @@ type Result struct {
 
 	Steps      []Step `json:"steps"`
 	NaiveSlice string `json:"naive_slice"`
+
+	Call *CallResult `json:"call,omitempty"` // only for a table that is sized for several keys
+}
+
+// A CallResult is the outcome of looking up several keys together. Upload and download are over all
+// servers, as if none were silent.
+type CallResult struct {
+	Keys          int   `json:"keys"` // fewer than were asked for, if one call cannot hold them all
+	Bucketed      bool  `json:"bucketed"`
+	Queries       int   `json:"queries"` // to each server
+	UploadBytes   int64 `json:"upload_bytes"`
+	DownloadBytes int64 `json:"download_bytes"`
+	Verified      int   `json:"verified"`
+	Caught        int   `json:"caught"`
+
+	QuerySeconds  float64 `json:"query_seconds"`
+	AnswerSeconds float64 `json:"answer_seconds"` // for one server
+	DecodeSeconds float64 `json:"decode_seconds"`
 }
 
 // A Step is one timed part of the scheme.
@@ -52,6 +70,10 @@ func (r *Result) Err() error {
 	if r.Verified != r.Retrievals || r.Caught != r.Retrievals {
 		return fmt.Errorf("mismatch: of %d retrievals, %d gave the right record and %d named the right servers",
 			r.Retrievals, r.Verified, r.Caught)
+	}
+	if c := r.Call; c != nil && (c.Verified != c.Keys || c.Caught != c.Keys) {
+		return fmt.Errorf("mismatch: of %d keys in one call, %d gave the right value and %d named the right servers",
+			c.Keys, c.Verified, c.Caught)
 	}
 	return nil
 }
@@ -73,6 +95,16 @@ func (r *Result) Text() string {
 	row("traffic", "%s up and %s down for one %s, over all servers", units.Bytes(r.UploadBytes), units.Bytes(r.DownloadBytes), fetch)
 	row("faults", "silent: %s; lying: %s; caught in %d of %d", units.List(r.Silent), units.List(r.Lying), r.Caught, r.Retrievals)
 	row("verified", "%d of %d %ss match the original", r.Verified, r.Retrievals, fetch)
+	if c := r.Call; c != nil {
+		method := "a query for each key"
+		if c.Bucketed {
+			method = "buckets, in " + units.Count(c.Queries, "request")
+		}
+		row("call", "%s with %s; %d match the original; faults caught in %d", units.Count(c.Keys, "key"), method, c.Verified, c.Caught)
+		row("", "%s up and %s down, over all servers", units.Bytes(c.UploadBytes), units.Bytes(c.DownloadBytes))
+		row("", "query %s, answer %s on each server, decode %s",
+			units.Seconds(c.QuerySeconds), units.Seconds(c.AnswerSeconds), units.Seconds(c.DecodeSeconds))
+	}
 	if r.Table {
 		r.writeSteps(&b)
 	} else {

@@ -15,6 +15,7 @@ import (
 	"github.com/rmpir/rmpir/internal/measuring/synthetic"
 	"github.com/rmpir/rmpir/internal/scheme/layout"
 	"github.com/rmpir/rmpir/internal/scheme/schedule"
+	"github.com/rmpir/rmpir/internal/scheme/table"
 	"github.com/rmpir/rmpir/pirfast"
 )
 
@@ -23,8 +24,19 @@ func encodeTable(config Config, set schedule.ParameterSet, scheme *pirfast.Schem
 	totals := config.Table.Totals()
 	shape := layout.ForTable(set)
 	what := fmt.Sprintf("the %d shares of %s", shape.Servers, units.Count(totals.Count, "key"))
-	if err := checkMemory(what, float64(totals.Bytes)*float64(shape.Servers)/float64(shape.DataSymbols)); err != nil {
+	shareBytes := float64(totals.Bytes) * float64(shape.Servers) / float64(shape.DataSymbols)
+	if err := checkMemory(what, shareBytes); err != nil {
 		return nil, err
+	}
+	if keys := config.Table.KeysPerCall; keys > 1 {
+		sizes, err := table.Choose(set, totals, keys)
+		if err != nil {
+			return nil, err
+		}
+		what += " and a call of " + units.Count(keys, "key")
+		if err := checkMemory(what, shareBytes+callBytes(sizes.Shape, keys)); err != nil {
+			return nil, err
+		}
 	}
 	dir, err := os.MkdirTemp("", "pirbench-")
 	if err != nil {
@@ -40,6 +52,17 @@ func encodeTable(config Config, set schedule.ParameterSet, scheme *pirfast.Schem
 	db.pick = func() (string, []byte) { // half of these keys are absent
 		i := rand.Int64N(2*entries.Entries + 1)
 		return entries.Key(i), entries.Value(i)
+	}
+	db.pickMany = func(n int) (keys []string, values [][]byte) {
+		for i := range int64(n) {
+			index := entries.Entries + i // absent
+			if i%2 == 0 && entries.Entries > 0 {
+				index = rand.Int64N(entries.Entries)
+			}
+			keys = append(keys, entries.Key(index))
+			values = append(values, entries.Value(index))
+		}
+		return keys, values
 	}
 	db.close = func() {
 		for _, share := range db.shares {

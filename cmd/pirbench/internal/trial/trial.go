@@ -79,6 +79,14 @@ func Run(config Config) (*Result, error) {
 		{"answer", result.ShareBytes, answer, reference.answer},
 		{"decode", result.DownloadBytes, decode, reference.decode},
 	}
+	if config.Table != nil && config.Table.KeysPerCall > 1 {
+		bar := progress.Start(config.Progress, "timing a call", -1)
+		defer bar.Finish()
+		result.Call, err = r.runCall(config.Table.KeysPerCall)
+		if err != nil {
+			return nil, err
+		}
+	}
 	return result, nil
 }
 
@@ -90,8 +98,9 @@ type database struct {
 	bytes         int64
 	encodeSeconds float64
 
-	pick  func() (key string, value []byte) // at random; the value is nil for a key that is absent
-	close func()
+	pick     func() (key string, value []byte)            // at random; the value is nil for a key that is absent
+	pickMany func(n int) (keys []string, values [][]byte) // only for a table; every other key is absent
+	close    func()
 }
 
 func newResult(p pirfast.Params, db *database) *Result {
@@ -154,6 +163,25 @@ func (r *retriever) retrieve(key string, want []byte) error {
 			return err
 		}
 	}
+	r.addFaults(answers)
+
+	r.key, r.retrieval, r.answers = key, retrieval, answers
+	right, named, err := r.check(retrieval, answers, want)
+	if err != nil {
+		return fmt.Errorf("retrieving %s: %w", key, err)
+	}
+	r.result.Retrievals++
+	if right {
+		r.result.Verified++
+	}
+	if named {
+		r.result.Caught++
+	}
+	return nil
+}
+
+// addFaults drops the silent servers' answers, and changes every byte of the lying servers'.
+func (r *retriever) addFaults(answers [][]byte) {
 	for _, p := range r.result.Silent {
 		answers[p] = nil
 	}
@@ -162,21 +190,18 @@ func (r *retriever) retrieve(key string, want []byte) error {
 			answers[p][i] ^= byte(1 + rand.IntN(255))
 		}
 	}
+}
 
-	r.key, r.retrieval, r.answers = key, retrieval, answers
+// check decodes a retrieval. It reports whether that gave the right result, and named exactly the faulty servers.
+func (r *retriever) check(retrieval *pirfast.Retrieval, answers [][]byte, want []byte) (right, named bool, err error) {
 	got, faults, err := retrieval.Decode(answers)
 	absent := errors.Is(err, pirfast.ErrNotFound)
 	if err != nil && !absent && !errors.Is(err, pirfast.ErrTooManyFaults) {
-		return fmt.Errorf("retrieving %s: %w", key, err)
+		return false, false, err
 	}
-	r.result.Retrievals++
-	if want == nil && absent || want != nil && err == nil && bytes.Equal(got, want) {
-		r.result.Verified++
-	}
-	if slices.Equal(faults.Silent, r.result.Silent) && slices.Equal(faults.Lying, r.result.Lying) {
-		r.result.Caught++
-	}
-	return nil
+	right = want == nil && absent || want != nil && err == nil && bytes.Equal(got, want)
+	named = slices.Equal(faults.Silent, r.result.Silent) && slices.Equal(faults.Lying, r.result.Lying)
+	return right, named, nil
 }
 
 // timeSteps repeats the steps of the last retrieval. It takes the shares in turn, so that none stays in cache.

@@ -94,7 +94,7 @@ func TestBucketsTakeAnyList(t *testing.T) {
 			"repeated twice":       slices.Repeat(all[:40], 2),
 			"absent":               {"x", absent, "", absent, "x", absent},
 			"in two rows":          inTwoRows,
-			"more keys than items": all[:2*(buckets.Items(d.manifest.stored.Shape)+1)],
+			"more keys than items": all[:2*5*buckets.Items(d.manifest.stored.Shape)],
 		} {
 			t.Log(p, name)
 			b, answers := d.askBuckets(pairs)
@@ -255,6 +255,23 @@ func TestBucketedQueriesLookAlike(t *testing.T) {
 				if isFair := minOnes <= count && count <= maxOnes; row < shape.Rows && !isFair || row >= shape.Rows && count > 0 {
 					t.Fatalf("bit %d of selector %d is set %d times in %d", row, selector, count, draws)
 				}
+			}
+		}
+	}
+}
+
+// Two selectors with one mask would differ only in the wanted rows.
+func TestBucketedSelectorsHaveTheirOwnMasks(t *testing.T) {
+	c := tableClientFor(Params{Colluding: 3}, 256)
+	seen := map[string]bool{}
+	for range 20 {
+		queries := must(c.QueryBuckets()).Queries()
+		for _, query := range queries {
+			for selector := range slices.Chunk(query[buckets.HeaderBytes:], c.manifest.QuerySize()) {
+				if seen[string(selector)] {
+					t.Fatal("a mask served twice")
+				}
+				seen[string(selector)] = true
 			}
 		}
 	}

@@ -113,6 +113,18 @@ func TestTilesAddUpAndKeepToTheirColumns(t *testing.T) {
 	})
 }
 
+func TestAListsRowOffsetsFitIn32Bits(t *testing.T) {
+	shape, err := layout.NewTableShape(schedule.Fewest(0, 1, 0, 0), 1<<20, 10_000)
+	if err != nil {
+		t.Fatal(err)
+	}
+	p := pass{shape: shape, selectors: make([]byte, buckets.QueryBytes(shape)), hasher: buckets.NewHasher(buckets.Header{PerHash: 1})}
+	p.stream = p.hasher.Stream(0)
+	if _, next := p.listRows(5, shape.Rows, longList); next <= 5 || int64(next-5)<<20 >= 1<<31 {
+		t.Errorf("a list from row 5 ends at row %d", next)
+	}
+}
+
 func TestAllocationsDoNotGrowWithTheShare(t *testing.T) {
 	backendtest.NeedsPools(t)
 	f := newFixture(t, 0, 20_000, 64, 10, false)

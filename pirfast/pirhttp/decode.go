@@ -7,6 +7,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/rmpir/rmpir/internal/scheme/calllimit"
 	"github.com/rmpir/rmpir/internal/scheme/layout"
 	"github.com/rmpir/rmpir/pirfast"
 	"github.com/rmpir/rmpir/pirfast/internal/liars"
@@ -41,7 +42,7 @@ func (c *Client) decodeAll(ctx context.Context, result outcome) ([][]byte, Repor
 		}
 		report.note(key)
 		if key.err != nil {
-			return nil, report, result.explain(key.err)
+			return nil, report, c.explain(key.err, result)
 		}
 		values = append(values, key.value)
 	}
@@ -78,9 +79,13 @@ func (c *Client) enoughAnswered(result outcome) bool {
 }
 
 // explain adds likely causes to a decoding failure: servers that are too old, or a context that ended.
-func (o outcome) explain(failure error) error {
+func (c *Client) explain(failure error, o outcome) error {
 	if old := countStatuses(o.causes, statusError.isTooOld); old > 0 {
-		failure = fmt.Errorf("%w; too old to take this many keys in one call: %d of the servers", failure, old)
+		advice := "look up one key at a time"
+		if countStatuses(o.causes, statusError.lacksBuckets) > 0 {
+			advice = fmt.Sprintf("split the list into calls of at most %d keys", calllimit.MaxOrdinaryKeys(layout.ShapeOf(c.manifest)))
+		}
+		failure = fmt.Errorf("%w; %d of the servers are too old to take this many keys in one call: have them upgraded, or %s", failure, old, advice)
 	}
 	if o.ended != nil {
 		failure = fmt.Errorf("%w (%w)", failure, o.ended)

@@ -16,10 +16,10 @@ type statusError struct {
 func (e statusError) Error() string {
 	meaning := http.StatusText(e.status)
 	switch {
-	case e.isTooOld() && e.path == answersPath:
-		meaning = "it is too old to take several keys in one call, or its URL is wrong"
-	case e.isTooOld():
+	case e.lacksBuckets():
 		meaning = "it is too old to take this many keys in one call, or its URL is wrong"
+	case e.isTooOld():
+		meaning = "it is too old to take several keys in one call, or its URL is wrong"
 	case e.isOtherDatabase():
 		meaning = "it holds another database than the manifest describes"
 	case e.status == http.StatusMisdirectedRequest:
@@ -36,6 +36,8 @@ func (e statusError) lacksRoute() bool {
 }
 
 func (e statusError) isTooOld() bool { return e.lacksRoute() && e.path != answerPath }
+
+func (e statusError) lacksBuckets() bool { return e.lacksRoute() && e.path == bucketsPath }
 
 func (e statusError) isOtherDatabase() bool { return e.status == http.StatusConflict }
 

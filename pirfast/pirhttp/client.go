@@ -32,7 +32,8 @@ type ClientOptions struct {
 	//
 	// KeepAlive also merges calls. Those that arrive while another is under way go to the servers
 	// together, which costs far less than sending each. A lone call does not wait. Each call still has
-	// its own context, values and error.
+	// its own context, values and error. Calls that overlap share the processors, so one call's decoding can
+	// still delay another's requests.
 	KeepAlive bool
 }
 

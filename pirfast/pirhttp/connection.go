@@ -81,7 +81,12 @@ func (c *connection) roundTrip(post *http.Request, r *request) (answers []byte, 
 	// A server may refuse a request before it has read it, so writing must not hold up reading.
 	c.awaiting.Store(true)
 	written := make(chan error, 1)
-	go func() { written <- post.Write(c.stream) }()
+	go func() {
+		written <- post.Write(c.stream)
+		if r.noteSent != nil {
+			r.noteSent()
+		}
+	}()
 	if err := <-c.firstByte; err != nil {
 		return nil, false, err
 	}

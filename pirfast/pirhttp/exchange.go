@@ -54,8 +54,8 @@ func (c *Client) newExchange(path string, b batch, first, keys int) *exchange {
 
 // askServers returns once every exchange has ended, with each connection closed or idle. If there is
 // another route to fall back on, it gives up as soon as a server says that it lacks this one.
-func (c *Client) askServers(ctx context.Context, exchanges []*exchange, hasFallback bool) (gaveUp bool) {
-	ctx, stop := context.WithCancelCause(ctx)
+func (c *Client) askServers(g *group, exchanges []*exchange, hasFallback bool) (gaveUp bool) {
+	ctx, stop := context.WithCancelCause(g.ctx)
 	defer stop(nil)
 	noteFailure := func(err error) {
 		if status, ok := errors.AsType[statusError](err); ok && status.lacksRoute() && hasFallback {
@@ -64,10 +64,11 @@ func (c *Client) askServers(ctx context.Context, exchanges []*exchange, hasFallb
 	}
 
 	links := make([]serverLink, c.manifest.Servers())
+	noteSent := g.startSending(len(links))
 	var all sync.WaitGroup
 	for server := range links {
 		links[server] = serverLink{roots: c.options.RootCAs, conn: c.pool.take(server)}
-		all.Go(func() { c.askServer(ctx, &links[server], server, exchanges, noteFailure) })
+		all.Go(func() { c.askServer(ctx, &links[server], server, exchanges, sync.OnceFunc(noteSent), noteFailure) })
 	}
 	all.Wait()
 
@@ -82,7 +83,7 @@ func (c *Client) askServers(ctx context.Context, exchanges []*exchange, hasFallb
 var errFallBack = errors.New("a server lacks the route")
 
 // askServer sends one server its request of each exchange.
-func (c *Client) askServer(ctx context.Context, l *serverLink, server int, exchanges []*exchange, noteFailure func(error)) {
+func (c *Client) askServer(ctx context.Context, l *serverLink, server int, exchanges []*exchange, noteSent func(), noteFailure func(error)) {
 	wasLate := false
 	for _, e := range exchanges {
 		if wasLate && e.hasEnough() {
@@ -95,10 +96,12 @@ func (c *Client) askServer(ctx context.Context, l *serverLink, server int, excha
 			path:       e.path,
 			queries:    e.batch.body(server),
 			answerSize: e.batch.AnswerSize(),
+			noteSent:   noteSent,
 		}
 		answers, err := e.ask(ctx, l, r, c.options.Grace)
 		e.record(server, answers, err)
 		if err != nil {
+			noteSent() // there may have been no connection to write to
 			noteFailure(err)
 		}
 		wasLate = wasLate || err == errLate

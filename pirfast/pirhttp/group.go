@@ -24,6 +24,9 @@ type group struct {
 	present  atomic.Int32 // the calls that have not left
 	finished chan struct{}
 
+	sent     chan struct{} // closed once every server has been sent its first request
+	markSent func()        // closes sent, and may be called again
+
 	mu        sync.Mutex
 	exchanges []*exchange // nil while the queries are being made
 	err       error       // why the queries could not be made
@@ -33,6 +36,8 @@ type group struct {
 func newGroup(calls []*call) *group {
 	g := &group{records: map[int]*pirfast.Retrieval{}, merged: len(calls) > 1, start: time.Now(), finished: make(chan struct{})}
 	g.ctx, g.cancel = context.WithCancel(context.WithoutCancel(calls[0].ctx))
+	g.sent = make(chan struct{})
+	g.markSent = sync.OnceFunc(func() { close(g.sent) })
 	g.present.Store(int32(len(calls)))
 	for _, c := range calls {
 		c.group = g
@@ -52,6 +57,23 @@ func (g *group) setExchanges(exchanges []*exchange, err error) {
 	defer g.mu.Unlock()
 	g.exchanges = exchanges
 	g.err = err
+}
+
+// maxSendingTime limits how long a server that is slow to take its request holds up the decoding of the
+// group before.
+const maxSendingTime = 50 * time.Millisecond
+
+// startSending returns a function to call once for each server, when its first request has been written
+// or has failed.
+func (g *group) startSending(servers int) (noteSent func()) {
+	limit := time.AfterFunc(maxSendingTime, g.markSent)
+	var count atomic.Int32
+	return func() {
+		if int(count.Add(1)) == servers {
+			limit.Stop()
+			g.markSent()
+		}
+	}
 }
 
 func (g *group) finish() {

@@ -97,6 +97,8 @@ type network struct {
 	db   database
 	urls []string
 
+	beforeWrite func(server int) // if not nil, a client calls it before each write
+
 	mu      sync.Mutex
 	servers []observer
 }
@@ -132,7 +134,7 @@ func newNetwork(t *testing.T, db database, faulty map[int]behaviour) *network {
 			o.open++
 			o.peak = max(o.peak, o.open)
 		})
-		return watchedConn{near, sync.OnceFunc(func() { n.note(p, "closed", func(o *observer) { o.open-- }) })}, nil
+		return &watchedConn{Conn: near, n: n, server: p}, nil
 	}
 	return n
 }
@@ -164,11 +166,20 @@ func (n *network) handler(p int, share *pirfast.Share, reply behaviour) http.Han
 
 type watchedConn struct {
 	net.Conn
-	noteClose func()
+	n      *network
+	server int
+	closed sync.Once
 }
 
-func (c watchedConn) Close() error {
-	c.noteClose()
+func (c *watchedConn) Write(data []byte) (int, error) {
+	if c.n.beforeWrite != nil {
+		c.n.beforeWrite(c.server)
+	}
+	return c.Conn.Write(data)
+}
+
+func (c *watchedConn) Close() error {
+	c.closed.Do(func() { c.n.note(c.server, "closed", func(o *observer) { o.open-- }) })
 	return c.Conn.Close()
 }
 

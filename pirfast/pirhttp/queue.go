@@ -33,8 +33,8 @@ func (c *call) size() int { return max(len(c.keys), 1) }
 //	groups    |-------1------|---2 3 4---|---5---|
 //
 // A call waits for that for a limited time, so that a distant or hung server does not make calls take
-// turns. A group ends with its last request, before any of its calls decodes. So when the next group
-// starts never depends on what an answer contains.
+// turns. A group ends with its last request, and the next group sends its requests before any call of this
+// one decodes. So when the next group starts does not depend on what this one's answers contain.
 type queue struct {
 	send          func(*group) // returns once the group has finished with all the servers
 	maxMergedKeys int          // 0 turns merging off
@@ -105,8 +105,8 @@ func (q *queue) withdraw(c *call) bool {
 	return c.group == nil
 }
 
-// startGroups starts as many groups as may start now. The caller holds the lock.
-func (q *queue) startGroups() {
+// startGroups starts as many groups as may start now, and returns them. The caller holds the lock.
+func (q *queue) startGroups() (started []*group) {
 	for len(q.waiting) > 0 && q.running < maxGroups && q.awaited == nil {
 		g := newGroup(q.takeCalls())
 		q.running++
@@ -115,9 +115,12 @@ func (q *queue) startGroups() {
 		}
 		go func() {
 			q.send(g)
+			g.markSent() // in case it failed before it sent anything
 			q.end(g)
 		}()
+		started = append(started, g)
 	}
+	return started
 }
 
 // takeCalls removes the call that has waited longest, and those after it that fit beside it.
@@ -132,14 +135,25 @@ func (q *queue) takeCalls() []*call {
 	return calls
 }
 
-// end starts the next groups, and only then lets this one's calls decode.
+// end starts the next groups, and lets this one's calls decode only once those have sent their requests.
+// Otherwise the requests would wait for a processor, and so show how long the decoding took.
 func (q *queue) end(g *group) {
+	for _, next := range q.replace(g) {
+		select {
+		case <-next.sent:
+		case <-g.ctx.Done():
+		}
+	}
+	g.finish()
+}
+
+// replace gives the place of a group that has ended to the next ones, and returns them.
+func (q *queue) replace(g *group) (started []*group) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	q.running--
 	if q.awaited == g {
 		q.awaited = nil
 	}
-	q.startGroups()
-	g.finish()
+	return q.startGroups()
 }

@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -257,6 +258,29 @@ func TestGroupsDoNotWaitForDecoding(t *testing.T) {
 			}
 			time.Sleep(moment)
 			c.expectKeys(want...)
+		})
+	}
+}
+
+// Decoding would otherwise compete with those requests for a processor.
+func TestTheNextGroupIsSentBeforeThisOneDecodes(t *testing.T) {
+	db := newTable(t, replicated, 20)
+	for lastDelay, want := range map[time.Duration]int32{maxSendingTime / 2: 8, 2 * maxSendingTime: 7} {
+		withCrowd(t, db, true, nil, func(t *testing.T, c *crowd) {
+			var written, writtenAtDecoding atomic.Int32
+			c.n.beforeWrite = func(server int) {
+				if written.Load() >= 4 {
+					time.Sleep(map[bool]time.Duration{true: lastDelay, false: moment}[server == 3])
+				}
+				written.Add(1)
+			}
+			c.client.examine = before(c.client.examine, func() { writtenAtDecoding.CompareAndSwap(0, written.Load()) })
+			c.succeed(t.Context(), noFaults, "1")
+			c.succeed(t.Context(), noFaults, "2")
+			c.Wait()
+			if got := writtenAtDecoding.Load(); got != want {
+				t.Errorf("with a server that takes %v, decoding began after %d requests, want %d", lastDelay, got, want)
+			}
 		})
 	}
 }

@@ -22,6 +22,7 @@ type request struct {
 	path       string
 	queries    [][]byte // all of one size
 	answerSize int      // for all of them
+	noteSent   func()   // if not nil, it is called each time that writing the request has ended
 }
 
 func (r *request) httpRequest(ctx context.Context) (*http.Request, error) {

@@ -21,7 +21,7 @@ func (c *Client) send(g *group) {
 		exchanges, err := c.makeExchanges(g, path)
 		g.setExchanges(exchanges, err)
 		hasFallback := i+1 < len(routes)
-		if err != nil || !c.askServers(g.ctx, exchanges, hasFallback) {
+		if err != nil || !c.askServers(g, exchanges, hasFallback) {
 			return
 		}
 		g.setExchanges(nil, nil)

@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Holds the working tree to each commit in scripts/releases.txt: programs and
 # command lines written for it keep working, and so do its databases and peers.
+# Commits given as arguments take the place of that list.
 set -euo pipefail
 shopt -s inherit_errexit 2>/dev/null || true # bash 3 lacks it
 export LC_ALL=C
@@ -63,19 +64,23 @@ check_flags() {
 }
 
 # start_servers serves each share of a database on loopback, and lists them in $work/urls.
+# If a second directory of programs follows the database, the last server runs from that one.
 start_servers() {
-	local bin=$1 db=$2 share
-	for share in "$db"/share-*.bin; do
+	local bin=$1 db=$2 last_bin=${3:-$1} shares share program
+	shares=("$db"/share-*.bin)
+	for share in "${shares[@]}"; do
+		program=$bin/rmpir
+		[ "$share" != "${shares[${#shares[@]} - 1]}" ] || program=$last_bin/rmpir
 		: >"$share.log"
-		"$bin/rmpir" serve "$share" --listen 127.0.0.1:0 2>"$share.log" &
+		"$program" serve "$share" --listen 127.0.0.1:0 2>"$share.log" &
 		servers+=($!)
 	done
-	for share in "$db"/share-*.bin; do
+	for share in "${shares[@]}"; do
 		for _ in $(seq 300); do
 			grep -q url= "$share.log" && break
 			sleep 0.1
 		done
-		grep -o -m 1 'http://[0-9.:]*' "$share.log" || fail "$bin/rmpir does not serve $share:" "$(cat "$share.log")"
+		grep -o -m 1 'http://[0-9.:]*' "$share.log" || fail "rmpir does not serve $share:" "$(cat "$share.log")"
 	done >"$work/urls"
 }
 
@@ -122,12 +127,41 @@ check_tables() {
 	check_database "$released" "$today" "$key" "$work/value" "$work/list" --table --separator , --ignore-case
 }
 
+# check_long_list looks up enough keys for buckets, half of them absent, on servers of each side and on
+# each mixture. No client may report a fault, since every server is healthy.
+check_long_list() {
+	local released=$1 today=$2 writer db most last client
+	shift 2
+	seq 3000 | sed 's/.*/key &,value &/' >"$work/list"
+	seq 2501 3500 | sed 's/.*/key &/' >"$work/keys"
+	{
+		seq 2501 3000 | sed 's/.*/{"key":"key &","found":true,"value":"value &"}/'
+		seq 3001 3500 | sed 's/.*/{"key":"key &","found":false}/'
+	} >"$work/values"
+	for writer in "$released" "$today"; do
+		db=$(mktemp -d "$work/db-XXXXXX")/db
+		quietly "$writer/rmpir" encode "$work/list" --table --separator , "$@" --out "$db"
+		for most in "$released" "$today"; do
+			for last in "$released" "$today"; do
+				start_servers "$most" "$db" "$last"
+				for client in "$released" "$today"; do
+					echo "get 1000 keys: written by ${writer##*/}, served by ${most##*/} and lastly ${last##*/}, retrieved by ${client##*/}"
+					"$client/rmpir" get --keys "$work/keys" --manifest "$db/manifest.json" --urls "$work/urls" 2>"$work/output" |
+						cmp - "$work/values" || fail "$(cat "$work/output")"
+					[ ! -s "$work/output" ] || fail "healthy servers were reported:" "$(cat "$work/output")"
+				done
+				stop_servers
+			done
+		done
+	done
+}
+
 # quietly shows what a command prints only if it fails.
 quietly() {
 	"$@" >"$work/output" 2>&1 || fail "$* failed:" "$(cat "$work/output")"
 }
 
-commits=$(sed "s/#.*//" scripts/releases.txt)
+commits=${*:-$(sed "s/#.*//" scripts/releases.txt)}
 [ -n "$commits" ] || fail "scripts/releases.txt lists no commit"
 GOBIN=$work go install "$apidiff"
 today=$work/today
@@ -151,6 +185,10 @@ for commit in $commits; do
 	flags=$(list_flags "$released" "rmpir encode")
 	if grep -qx 'rmpir encode --table' <<<"$flags"; then
 		check_tables "$released" "$today"
+		echo "== its rmpir with today's: a long list of keys, replicated"
+		check_long_list "$released" "$today" -r 0 -a 1 -b 0
+		echo "== its rmpir with today's: a long list of keys, with smaller shares"
+		check_long_list "$released" "$today" -r 1 -a 0 -b 0
 	else
 		echo "== it has no tables"
 	fi

@@ -2,6 +2,7 @@ package pirhttp_test
 
 import (
 	"bytes"
+	"crypto/aes"
 	"crypto/sha256"
 	"encoding/binary"
 	"encoding/hex"
@@ -102,6 +103,26 @@ func encodeCapitals(t *testing.T, dir string) *pirfast.Manifest {
 	return manifest
 }
 
+// post returns a server's answer to a query.
+func post(t *testing.T, dir string, server int, path string, query []byte) []byte {
+	t.Helper()
+	share, err := pirfast.OpenShare(filepath.Join(dir, fmt.Sprintf("share-%03d.bin", server)))
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer share.Close()
+
+	request := httptest.NewRequest(http.MethodPost, path, bytes.NewReader(query))
+	request.Header.Set("Rmpir-Database", share.Database())
+	request.Header.Set("Rmpir-Server", strconv.Itoa(server))
+	reply := httptest.NewRecorder()
+	pirhttp.NewHandler(share, pirhttp.HandlerOptions{}).ServeHTTP(reply, request)
+	if reply.Code != http.StatusOK {
+		t.Fatalf("server %d answers with status %d: %s", server, reply.Code, reply.Body)
+	}
+	return reply.Body.Bytes()
+}
+
 func TestServersGiveTheDocumentedAnswers(t *testing.T) {
 	doc := readManual(t)
 	dir := filepath.Join(t.TempDir(), "db")
@@ -117,26 +138,63 @@ func TestServersGiveTheDocumentedAnswers(t *testing.T) {
 
 	sum := make([]byte, manifest.AnswerSize())
 	for server := range manifest.Servers() {
-		share, err := pirfast.OpenShare(filepath.Join(dir, fmt.Sprintf("share-%03d.bin", server)))
-		if err != nil {
-			t.Fatal(err)
-		}
-		defer share.Close()
-
-		request := httptest.NewRequest(http.MethodPost, "/v1/answer", bytes.NewReader(doc.value(t, "query %d", server)))
-		request.Header.Set("Rmpir-Database", manifest.ID())
-		request.Header.Set("Rmpir-Server", strconv.Itoa(server))
-		reply := httptest.NewRecorder()
-		pirhttp.NewHandler(share, pirhttp.HandlerOptions{}).ServeHTTP(reply, request)
-
+		reply := post(t, dir, server, "/v1/answer", doc.value(t, "query %d", server))
 		answer := doc.value(t, "answer %d", server)
-		if !bytes.Equal(reply.Body.Bytes(), answer) {
-			t.Fatalf("server %d answers %x with status %d, and the manual has %x", server, reply.Body, reply.Code, answer)
+		if !bytes.Equal(reply, answer) {
+			t.Fatalf("server %d answers %x, and the manual has %x", server, reply, answer)
 		}
 		sum = xorOf(sum, answer)
 	}
 	if block := doc.value(t, "block 0"); !bytes.Equal(sum, block) {
 		t.Errorf("the XOR of the answers is %x, and block 0 is %x", sum, block)
+	}
+}
+
+func TestServersGiveTheDocumentedBuckets(t *testing.T) {
+	doc := readManual(t)
+	dir := filepath.Join(t.TempDir(), "db")
+	manifest := encodeCapitals(t, dir)
+	size := manifest.AnswerSize()
+	for bucket, block := range map[int]int{1: 0, 2: 2} {
+		sum := make([]byte, size)
+		for server := range manifest.Servers() {
+			query := slices.Concat(doc.value(t, "seed"), doc.value(t, "bucketed query %d", server))
+			reply := post(t, dir, server, "/v1/buckets", query)
+			symbol := doc.value(t, "bucket %d of server %d", bucket, server)
+			if len(reply) != 8*size || !bytes.Equal(reply[bucket*size:][:size], symbol) {
+				t.Fatalf("server %d answers %x, and the manual has %x in bucket %d", server, reply, symbol, bucket)
+			}
+			sum = xorOf(sum, symbol)
+		}
+		if !bytes.Equal(sum, doc.value(t, "block %d", block)) {
+			t.Errorf("bucket %d gives %x, which is not block %d", bucket, sum, block)
+		}
+	}
+}
+
+func TestServersUseTheDocumentedHashes(t *testing.T) {
+	doc := readManual(t)
+	dir := filepath.Join(t.TempDir(), "db")
+	size := encodeCapitals(t, dir).AnswerSize()
+	cipher, err := aes.NewCipher(doc.value(t, "seed"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	for item := range 4 {
+		random := binary.BigEndian.AppendUint64(make([]byte, 8), uint64(item))
+		cipher.Encrypt(random, random)
+		line := fmt.Sprintf("item %d = %x %x %x %x in buckets", item, random[:4], random[4:8], random[8:12], random[12:])
+
+		// A query that selects only this item, under every hash, fills exactly its buckets.
+		selectors := make([]byte, 8)
+		copy(selectors[4*(item%2):], bytes.Repeat([]byte{1 << (item / 2)}, 4))
+		reply := post(t, dir, 0, "/v1/buckets", slices.Concat(doc.value(t, "seed"), []byte{2, 0, 0, 0}, selectors))
+		for bucket := range 8 {
+			if reply[bucket*size] != 0 {
+				line += fmt.Sprint(" ", bucket)
+			}
+		}
+		doc.find(t, "(?m)^("+line+")$")
 	}
 }
 

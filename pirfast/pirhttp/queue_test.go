@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"net"
 	"net/http"
 	"slices"
 	"sync"
@@ -217,14 +218,15 @@ func TestACallerMayReuseItsKeysDuringAFallback(t *testing.T) {
 
 func TestACallDecodesAtItsDeadlineWhileItsGroupGoesOn(t *testing.T) {
 	db := newTable(t, replicated, 20)
-	withCrowd(t, db, true, map[int]behaviour{3: onRoute(answersPath, after(grace/2, honest), honest)}, func(t *testing.T, c *crowd) {
+	withCrowd(t, db, true, map[int]behaviour{3: onRoute(answersPath, after(grace/2, lieThroughout), honest)}, func(t *testing.T, c *crowd) {
+		c.client.examine = before(c.client.examine, func() { time.Sleep(grace) }) // the lie arrives meanwhile
 		c.succeed(t.Context(), noFaults, "1")
 		ctx, cancel := context.WithTimeout(t.Context(), grace/4)
 		defer cancel()
-		c.succeed(ctx, pirfast.Faults{Silent: []int{3}}, "2")
-		c.succeed(t.Context(), noFaults, "3")
+		c.succeed(ctx, pirfast.Faults{Silent: []int{3}}, "2", "3")
+		c.succeed(t.Context(), pirfast.Faults{Lying: []int{3}}, "4")
 		c.Wait()
-		c.expectKeys(1, 2)
+		c.expectKeys(1, 3)
 	})
 }
 
@@ -283,6 +285,43 @@ func TestTheNextGroupIsSentBeforeThisOneDecodes(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestAServerThatIsDownHoldsUpNoDecoding(t *testing.T) {
+	withCrowd(t, newTable(t, replicated, 20), true, nil, func(t *testing.T, c *crowd) {
+		dial := dialContext
+		dialContext = func(ctx context.Context, network, address string) (net.Conn, error) {
+			if "http://"+address == c.n.urls[3] {
+				return nil, errors.New("refused")
+			}
+			return dial(ctx, network, address)
+		}
+		var decoding atomic.Bool
+		c.client.examine = before(c.client.examine, func() { decoding.Store(true) })
+		c.succeed(t.Context(), pirfast.Faults{Silent: []int{3}}, "1")
+		c.succeed(t.Context(), pirfast.Faults{Silent: []int{3}}, "2")
+		time.Sleep(moment)
+		synctest.Wait()
+		if !decoding.Load() {
+			t.Error("the first call is still waiting")
+		}
+	})
+}
+
+func TestAGroupThatSendsNothingHoldsUpNoDecoding(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		q := queue{send: func(*group) { time.Sleep(moment) }, maxMergedKeys: 10, maxWait: time.Hour}
+		first, second := &call{ctx: t.Context()}, &call{ctx: t.Context()}
+		must(0, q.join(first))
+		must(0, q.join(second))
+		<-second.group.finished
+		synctest.Wait()
+		select {
+		case <-first.group.finished:
+		default:
+			t.Error("the first call is still waiting")
+		}
+	})
 }
 
 func TestAGroupThatHangsBlocksNoLaterCall(t *testing.T) {

@@ -23,6 +23,18 @@ func lackingBuckets(status int, elsewhere behaviour) behaviour {
 	return onRoute(bucketsPath, after(time.Millisecond, refusing(status)), elsewhere)
 }
 
+func TestBucketsAreChosenOnlyIfTheyFitInMemory(t *testing.T) {
+	shape := newTable(t, replicated, 20).shape()
+	shape.Rows, shape.Symbol = 10_000, 100_000
+	keys := calllimit.MaxOrdinaryKeys(shape)
+	if plan := buckets.Choose(shape, keys); !plan.Bucketed || 4*plan.Bytes() <= maxCallBytes {
+		t.Fatalf("this test needs buckets that pay and do not fit, and has %+v", plan)
+	}
+	if prefersBuckets(shape, keys) || !prefersBuckets(shape, keys/2) {
+		t.Errorf("want buckets for %d keys, and none for %d", keys/2, keys)
+	}
+}
+
 func TestFallingBackFromBuckets(t *testing.T) {
 	db := newTable(t, replicated, tableEntries)
 	for name, c := range map[string]struct {

@@ -40,7 +40,7 @@ func (c *Client) routesFor(g *group) (paths []string) {
 		return []string{answerPath}
 	case keys > calllimit.MaxOrdinaryKeys(shape):
 		return []string{bucketsPath}
-	case prefersBuckets(shape, keys):
+	case calllimit.PlanOf(shape, keys).Bucketed:
 		paths = []string{bucketsPath, answersPath}
 	case g.merged && !shape.Table:
 		// The oldest servers take one query in a request, and would have served these calls apart.
@@ -52,14 +52,6 @@ func (c *Client) routesFor(g *group) (paths []string) {
 		return paths[1:]
 	}
 	return paths
-}
-
-// prefersBuckets reports whether a list that fits in memory without buckets should use them. There are more
-// buckets than keys, so with large blocks they may not fit.
-func prefersBuckets(shape layout.Shape, keys int) bool {
-	plan := buckets.Choose(shape, keys)
-	held := int64(shape.Points)*plan.Up + int64(shape.Servers)*plan.Down
-	return plan.Bucketed && held <= maxCallBytes
 }
 
 // makeExchanges makes all the queries for one route, with fresh masks for each key.

@@ -30,7 +30,7 @@ func TestBucketsAreChosenOnlyIfTheyFitInMemory(t *testing.T) {
 	if plan := buckets.Choose(shape, keys); !plan.Bucketed || 4*plan.Bytes() <= maxCallBytes {
 		t.Fatalf("this test needs buckets that pay and do not fit, and has %+v", plan)
 	}
-	if prefersBuckets(shape, keys) || !prefersBuckets(shape, keys/2) {
+	if calllimit.PlanOf(shape, keys).Bucketed || !calllimit.PlanOf(shape, keys/2).Bucketed {
 		t.Errorf("want buckets for %d keys, and none for %d", keys/2, keys)
 	}
 }

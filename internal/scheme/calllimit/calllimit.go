@@ -1,4 +1,4 @@
-// Package calllimit says how many keys fit in one call. The HTTP client enforces
+// Package calllimit says how many keys fit in one call, and by which plan. The HTTP client enforces
 // the limit, and the command uses it to stop reading a list that is too long.
 package calllimit
 
@@ -34,6 +34,19 @@ func maxBucketedKeys(shape layout.Shape) int {
 		plan, ok := buckets.WithBuckets(shape, keys)
 		return !ok || heldBytes(shape, plan)+int64(keys)*perKey > MaxBytes
 	})
+}
+
+// PlanOf returns the plan that a client follows, for no more keys than one call can hold. That is the
+// plan of [buckets.Choose], unless only the other one fits in memory.
+func PlanOf(shape layout.Shape, keys int) buckets.Plan {
+	if keys > MaxOrdinaryKeys(shape) {
+		plan, _ := buckets.WithBuckets(shape, keys)
+		return plan
+	}
+	if plan := buckets.Choose(shape, keys); keys > 1 && heldBytes(shape, plan) <= MaxBytes {
+		return plan
+	}
+	return buckets.WithoutBuckets(shape, keys)
 }
 
 // heldBytes returns the size of a call's queries and answers. The client computes a query for every

@@ -22,7 +22,7 @@ func TestACallTakesBucketsWhenOrdinaryQueriesDoNotFit(t *testing.T) {
 	if got := CallOf(shape, keys); got != want {
 		t.Errorf("got %+v, want %+v", got, want)
 	}
-	if PlanOf(shape, keys-1).Bucketed {
+	if calllimit.PlanOf(shape, keys-1).Bucketed {
 		t.Errorf("%d keys take buckets, although a query for each fits", keys-1)
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/rmpir/rmpir/internal/scheme/buckets"
+	"github.com/rmpir/rmpir/internal/scheme/calllimit"
 	"github.com/rmpir/rmpir/internal/scheme/layout"
 	"github.com/rmpir/rmpir/internal/scheme/table"
 	"github.com/rmpir/rmpir/pirfast"
@@ -28,7 +29,7 @@ type call struct {
 func callBytes(shape layout.Shape, keys int) float64 {
 	const bookkeepingBytes = 128 // for each key and server
 	c := table.CallOf(shape, keys)
-	traffic := float64(shape.Points)*float64(table.PlanOf(shape, c.Keys).Up) + float64(c.Down)
+	traffic := float64(shape.Points)*float64(calllimit.PlanOf(shape, c.Keys).Up) + float64(c.Down)
 	perKey := float64(shape.Symbol + shape.Servers*bookkeepingBytes)
 	return 2 * (traffic + float64(c.Keys)*perKey) // timing repeats each step, which leaves garbage
 }
@@ -37,7 +38,7 @@ func callBytes(shape layout.Shape, keys int) float64 {
 func (r *retriever) runCall(keys int) (*CallResult, error) {
 	shape := layout.ShapeOf(r.manifest)
 	keys = table.CallOf(shape, keys).Keys
-	c := call{retriever: r, plan: table.PlanOf(shape, keys)}
+	c := call{retriever: r, plan: calllimit.PlanOf(shape, keys)}
 	c.keys, c.want = r.pickMany(keys)
 	result := &CallResult{Keys: keys, Bucketed: c.plan.Bucketed}
 

@@ -17,14 +17,15 @@ import (
 	"github.com/rmpir/rmpir/pirfast"
 )
 
-// A list of longList keys takes buckets on a table of tableEntries.
+// A list of longList keys takes buckets on a replicated table of tableEntries, and fits in one ordinary
+// request. A coded table needs a list that is twice as long.
 const (
 	tableEntries = 4000
 	longList     = 256
 )
 
 // differentLists returns lists of one length that have little else in common.
-func differentLists(db database) map[string][]string {
+func differentLists(db database, length int) map[string][]string {
 	// A table is sorted by these hashes, so neighbours share blocks and rows.
 	sorted := numbers(0, 1, db.entries)
 	hashes := map[string][sha256.Size]byte{}
@@ -36,11 +37,11 @@ func differentLists(db database) map[string][]string {
 		return bytes.Compare(first[:], second[:])
 	})
 	return map[string][]string{
-		"half absent": numbers(0, 2*db.entries/longList, longList),
-		"all absent":  numbers(db.entries, 1, longList),
-		"all equal":   numbers(7, 0, longList),
-		"repeats":     slices.Repeat(numbers(db.entries-8, 1, 16), longList/16),
-		"neighbours":  sorted[:longList],
+		"half absent": numbers(0, 2*db.entries/length, length),
+		"all absent":  numbers(db.entries, 1, length),
+		"all equal":   numbers(7, 0, length),
+		"repeats":     slices.Repeat(numbers(db.entries-8, 1, 16), length/16),
+		"neighbours":  sorted[:length],
 	}
 }
 
@@ -48,7 +49,7 @@ func TestLongListsTakeBucketsAndLookAlike(t *testing.T) {
 	for _, params := range []pirfast.Params{replicated, coded} {
 		db := newTable(t, params, tableEntries)
 		views, seeds := map[string]bool{}, map[[buckets.SeedBytes]byte]bool{}
-		lists := differentLists(db)
+		lists := differentLists(db, 2*longList)
 		for name, keys := range lists {
 			t.Run(fmt.Sprint(params.Order, " ", name), func(t *testing.T) {
 				view, seed := viewOfLookup(t, db, nil, func(t *testing.T, client *Client) {
@@ -94,7 +95,7 @@ func viewOfLookup(t *testing.T, db database, faulty map[int]behaviour, lookUp fu
 
 func TestLiarsDoNotChangeWhatServersSeeOfBuckets(t *testing.T) {
 	db := newTable(t, coded, tableEntries)
-	keys := numbers(0, 31, longList)
+	keys := numbers(0, 15, 2*longList)
 	views := map[string]bool{}
 	for _, liars := range [][]int{nil, {3}, {3, 4, 5, 6, 8, 9}} {
 		faulty := map[int]behaviour{0: hang}
@@ -151,7 +152,7 @@ func TestBucketsSurviveAFaultyServer(t *testing.T) {
 	silent, lying := pirfast.Faults{Silent: []int{2}}, pirfast.Faults{Lying: []int{2}}
 	for _, params := range []pirfast.Params{replicated, coded} {
 		db := newTable(t, params, tableEntries)
-		spread := numbers(0, 31, longList)
+		spread := numbers(0, 31, 2*longList)
 		for name, c := range map[string]struct {
 			reply behaviour
 			keys  []string
@@ -163,7 +164,7 @@ func TestBucketsSurviveAFaultyServer(t *testing.T) {
 			"413":                       {refusing(413), spread, silent},
 			"hung":                      {hang, spread, silent},
 			"lying":                     {lieThroughout, spread, lying},
-			"lying in an unused bucket": {lieAwayFrom(db, "7"), numbers(7, 0, longList), lying},
+			"lying in an unused bucket": {lieAwayFrom(db, "7"), numbers(7, 0, 2*longList), lying},
 			"a bucket short":            {func(w http.ResponseWriter, _ *http.Request, truth []byte) { w.Write(truth[db.AnswerSize():]) }, spread, lying},
 			"a byte long":               {func(w http.ResponseWriter, _ *http.Request, truth []byte) { w.Write(append(truth, 0)) }, spread, lying},
 		} {
@@ -183,7 +184,7 @@ func TestAnUnusedBucketFailsNoCall(t *testing.T) {
 	db := newTable(t, replicated, tableEntries)
 	synctest.Test(t, func(t *testing.T) {
 		n := newNetwork(t, db, map[int]behaviour{0: refusing(503), 2: lieAwayFrom(db, "7")})
-		values, report, err := n.client(t, false).Lookup(t.Context(), numbers(7, 0, longList)...)
+		values, report, err := n.client(t, false).Lookup(t.Context(), numbers(7, 0, 2*longList)...)
 		if err != nil || !bytes.Equal(values[0], valueOf(7)) || !report.Unidentified {
 			t.Errorf("got %+v, %v", report, err)
 		}
@@ -195,7 +196,7 @@ func TestMoreKeysThanTheTableHasItems(t *testing.T) {
 		db := newTable(t, params, 20)
 		synctest.Test(t, func(t *testing.T) {
 			n := newNetwork(t, db, nil)
-			db.expect(t.Context(), t, n.client(t, false), numbers(0, 1, longList), pirfast.Faults{})
+			db.expect(t.Context(), t, n.client(t, false), numbers(0, 1, 2*longList), pirfast.Faults{})
 			n.expectPaths(t, 0, bucketsPath)
 		})
 	}

@@ -356,7 +356,7 @@ func TestACallAtItsDeadlineHangsUpBeforeItDecodes(t *testing.T) {
 	viewOfLookup(t, db, map[int]behaviour{1: hang, 2: hang}, func(t *testing.T, client *Client) {
 		ctx, cancel := context.WithTimeout(t.Context(), time.Hour)
 		defer cancel()
-		db.expect(ctx, t, client, numbers(0, 1, longList), pirfast.Faults{Silent: []int{1, 2}})
+		db.expect(ctx, t, client, numbers(0, 1, 2*longList), pirfast.Faults{Silent: []int{1, 2}})
 	})
 }
 

@@ -74,18 +74,21 @@ func Choose(shape layout.Shape, keys int) Plan {
 // A client cannot know a server's processor. These figures are for one with GFNI and a fast network, where
 // ordinary queries do best, so that choosing buckets slows no server down.
 const (
-	queriesPerRead   = 48 // ordinary queries that a server answers in the time of one read of its share
-	selectorsPerRead = 2  // the same for a bucketed query's strings of bits
-	networkSlowdown  = 32 // how many bytes a server reads from memory in the time that it sends one
+	queriesPerRead   = 48  // ordinary queries that a server answers in the time of one read of its share
+	selectorsPerRead = 2   // the same for a bucketed query's strings of bits
+	hashingBytes     = 512 // what a server could read in the time that it hashes and lists one item
+	networkSlowdown  = 32  // how many bytes a server reads from memory in the time that it sends one
 )
 
 // cost estimates a plan's time, as the bytes that a server could read from memory meanwhile.
 func (p Plan) cost(shape layout.Shape) float64 {
 	reads := float64(p.Queries) / queriesPerRead
+	other := networkSlowdown * p.Bytes()
 	if p.Bucketed {
 		reads = float64(p.Queries*Copies(shape)*Hashes) / selectorsPerRead
+		other += int64(p.Queries) * int64(Items(shape)) * hashingBytes
 	}
-	// The conversions forbid a fused multiply-add. A table's block size depends on this result, and every
+	// The outer conversion forbids a fused multiply-add. A table's block size depends on this result, and every
 	// platform must encode the same shares.
-	return float64(reads*float64(shape.ShareBytes())) + float64(networkSlowdown*float64(p.Bytes()))
+	return float64(reads*float64(shape.ShareBytes())) + float64(other)
 }

@@ -3,13 +3,11 @@ package main
 import (
 	"cmp"
 	"context"
+	"crypto/x509"
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 	"strconv"
-	"strings"
-	"time"
 
 	"github.com/rmpir/rmpir/cmd/internal/cli"
 	"github.com/rmpir/rmpir/cmd/internal/list"
@@ -21,19 +19,14 @@ import (
 )
 
 type getCommand struct {
-	Key       *string       `arg:"" optional:"" help:"What to fetch: a table's key, a file's slash-separated path, or, if the records have no names, a record's number, counted from 0."`
-	Keys      *string       `placeholder:"FILE" help:"Look up all the keys in this file, one on each line, and print a line of JSON for each key."`
-	Manifest  string        `required:"" placeholder:"FILE" help:"The database's manifest.json, from someone you trust."`
-	ID        databaseID    `placeholder:"ID" help:"Send nothing unless the manifest has this database id. Give all 64 digits that encode printed."`
-	Servers   string        `name:"urls" required:"" placeholder:"FILE" help:"The servers' URLs, one on each line, in the order of their shares."`
-	Output    string        `placeholder:"FILE" help:"Write the result here, not to standard output."`
-	Timeout   time.Duration `default:"30s" help:"How long to wait for the servers."`
-	CA        string        `placeholder:"FILE" help:"A certificate authority to trust besides the system's, in PEM."`
-	AllowHTTP bool          `help:"Allow plain HTTP to hosts other than loopback. Anyone who reads the traffic can then learn what you asked for."`
-}
+	Key  *string `arg:"" optional:"" help:"What to fetch: a table's key, a file's slash-separated path, or, if the records have no names, a record's number, counted from 0."`
+	Keys *string `placeholder:"FILE" help:"Look up all the keys in this file, one on each line, and print a line of JSON for each key."`
+	manifestFlags
+	serverFlags
+	Output string `placeholder:"FILE" help:"Write the result here, not to standard output."`
 
-// maxListBytes limits the --urls file.
-const maxListBytes = 1 << 20
+	trusted *x509.CertPool
+}
 
 func (*getCommand) Help() string {
 	return `The command reports silent and lying servers on standard error. Do not show that report to the servers' operators, because it can reveal what you asked for.
@@ -55,12 +48,14 @@ func (c *getCommand) Run(streams cli.Streams) error {
 	if err := c.checkFlags(); err != nil {
 		return err
 	}
-	m, err := readManifest(streams, c.Manifest)
+	roots, err := c.serverFlags.roots(streams)
 	if err != nil {
 		return err
 	}
-	if c.ID != "" && string(c.ID) != m.ID() {
-		return fmt.Errorf("%q has the id %s, not %s: nothing was sent", cli.InputName(c.Manifest), m.ID(), c.ID)
+	c.trusted = roots
+	m, err := c.readManifest(streams, roots)
+	if err != nil {
+		return err
 	}
 	if c.Keys != nil {
 		return c.getMany(streams, m)
@@ -69,8 +64,8 @@ func (c *getCommand) Run(streams cli.Streams) error {
 }
 
 func (c *getCommand) checkFlags() error {
-	if c.Timeout <= 0 {
-		return cli.Usage(fmt.Errorf("--timeout must be positive, not %v", c.Timeout))
+	if err := c.serverFlags.check(); err != nil {
+		return err
 	}
 	if (c.Key == nil) == (c.Keys == nil) {
 		return cli.Usage(errors.New("give either one key, or a file of them with --keys"))
@@ -108,23 +103,12 @@ func (c *getCommand) getOne(streams cli.Streams, m *pirfast.Manifest) error {
 // lookup checks everything that can be checked in advance, looks up all the keys in one call, and passes
 // the values to deliver. A signal ends the call at once, and also cancels deliver's context.
 func (c *getCommand) lookup(streams cli.Streams, m *pirfast.Manifest, keys []string, deliver func(context.Context, [][]byte) error) error {
-	urls, err := readURLs(streams, c.Servers)
+	client, urls, err := c.newClient(streams, m, c.trusted)
 	if err != nil {
 		return err
-	}
-	options := pirhttp.ClientOptions{AllowHTTP: c.AllowHTTP}
-	if c.CA != "" {
-		options.RootCAs, err = readAuthority(streams, c.CA)
-		if err != nil {
-			return err
-		}
 	}
 	if err := cli.CheckOutput(c.output()); err != nil {
 		return err
-	}
-	client, err := pirhttp.NewClient(m, urls, options)
-	if err != nil {
-		return fmt.Errorf("%w (in %q)", err, cli.InputName(c.Servers))
 	}
 
 	interrupted, stop := untilStoppedOrHungUp()
@@ -177,19 +161,6 @@ func recordNumber(m *pirfast.Manifest, key string) (int, error) {
 		return 0, fmt.Errorf("the database has no record %q: its records are numbered 0 to %d", key, m.Records()-1)
 	}
 	return record, nil
-}
-
-var comment = regexp.MustCompile(`(^|[\s\pZ])#.*`)
-
-func readURLs(streams cli.Streams, path string) (urls []string, err error) {
-	text, err := streams.ReadText(path, maxListBytes)
-	for line := range strings.Lines(string(text)) {
-		line = textfile.Trim(comment.ReplaceAllString(textfile.Trim(line), ""))
-		if line != "" {
-			urls = append(urls, strings.TrimRight(line, "/"))
-		}
-	}
-	return urls, err
 }
 
 func printReport(w io.Writer, report pirhttp.Report, urls []string, failed bool) {

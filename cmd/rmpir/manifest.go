@@ -1,6 +1,7 @@
 package main
 
 import (
+	"crypto/x509"
 	"errors"
 	"fmt"
 	"os"
@@ -9,11 +10,29 @@ import (
 	"strings"
 
 	"github.com/alecthomas/kong"
+
 	"github.com/rmpir/rmpir/cmd/internal/cli"
 	"github.com/rmpir/rmpir/internal/files/textfile"
 	"github.com/rmpir/rmpir/internal/scheme/layout"
 	"github.com/rmpir/rmpir/pirfast"
 )
+
+// manifestFlags say which manifest a client uses, and how to tell that it is the right one.
+type manifestFlags struct {
+	Manifest string     `required:"" placeholder:"FILE" help:"The database's manifest.json, from someone you trust."`
+	ID       databaseID `placeholder:"ID" help:"Send nothing unless the manifest has this database id. Give all 64 digits that encode printed."`
+}
+
+func (f manifestFlags) readManifest(streams cli.Streams, _ *x509.CertPool) (*pirfast.Manifest, error) {
+	m, err := readManifest(streams, f.Manifest)
+	if err != nil {
+		return nil, err
+	}
+	if f.ID != "" && string(f.ID) != m.ID() {
+		return nil, fmt.Errorf("%q has the id %s, not %s: nothing was sent", cli.InputName(f.Manifest), m.ID(), f.ID)
+	}
+	return m, nil
+}
 
 // readManifest is [pirfast.OpenManifest] for a path or a dash.
 func readManifest(streams cli.Streams, path string) (*pirfast.Manifest, error) {

@@ -131,6 +131,21 @@ func TestMachine(t *testing.T) {
 	if code != 0 || strings.Count(stdout, " words ") != 6 || strings.Count(stdout, " lookups ") != 3 || strings.Contains(stdout, "Inf") {
 		t.Errorf("exit %d: %s%s", code, stdout, stderr)
 	}
+	for _, assumed := range []string{"10,000,000 keys with values of 2 B", "r=1 t=1 a=1 b=1", "15 servers holds 48 MiB"} {
+		if !strings.Contains(stdout, assumed) {
+			t.Errorf("%q is not in %s", assumed, stdout)
+		}
+	}
+}
+
+func TestMachineTakesTheSchemeAndTheTable(t *testing.T) {
+	c := machineCommand{SchemeFlags: cli.SchemeFlags{Colluding: 1, Unresponsive: 1}, Entries: new("1e9"), Value: new("32")}
+	server, err := c.server()
+	if err != nil || server.Servers != 4 || server.ShareBytes < 49e9 || server.ShareBytes > 50e9 || server.TimedBytes > 1<<30 {
+		t.Errorf("got %+v, %v", server, err)
+	}
+	refuses(t, 2, "needs 16 servers", "machine", "--servers", "4")
+	refuses(t, 2, "not a whole number", "machine", "--table", "--entries", "many")
 }
 
 func TestPlotRates(t *testing.T) {

@@ -24,7 +24,7 @@ type tableFlags struct {
 }
 
 // table returns nil without --table. forRecords says whether a flag for records was given.
-func (f tableFlags) table(forRecords bool) (t *planning.Table, err error) {
+func (f tableFlags) table(forRecords bool) (*planning.Table, error) {
 	switch {
 	case !f.Table && (f.Entries != nil || f.Value != nil):
 		return nil, cli.Usage(errors.New("--entries and --value describe a table: add --table"))
@@ -35,7 +35,12 @@ func (f tableFlags) table(forRecords bool) (t *planning.Table, err error) {
 	case forRecords:
 		return nil, cli.Usage(errors.New("--table takes --entries and --value, and cannot go together with --input, --size or --record"))
 	}
-	t = &planning.Table{Entries: 1_000_000, Value: 32}
+	return f.applyTo(planning.Table{Entries: 1_000_000, Value: 32})
+}
+
+// applyTo replaces the defaults for which a flag was given.
+func (f tableFlags) applyTo(defaults planning.Table) (t *planning.Table, err error) {
+	t = &defaults
 	if f.Entries != nil {
 		t.Entries, err = parseEntries(*f.Entries)
 		if err != nil {

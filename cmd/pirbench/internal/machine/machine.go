@@ -1,4 +1,5 @@
-// Package machine says in plain units what one core can do, from some of the suite's benchmarks.
+// Package machine says in plain units what one core can do, from a server's passes and some of the
+// suite's benchmarks.
 package machine
 
 import (
@@ -21,6 +22,7 @@ type Rate struct {
 type Summary struct {
 	CPU     string `json:"cpu"`
 	Backend string `json:"backend"`
+	Assumes Server `json:"assumes"`
 	Rates   []Rate `json:"rates"`
 }
 
@@ -28,8 +30,6 @@ var works = []struct {
 	benchmark, work, unit string
 	each                  float64 // units in one operation
 }{
-	{"Scan/keys=10000000/queries=1", "a server of ten million keys, one lookup at a time", "lookups", 1},
-	{"Scan/keys=10000000/queries=256", "the same, 256 at a time", "lookups", 256},
 	{"Echelon/n=4096", "elimination of 4,096×4,096 bits: Echelon", "matrices", 1},
 	{"Encode/r=3/m=7", "RM(3,7), which has 64 bits in 128: Encode", "words", 1},
 	{"Decode/r=3/m=7", "Decode, with 7 errors in each", "words", 1},
@@ -54,13 +54,17 @@ func Filter() *regexp.Regexp {
 	return regexp.MustCompile("^(" + strings.Join(names, "|") + ")$")
 }
 
-// Summarize computes the rates from each benchmark's seconds per operation.
-func Summarize(seconds map[string]float64) *Summary {
-	s := &Summary{CPU: backend.Processor(), Backend: backend.Active().String()}
+// Summarize times the server, and computes the other rates from each benchmark's seconds per operation.
+func Summarize(server Server, seconds map[string]float64) (*Summary, error) {
+	lookups, err := server.rates()
+	if err != nil {
+		return nil, err
+	}
+	s := &Summary{CPU: backend.Processor(), Backend: backend.Active().String(), Assumes: server, Rates: lookups}
 	for _, w := range works {
 		s.Rates = append(s.Rates, Rate{w.work, w.each / seconds[nameOf(w.benchmark)], w.unit})
 	}
-	return s
+	return s, nil
 }
 
 // Text lays the summary out on one screen.
@@ -70,7 +74,7 @@ func (s *Summary) Text() string {
 	for _, rate := range s.Rates {
 		fmt.Fprintf(&b, "%14s %-8s %s\n", rounded(rate.PerSecond), rate.Unit, rate.Work)
 	}
-	b.WriteString("\nThe lookups are the server's arithmetic, with the default scheme, and leave out HTTP and TLS.\n")
+	b.WriteString("\n" + s.Assumes.assumptions())
 	return b.String()
 }
 

@@ -40,6 +40,13 @@ func (a *admission) leave(bytes int) {
 	}
 }
 
+// load returns what is in progress, and how many bucketed requests are waiting for room.
+func (a *admission) load() (requests, bytes, waiting int) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	return a.requests, a.bytes, a.waiting
+}
+
 // await is enter for a bucketed request. A few of those can fill the memory, and each is soon answered,
 // so up to maxWaiting of them wait for room until ctx ends. They hold no memory meanwhile.
 func (a *admission) await(ctx context.Context, bytes, maxWaiting int) bool {

@@ -27,6 +27,7 @@ type batcher struct {
 	answer     func(share *pirfast.Share, queries [][]byte) ([][]byte, error)
 	queueLimit int // the maximum number of waiting requests
 	log        *slog.Logger
+	observe    func(Pass) // may be nil
 
 	mu      sync.Mutex
 	waiting []*job
@@ -95,6 +96,12 @@ func (b *batcher) withdraw(j *job) {
 	b.waiting = slices.DeleteFunc(b.waiting, func(other *job) bool { return other == j })
 }
 
+func (b *batcher) queueLength() int {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return len(b.waiting)
+}
+
 func (b *batcher) run() {
 	for {
 		parts, queries := b.take()
@@ -136,10 +143,14 @@ func (b *batcher) take() (parts []part, queries [][]byte) {
 func (b *batcher) pass(parts []part, queries [][]byte) {
 	start := time.Now()
 	answers, err := b.answerAs(parts[0].job, queries)
+	pass := Pass{Queries: len(queries), Bucketed: parts[0].job.bucketed, Duration: time.Since(start)}
 	if err != nil {
 		b.log.Error("a pass failed", "error", err)
 	}
-	b.log.Debug("pass", "queries", len(queries), "bucketed", parts[0].job.bucketed, "took", time.Since(start))
+	b.log.Debug("pass", "queries", pass.Queries, "bucketed", pass.Bucketed, "took", pass.Duration)
+	if b.observe != nil {
+		b.observe(pass)
+	}
 
 	for _, p := range parts {
 		switch {

@@ -14,7 +14,8 @@ import (
 // serves. That lets a server offer the old and the new edition of a database during an update. A request's
 // database header selects the share, and the request is then answered as [NewHandler] describes. All the
 // shares use one queue and one limit on memory. GET /healthz gives 200 while at least one share has not
-// failed. Editions is safe for concurrent use.
+// failed, and GET /healthz?database=ID only while that database's share is held and has not failed.
+// Editions is safe for concurrent use.
 //
 // The zero value is not usable: it refuses shares and answers 500. Call [NewEditions].
 type Editions struct {
@@ -80,8 +81,9 @@ type shareList struct {
 
 type servedShare struct {
 	*pirfast.Share
-	database string
-	users    sync.WaitGroup
+	database    string
+	users       sync.WaitGroup
+	faultLogged sync.Once // by /healthz
 }
 
 func (l *shareList) add(share *pirfast.Share) error {
@@ -130,6 +132,16 @@ func (l *shareList) borrow(database string) *servedShare {
 		}
 	}
 	return nil
+}
+
+// current returns the shares that take new requests: of each database's, the one that was added last.
+func (l *shareList) current() []*servedShare {
+	var current []*servedShare
+	for _, share := range l.all() {
+		current = slices.DeleteFunc(current, func(earlier *servedShare) bool { return earlier.database == share.database })
+		current = append(current, share)
+	}
+	return current
 }
 
 func (l *shareList) all() []*servedShare {

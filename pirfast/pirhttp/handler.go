@@ -27,6 +27,8 @@ type HandlerOptions struct {
 	// transfer. A shorter Timeout needs faster clients, because socket buffers hide a download's progress
 	// for megabytes at a time: with a tenth of the default, a large answer may need ten times that rate.
 	Timeout time.Duration
+	// Observer, if it is not nil, is told of requests and passes, and can ask for the handler's state.
+	Observer *Observer
 }
 
 const (
@@ -38,13 +40,16 @@ const (
 type handler struct {
 	shares     shareList
 	log        *slog.Logger
+	observer   Observer
 	timeout    time.Duration
 	inProgress admission
 	batcher    batcher
 }
 
 // NewHandler returns a handler that answers queries from the share: one query on POST /v1/answer, many on
-// POST /v1/answers, and a table's bucketed query on POST /v1/buckets. It reports its state on GET /healthz.
+// POST /v1/answers, and a table's bucketed query on POST /v1/buckets. It reports its state on GET /healthz,
+// and that of one database on GET /healthz?database=ID.
+//
 // Requests that arrive together are answered in one pass over the data, and a lone request does not wait
 // for others. A pass takes up to 256 query rows (a query has one row for each round) or 64 queries,
 // whichever is more. A bucketed query takes a pass of its own.
@@ -73,15 +78,22 @@ func handlerFor(share *pirfast.Share, options HandlerOptions) *handler {
 func newHandler(options HandlerOptions) *handler {
 	log := cmp.Or(options.Logger, slog.New(slog.DiscardHandler))
 	timeout := cmp.Or(max(options.Timeout, 0), defaultTimeout)
-	return &handler{
-		log:     log,
-		timeout: min(timeout, maxTimeout),
+	observer := *cmp.Or(options.Observer, new(Observer))
+	h := &handler{
+		log:      log,
+		observer: observer,
+		timeout:  min(timeout, maxTimeout),
 		batcher: batcher{
 			answer:     (*pirfast.Share).AnswerBatch,
 			queueLimit: cmp.Or(max(options.Queue, 0), defaultQueue),
 			log:        log,
+			observe:    observer.Pass,
 		},
 	}
+	if observer.Start != nil {
+		observer.Start(h.state)
+	}
+	return h
 }
 
 func (h *handler) routes() http.Handler {
@@ -90,8 +102,16 @@ func (h *handler) routes() http.Handler {
 	mux.HandleFunc("POST "+answersPath, h.withShare(h.answerMany))
 	mux.HandleFunc("POST "+bucketsPath, h.withShare(h.answerBuckets))
 	mux.HandleFunc("GET "+healthPath, h.health)
-	return mux
+	if h.observer.Request == nil {
+		return mux
+	}
+	return observeRequests(mux, h.observer.Request)
 }
+
+const (
+	databaseNotHeld = "this server does not hold that database"
+	shareUnreadable = "the share cannot be read"
+)
 
 // A shareHandler answers a request whose headers have been found to be for this share.
 type shareHandler func(http.ResponseWriter, *http.Request, *pirfast.Share)
@@ -112,7 +132,7 @@ func (h *handler) route(w http.ResponseWriter, r *http.Request, answer shareHand
 	}
 	share := h.shares.borrow(r.Header.Get(databaseHeader))
 	if share == nil {
-		h.refuse(w, http.StatusConflict, "this server does not hold that database")
+		h.refuse(w, http.StatusConflict, databaseNotHeld)
 		return
 	}
 	defer share.users.Done()
@@ -133,7 +153,7 @@ func (h *handler) route(w http.ResponseWriter, r *http.Request, answer shareHand
 // fail logs what is wrong with the share, and tells the client only that the share cannot be read.
 func (h *handler) fail(w http.ResponseWriter, cause error) {
 	h.log.Error("failed a request", "status", http.StatusInternalServerError, "error", cause)
-	sendError(w, http.StatusInternalServerError, "the share cannot be read")
+	sendError(w, http.StatusInternalServerError, shareUnreadable)
 }
 
 func (h *handler) refuse(w http.ResponseWriter, status int, reason string) {

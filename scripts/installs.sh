@@ -79,4 +79,4 @@ sums() {
 
 echo "== what an importer's go.sum gains"
 sums "kernel rmfast" "github.com/klauspost/cpuid/v2 golang.org/x/sys"
-sums "pirfast pirfast/pirhttp" "github.com/edsrzf/mmap-go github.com/klauspost/cpuid/v2 golang.org/x/net golang.org/x/sys golang.org/x/text"
+sums "pirfast pirfast/pirhttp" "github.com/edsrzf/mmap-go github.com/klauspost/cpuid/v2 golang.org/x/mod golang.org/x/net golang.org/x/sys golang.org/x/text"

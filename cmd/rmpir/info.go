@@ -2,8 +2,10 @@ package main
 
 import (
 	"bufio"
+	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
 
@@ -12,29 +14,38 @@ import (
 	"github.com/rmpir/rmpir/internal/display/printable"
 	"github.com/rmpir/rmpir/internal/display/progress"
 	"github.com/rmpir/rmpir/internal/display/units"
+	"github.com/rmpir/rmpir/internal/publishing/download"
+	"github.com/rmpir/rmpir/internal/publishing/signed"
 	"github.com/rmpir/rmpir/internal/scheme/layout"
 	"github.com/rmpir/rmpir/pirfast"
 )
 
 type infoCommand struct {
-	Path  string `arg:"" help:"A manifest (- for standard input), a share, or a directory with manifest.json."`
-	Names bool   `help:"Also list the records' names, one to a line."`
+	Path   string       `arg:"" help:"A manifest (- for standard input), a share, or a directory with manifest.json."`
+	Names  bool         `help:"Also list the records' names, one to a line."`
+	Verify publisherKey `placeholder:"PUBLICKEY" help:"Read a signed manifest, and check its signature and expiry. The path may then be a URL, and a directory stands for its manifest.signed."`
+	CA     string       `placeholder:"FILE" help:"A certificate authority to trust for that URL besides the system's, in PEM."`
 }
 
 func (*infoCommand) Help() string {
-	return `The command reads a manifest exactly as rmpir get does, and contacts no server. Given a share, it also verifies the share's checksums.
+	return `The command reads a manifest exactly as rmpir get does, and contacts none of the database's servers. Given a share, it also verifies the share's checksums.
 
 Examples:
 
   rmpir info manifest.json --names
+  rmpir info https://example.org/manifest.signed --verify "$(cat site.pub)"
   rmpir info db/share-003.bin`
 }
 
 const sharesAreMapped = "a share is mapped into memory from its file"
 
 func (c *infoCommand) Run(streams cli.Streams) error {
+	if c.Verify.key != nil {
+		return c.showSigned(streams)
+	}
 	path := c.Path
 	switch {
+	case download.IsURL(path): // readManifest refuses it, whatever it ends in
 	case path == cli.Dash:
 		in := bufio.NewReader(streams.In)
 		streams.In = in
@@ -50,6 +61,37 @@ func (c *infoCommand) Run(streams cli.Streams) error {
 	if err != nil {
 		return err
 	}
+	return c.showManifest(streams, m)
+}
+
+func (c *infoCommand) showSigned(streams cli.Streams) error {
+	if err := cli.OneDashAtMost(c.Path, c.CA); err != nil {
+		return err
+	}
+	roots, err := serverFlags{CA: c.CA}.roots(streams)
+	if err != nil {
+		return err
+	}
+	path := c.Path
+	inDirectory := path != cli.Dash && isDirectory(path)
+	if inDirectory {
+		path = filepath.Join(path, input.SignedManifestName)
+	}
+	m, period, err := readSignedManifest(streams, path, c.Verify.key, roots)
+	if inDirectory && errors.Is(err, fs.ErrNotExist) {
+		return fmt.Errorf("%q has no %s: rmpir sign makes it", c.Path, input.SignedManifestName)
+	}
+	if err != nil {
+		return err
+	}
+	if inDirectory {
+		plain, err := pirfast.OpenManifest(filepath.Join(c.Path, input.ManifestName))
+		if err == nil && plain.ID() != m.ID() {
+			fmt.Fprintln(streams.Err, "rmpir: warning: manifest.signed is for another edition than the manifest.json beside it: sign again")
+		}
+	}
+	printRow(streams.Out, "signed", "%s by %s", signed.Format(period.Signed), printable.Text(c.Verify.key.Label()))
+	printRow(streams.Out, "expires", "%s", signed.Format(period.Expires))
 	return c.showManifest(streams, m)
 }
 

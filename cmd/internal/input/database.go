@@ -9,10 +9,14 @@ import (
 	"strings"
 
 	"github.com/rmpir/rmpir/internal/files/textfile"
+	"github.com/rmpir/rmpir/internal/publishing/signed"
 )
 
 // ManifestName is the file in a database's directory that holds its manifest.
 const ManifestName = "manifest.json"
+
+// SignedManifestName is the file beside it that rmpir sign writes.
+const SignedManifestName = "manifest.signed"
 
 // shareMagic starts a share in every version of the format.
 const shareMagic = "\x89RMPIR\r\n"
@@ -26,12 +30,18 @@ func StartsAsShare(r *bufio.Reader) bool {
 	return string(start) == shareMagic
 }
 
-// isPartOfDatabase reports whether a file is a manifest or a share. It checks the content as well as the
-// name, because other programs use these names too.
+// IsSignedManifest reports whether path is a regular file that starts as a signed manifest does.
+func IsSignedManifest(path string) bool { return signed.Starts(textfile.Decode(head(path))) }
+
+// isPartOfDatabase reports whether a file is a manifest, signed or not, or a share. It checks the content as
+// well as the name, because other programs use these names too.
 func isPartOfDatabase(path string) bool {
 	name := filepath.Base(path)
 	if name == ManifestName {
 		return bytes.Contains(textfile.Decode(head(path)), []byte(`"rmpir-manifest"`))
+	}
+	if name == SignedManifestName {
+		return IsSignedManifest(path)
 	}
 	return strings.HasPrefix(name, "share-") && IsShare(path)
 }

@@ -18,6 +18,7 @@ import (
 	"testing"
 
 	"github.com/alecthomas/kong"
+	"github.com/rmpir/rmpir/cmd/internal/cli"
 	"github.com/rmpir/rmpir/pirfast"
 )
 
@@ -166,5 +167,26 @@ func TestTheManualsUnit(t *testing.T) {
 	}
 	if err := parsed.Serve.checkArguments(); err != nil || parsed.Serve.Metrics == nil {
 		t.Errorf("%q gave %v", arguments, err)
+	}
+}
+
+// This server runs in the test's own process, because an exit would close the listener anyway.
+func TestShutdownClosesTheMetricsListener(t *testing.T) {
+	args := []string{"serve", t.TempDir(), "--listen", "127.0.0.1:0", "--metrics", "127.0.0.1:0"}
+	reader, writer := io.Pipe()
+	go func() {
+		run(args, cli.Streams{Err: writer})
+		writer.Close()
+	}()
+	log := bufio.NewReader(reader)
+	must(log.ReadString('\n'))
+	_, url, _ := strings.Cut(strings.TrimSpace(must(log.ReadString('\n'))), "metrics=")
+	must(http.Get(url)).Body.Close()
+
+	must(0, syscall.Kill(os.Getpid(), syscall.SIGTERM))
+	must(io.ReadAll(log))
+	if response, err := http.Get(url); err == nil {
+		response.Body.Close()
+		t.Errorf("after the shutdown, a scrape got %s", response.Status)
 	}
 }

@@ -1,6 +1,7 @@
 package pirhttp
 
 import (
+	"errors"
 	"fmt"
 	"net/http"
 	"net/http/httptest"
@@ -151,5 +152,14 @@ func TestRequestsAreWrappedOnlyForAnObserver(t *testing.T) {
 		if w := serve(h, newRequest(make([]byte, manifest.QuerySize()))); w.Code != 200 {
 			t.Errorf("a query got %d", w.Code)
 		}
+	}
+}
+
+func TestAFailedPassIsObserved(t *testing.T) {
+	passes := 0
+	h := handlerFor(shares[0], HandlerOptions{Observer: &Observer{Pass: func(Pass) { passes++ }}})
+	h.batcher.answer = func(*pirfast.Share, [][]byte) ([][]byte, error) { return nil, errors.New("a bad disk") }
+	if w := serve(h.routes(), newRequest(make([]byte, manifest.QuerySize()))); w.Code != 500 || passes != 1 {
+		t.Errorf("got status %d and %d passes", w.Code, passes)
 	}
 }

@@ -3,7 +3,6 @@ package main
 import (
 	"cmp"
 	"context"
-	"crypto/x509"
 	"errors"
 	"fmt"
 	"io"
@@ -24,12 +23,10 @@ type getCommand struct {
 	manifestFlags
 	serverFlags
 	Output string `placeholder:"FILE" help:"Write the result here, not to standard output."`
-
-	trusted *x509.CertPool
 }
 
 func (*getCommand) Help() string {
-	return `The command reports silent and lying servers on standard error. Do not show that report to the servers' operators, because it can reveal what you asked for.
+	return `The command reports silent and lying servers on standard error. Do not show that report to the servers' operators, because it can reveal what you asked for. Use rmpir check for that.
 
 If a table does not have the key, the command prints nothing and exits with status 3. For any FILE, - means standard input or output.
 
@@ -48,19 +45,14 @@ func (c *getCommand) Run(streams cli.Streams) error {
 	if err := c.checkFlags(); err != nil {
 		return err
 	}
-	roots, err := c.serverFlags.roots(streams)
-	if err != nil {
-		return err
-	}
-	c.trusted = roots
-	m, err := c.readManifest(streams, roots)
+	db, err := openRemote(streams, c.manifestFlags, c.serverFlags)
 	if err != nil {
 		return err
 	}
 	if c.Keys != nil {
-		return c.getMany(streams, m)
+		return c.getMany(streams, db)
 	}
-	return c.getOne(streams, m)
+	return c.getOne(streams, db)
 }
 
 func (c *getCommand) checkFlags() error {
@@ -79,14 +71,14 @@ func (c *getCommand) checkFlags() error {
 
 func (c *getCommand) output() string { return cmp.Or(c.Output, cli.Dash) }
 
-func (c *getCommand) getOne(streams cli.Streams, m *pirfast.Manifest) error {
-	key, err := exactKey(m, *c.Key)
+func (c *getCommand) getOne(streams cli.Streams, db remote) error {
+	key, err := exactKey(db.manifest, *c.Key)
 	if err != nil {
 		return err
 	}
-	return c.lookup(streams, m, []string{key}, func(ctx context.Context, values [][]byte) error {
+	return c.lookup(streams, db, []string{key}, func(ctx context.Context, values [][]byte) error {
 		// The warning comes after the requests. Before them, the servers could notice the delay of printing it.
-		if m.IsTable() && len(list.TrimKey([]byte(key))) < len(key) {
+		if db.manifest.IsTable() && len(list.TrimKey([]byte(key))) < len(key) {
 			fmt.Fprintln(streams.Err, "rmpir: warning: the key has spaces or invisible characters around it, which encode removes: it was looked up as it is")
 		}
 		warnOfChecksums(streams.Err, []string{key})
@@ -102,8 +94,8 @@ func (c *getCommand) getOne(streams cli.Streams, m *pirfast.Manifest) error {
 
 // lookup checks everything that can be checked in advance, looks up all the keys in one call, and passes
 // the values to deliver. A signal ends the call at once, and also cancels deliver's context.
-func (c *getCommand) lookup(streams cli.Streams, m *pirfast.Manifest, keys []string, deliver func(context.Context, [][]byte) error) error {
-	client, urls, err := c.newClient(streams, m, c.trusted)
+func (c *getCommand) lookup(streams cli.Streams, db remote, keys []string, deliver func(context.Context, [][]byte) error) error {
+	client, urls, err := db.newClient(streams)
 	if err != nil {
 		return err
 	}
@@ -124,7 +116,8 @@ func (c *getCommand) lookup(streams cli.Streams, m *pirfast.Manifest, keys []str
 		return err
 	})
 	if errors.Is(err, pirhttp.ErrStale) {
-		return fmt.Errorf("%w; your manifest may be for another edition of the database: get the current manifest from its publisher, never from a server", err)
+		fmt.Fprintln(streams.Err, "rmpir: if the publisher signs its manifests, --manifest URL --verify PUBLICKEY fetches the current one each time")
+		return fmt.Errorf("%w; %s", err, staleAdvice)
 	}
 	if err != nil {
 		return err
@@ -174,6 +167,6 @@ func printReport(w io.Writer, report pirhttp.Report, urls []string, failed bool)
 		fmt.Fprintln(w, "rmpir: some server was lying, but the client could not tell which")
 	}
 	if failed || report.Unidentified || len(report.Silent)+len(report.Lying) > 0 {
-		fmt.Fprintln(w, "rmpir: keep this report from the servers' operators: it can reveal which record you asked for")
+		fmt.Fprintln(w, "rmpir: keep this report from the servers' operators: it can reveal which record you asked for (the results of rmpir check are safe to show)")
 	}
 }

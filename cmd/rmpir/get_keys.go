@@ -19,13 +19,13 @@ import (
 	"github.com/rmpir/rmpir/internal/scheme/calllimit"
 	"github.com/rmpir/rmpir/internal/scheme/entries"
 	"github.com/rmpir/rmpir/internal/scheme/layout"
-	"github.com/rmpir/rmpir/pirfast"
 )
 
 // maxKeysBytes limits the --keys file.
 const maxKeysBytes = 64 << 20
 
-func (c *getCommand) getMany(streams cli.Streams, m *pirfast.Manifest) error {
+func (c *getCommand) getMany(streams cli.Streams, db remote) error {
+	m := db.manifest
 	keys, err := readKeys(streams, *c.Keys, calllimit.MaxKeys(layout.ShapeOf(m)))
 	if err != nil {
 		return fmt.Errorf("%s: %w", cli.InputName(*c.Keys), err)
@@ -34,7 +34,7 @@ func (c *getCommand) getMany(streams cli.Streams, m *pirfast.Manifest) error {
 	if err != nil {
 		return err
 	}
-	return c.lookup(streams, m, exact, func(ctx context.Context, values [][]byte) error {
+	return c.lookup(streams, db, exact, func(ctx context.Context, values [][]byte) error {
 		warnOfChecksums(streams.Err, keys)
 		return streams.StreamOutput(ctx, c.output(), func(w io.Writer) error {
 			return writeResults(w, keys, values)

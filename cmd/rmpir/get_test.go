@@ -13,7 +13,7 @@ func TestALiarWithNoNameIsReported(t *testing.T) {
 	for unidentified, want := range map[bool]string{
 		false: "",
 		true: "rmpir: some server was lying, but the client could not tell which\n" +
-			"rmpir: keep this report from the servers' operators: it can reveal which record you asked for\n",
+			"rmpir: keep this report from the servers' operators: it can reveal which record you asked for (the results of rmpir check are safe to show)\n",
 	} {
 		var got strings.Builder
 		printReport(&got, pirhttp.Report{Unidentified: unidentified}, nil, false)

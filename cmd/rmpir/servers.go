@@ -17,6 +17,7 @@ import (
 type serverFlags struct {
 	Servers   string        `name:"urls" required:"" placeholder:"FILE" help:"The servers' URLs, one on each line, in the order of their shares."`
 	Timeout   time.Duration `default:"30s" help:"How long to wait for the servers."`
+	Grace     time.Duration `default:"500ms" help:"How long to wait for the last servers once enough have answered. A server that takes longer counts as silent."`
 	CA        string        `placeholder:"FILE" help:"A certificate authority to trust besides the system's, in PEM."`
 	AllowHTTP bool          `help:"Allow plain HTTP to hosts other than loopback. Anyone who reads the traffic can then learn what you asked for."`
 }
@@ -27,6 +28,10 @@ const maxListBytes = 1 << 20
 func (f serverFlags) check() error {
 	if f.Timeout <= 0 {
 		return cli.Usage(fmt.Errorf("--timeout must be positive, not %v", f.Timeout))
+	}
+	// No wait at all would make an honest server silent in nearly every lookup.
+	if f.Grace <= 0 {
+		return cli.Usage(fmt.Errorf("--grace must be positive, not %v: for a short wait, give a time such as 10ms", f.Grace))
 	}
 	return nil
 }
@@ -40,14 +45,35 @@ func (f serverFlags) roots(streams cli.Streams) (*x509.CertPool, error) {
 	return readAuthority(streams, f.CA)
 }
 
+// A remote is a database as its clients know it: the manifest, and how to reach the servers.
+type remote struct {
+	manifest *pirfast.Manifest
+	servers  serverFlags
+	roots    *x509.CertPool
+}
+
+// openRemote reads the manifest. It sends nothing to the servers.
+func openRemote(streams cli.Streams, manifest manifestFlags, servers serverFlags) (remote, error) {
+	roots, err := servers.roots(streams)
+	if err != nil {
+		return remote{}, err
+	}
+	m, err := manifest.readManifest(streams, roots)
+	return remote{manifest: m, servers: servers, roots: roots}, err
+}
+
+// staleAdvice is for a user whose servers hold another edition.
+const staleAdvice = "your manifest may be for another edition of the database: get the current manifest from its publisher, never from a server"
+
 // newClient returns a client of the servers, and their URLs. It sends nothing.
-func (f serverFlags) newClient(streams cli.Streams, m *pirfast.Manifest, roots *x509.CertPool) (*pirhttp.Client, []string, error) {
+func (r remote) newClient(streams cli.Streams) (*pirhttp.Client, []string, error) {
+	f := r.servers
 	urls, err := readURLs(streams, f.Servers)
 	if err != nil {
 		return nil, nil, err
 	}
-	options := pirhttp.ClientOptions{AllowHTTP: f.AllowHTTP, RootCAs: roots}
-	client, err := pirhttp.NewClient(m, urls, options)
+	options := pirhttp.ClientOptions{AllowHTTP: f.AllowHTTP, RootCAs: r.roots, Grace: f.Grace}
+	client, err := pirhttp.NewClient(r.manifest, urls, options)
 	if err != nil {
 		return nil, nil, fmt.Errorf("%w (in %q)", err, cli.InputName(f.Servers))
 	}

@@ -7,6 +7,8 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"github.com/rmpir/rmpir/internal/probe"
 )
 
 // This file, queue.go, group.go and routes.go hold every part of a call that the servers can observe.
@@ -84,6 +86,7 @@ var errFallBack = errors.New("a server lacks the route")
 
 // askServer sends one server its request of each exchange.
 func (c *Client) askServer(ctx context.Context, l *serverLink, server int, exchanges []*exchange, noteSent func(), noteFailure func(error)) {
+	observe := probe.ObserverFrom(ctx)
 	wasLate := false
 	for _, e := range exchanges {
 		if wasLate && e.hasEnough() {
@@ -98,7 +101,23 @@ func (c *Client) askServer(ctx context.Context, l *serverLink, server int, excha
 			answerSize: e.batch.AnswerSize(),
 			noteSent:   noteSent,
 		}
+		start := time.Now()
 		answers, err := e.ask(ctx, l, r, c.options.Grace)
+		if observe != nil {
+			observe(probe.Reply{
+				Server:      server,
+				Latency:     time.Since(start),
+				WrongLength: err == nil && len(answers) == 0,
+				Err:         err,
+				Status:      statusOf(err),
+				Late:        err == errLate,
+			})
+			if err != nil {
+				// Silence can use up the code's redundancy, and a table's wanted block does not depend on
+				// every answer. An obvious lie makes the decoder verify the other blocks too.
+				answers = []byte{}
+			}
+		}
 		e.record(server, answers, err)
 		if err != nil {
 			noteSent() // there may have been no connection to write to

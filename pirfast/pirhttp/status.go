@@ -41,6 +41,12 @@ func (e statusError) lacksBuckets() bool { return e.lacksRoute() && e.path == bu
 
 func (e statusError) isOtherDatabase() bool { return e.status == http.StatusConflict }
 
+// statusOf returns the status that err reports, or 0 if it is another kind of error.
+func statusOf(err error) int {
+	status, _ := errors.AsType[statusError](err)
+	return status.status
+}
+
 // countStatuses returns how many servers were silent with a status that matches.
 func countStatuses(causes map[int]error, matches func(statusError) bool) int {
 	count := 0

@@ -14,7 +14,7 @@ help: ## this list
 ci: ## all that decides whether a change lands
 	.ci/run
 
-demo: ## check passwords and fetch a file from real servers on loopback, of which one hangs and one lies
+demo: ## run real servers on loopback: look up past a hung and a lying one, follow an update, and check them
 	@scripts/demo.sh
 
 fuzz: ## fuzz every parser of untrusted bytes, for FUZZTIME each

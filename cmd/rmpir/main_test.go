@@ -133,7 +133,8 @@ func TestURLFileAsPeopleSaveIt(t *testing.T) {
 
 func TestHelpAndVersion(t *testing.T) {
 	for args, want := range map[string]string{
-		"--help": "Examples", "encode -h": "Examples", "serve -h": "Examples", "get -h": "Examples", "info -h": "Examples", "repair -h": "Example", "--version": "rmpir ",
+		"--help": "Examples", "encode -h": "Examples", "serve -h": "Examples", "get -h": "Examples", "info -h": "Examples", "repair -h": "Example",
+		"keygen -h": "Example", "sign -h": "Example", "--version": "rmpir ",
 	} {
 		if stdout, _ := succeeds(t, strings.Fields(args)...); !strings.Contains(stdout, want) {
 			t.Errorf("%s: %s", args, stdout)

@@ -103,3 +103,11 @@ func TestBlameBeyondTheDistanceIsNotBelieved(t *testing.T) {
 		}
 	}
 }
+
+func TestAFailedDecodingClearsNobody(t *testing.T) {
+	shape := layout.ForRecords(must(schedule.Choose(0, 1, 0, 0, 0)))
+	l := lookup{replies: []*probe.Reply{{}, {}}}
+	if got := l.findings(shape); got[0] != unknown || got[1] != unknown {
+		t.Errorf("got %v", got)
+	}
+}

@@ -94,6 +94,20 @@ func TestFollowerKeepsTheLastGoodManifest(t *testing.T) {
 	}
 }
 
+func TestAGoodFetchClearsTheFailure(t *testing.T) {
+	withPublisher(t, func(t *testing.T, p *publisher) {
+		file := p.sign(p.edition("one"), 0, 3*time.Minute)
+		p.publish(file)
+		f := p.follow(0)
+		p.setHost(http.NotFound)
+		p.wait(time.Minute)
+		p.publish(file)
+		p.wait(2 * time.Minute)
+		_, _, err := f.Lookup(t.Context(), "0")
+		expectRefusal(t, err, "found no later signing")
+	})
+}
+
 func TestSigningAgainExtendsTheExpiryAndKeepsTheClient(t *testing.T) {
 	withPublisher(t, func(t *testing.T, p *publisher) {
 		m := p.edition("one")

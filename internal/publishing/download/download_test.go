@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"compress/gzip"
 	"context"
+	"crypto/tls"
 	"crypto/x509"
 	"fmt"
 	"io"
@@ -104,24 +105,73 @@ func TestReplies(t *testing.T) {
 }
 
 func TestNothingIsReadBeforeTheRequest(t *testing.T) {
-	synctest.Test(t, func(t *testing.T) {
-		taken := make(chan struct{})
-		source := pipeSource(t, func(conn net.Conn) {
-			go io.Copy(io.Discard, conn)
-			io.WriteString(conn, "x")
-			close(taken)
+	host := httptest.NewTLSServer(nil) // for its certificate
+	host.Close()
+	for _, secure := range []bool{false, true} {
+		synctest.Test(t, func(t *testing.T) {
+			taken := make(chan struct{})
+			source := pipeSource(t, func(conn net.Conn) {
+				if secure {
+					conn = tls.Server(conn, &tls.Config{Certificates: host.TLS.Certificates, SessionTicketsDisabled: true})
+				}
+				go io.Copy(io.Discard, conn)
+				io.WriteString(conn, "x")
+				close(taken)
+			})
+			source.roots = x509.NewCertPool()
+			source.roots.AddCert(host.Certificate())
+			transport := source.newTransport(t.Context())
+			dial := transport.DialContext
+			if secure {
+				dial = transport.DialTLSContext
+			}
+			conn, err := dial(t.Context(), "tcp", "127.0.0.1:1")
+			if err != nil {
+				t.Fatal(err)
+			}
+			go conn.Read(make([]byte, 1))
+			synctest.Wait()
+			select {
+			case <-taken:
+				t.Error("the transport could log the host's greeting")
+			default:
+			}
+			conn.Write([]byte("GET"))
+			<-taken
 		})
-		conn, _ := source.newTransport(t.Context()).DialContext(t.Context(), "tcp", "127.0.0.1:1")
-		go conn.Read(make([]byte, 1))
-		synctest.Wait()
-		select {
-		case <-taken:
-			t.Error("the transport could log the host's greeting")
-		default:
+	}
+}
+
+// synctest fails this test if the connection stays open.
+func TestAStalledHandshakeIsClosed(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		source := pipeSource(t, func(conn net.Conn) { io.Copy(io.Discard, conn) })
+		source.url.Scheme = "https"
+		if _, _, err := source.Get(t.Context(), Validators{}); err != errStalled {
+			t.Error(err)
 		}
-		conn.Write([]byte("GET"))
-		<-taken
 	})
+}
+
+func TestEitherValidatorIsEnough(t *testing.T) {
+	for name, test := range map[string]struct {
+		etag     string
+		modified time.Time
+	}{
+		"ETag":          {etag: `"one"`},
+		"Last-Modified": {modified: time.Unix(1e9, 0)},
+	} {
+		host := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			w.Header().Set("Etag", test.etag)
+			http.ServeContent(w, r, "", test.modified, strings.NewReader("file"))
+		}))
+		defer host.Close()
+		source, _ := NewSource(host.URL, nil, limit)
+		_, known, _ := source.Get(t.Context(), Validators{})
+		if _, _, err := source.Get(t.Context(), known); err != ErrNotModified || known.Weak {
+			t.Errorf("%s: got %v with %+v", name, err, known)
+		}
+	}
 }
 
 func TestCertificates(t *testing.T) {

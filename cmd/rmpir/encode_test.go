@@ -20,6 +20,17 @@ func encodes(t *testing.T, args ...string) (stdout, stderr, manifest string) {
 	return stdout, stderr, filepath.Join(out, "manifest.json")
 }
 
+func TestEncodeWarnsOfASecretKey(t *testing.T) {
+	dir := t.TempDir()
+	public, _ := succeeds(t, "keygen", "example.org/list", "--out", filepath.Join(dir, "signing"))
+	writeFile(dir, "public", public)
+	_, stderr, _ := encodes(t, dir)
+	contains(t, stderr, `secret key for signing ("signing")`)
+	if _, stderr, _ = encodes(t, dir, "--exclude", "signing"); stderr != "" {
+		t.Error(stderr)
+	}
+}
+
 func TestEncodeWarnsOfWhatItPublishes(t *testing.T) {
 	t.Chdir(t.TempDir())
 	must(0, os.MkdirAll("app/.git", 0o777))

@@ -46,6 +46,12 @@ func isPartOfDatabase(path string) bool {
 	return strings.HasPrefix(name, "share-") && IsShare(path)
 }
 
+// isSecretKey reports whether a file is one that rmpir keygen wrote. It opens only files of a key's size.
+func isSecretKey(path string, size int64) bool {
+	const minBytes, maxBytes = 64, 512 // the longest name, in UTF-16, takes 400
+	return minBytes <= size && size <= maxBytes && signed.LooksSecret(string(textfile.Decode(head(path))))
+}
+
 // head returns the start of a regular file, or nil. It ignores errors, since the code that later reads the
 // whole file reports them.
 func head(path string) []byte {

@@ -42,7 +42,7 @@ func openDirectory(path string, options Options) (*Input, error) {
 		in.Names = append(in.Names, file.name)
 		in.Bytes += file.size
 	}
-	in.Warnings = t.warnings(in.Names)
+	in.Warnings = t.warnings(files)
 	in.Lengths = func(visit func(length, count int64)) error {
 		for _, file := range files {
 			visit(file.size, 1)

@@ -10,8 +10,8 @@ import (
 	"github.com/rmpir/rmpir/internal/display/units"
 )
 
-// warnings returns what may surprise the user, given the sorted names that a walk of the tree found.
-func (t *tree) warnings(names []string) []string {
+// warnings returns what may surprise the user, given the sorted files that a walk of the tree found.
+func (t *tree) warnings(files []entry) []string {
 	var all []string
 	if t.special > 0 {
 		all = append(all, fmt.Sprintf("symbolic links and special files left out: %d", t.special))
@@ -22,14 +22,22 @@ func (t *tree) warnings(names []string) []string {
 		}
 	}
 
-	var hidden, databases []string // an entry for each file
-	for _, name := range names {
+	var hidden, databases, secrets []string // an entry for each file
+	for _, file := range files {
+		name := file.name
+		if isSecretKey(t.pathOf(name), file.size) {
+			secrets = append(secrets, name)
+		}
 		if part := hiddenPart(name); part != "" {
 			hidden = append(hidden, part)
 		}
 		if isPartOfDatabase(t.pathOf(name)) {
 			databases = append(databases, databaseOf(name))
 		}
+	}
+	if secrets != nil {
+		all = append(all, fmt.Sprintf("the input holds a secret key for signing (%s), which will be public: "+
+			"do not publish this database, but encode again with --exclude", examples(secrets)))
 	}
 	if hidden != nil {
 		all = append(all, fmt.Sprintf("%s will be public (%s): --exclude '.*' leaves them out",

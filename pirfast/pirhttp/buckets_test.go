@@ -12,6 +12,7 @@ import (
 	"slices"
 	"testing"
 	"testing/synctest"
+	"time"
 
 	"github.com/rmpir/rmpir/internal/scheme/buckets"
 	"github.com/rmpir/rmpir/pirfast"
@@ -239,4 +240,31 @@ func TestShortListsAndRecordsTakeNoBuckets(t *testing.T) {
 			t.Errorf("got %d values and %v, by %v", len(values), err, n.seenBy(0).paths)
 		}
 	})
+}
+
+// A long answer on a slow link takes many times the grace. It gets one for each part that an ordinary
+// request would have had, and a server that sends less than that is given up.
+func TestALongAnswerHasAGraceForEachPart(t *testing.T) {
+	db := newTable(t, replicated, tableEntries)
+	part := requestQueries(db.Manifest) * db.AnswerSize()
+	for _, c := range []struct {
+		bytesEach int
+		want      pirfast.Faults
+	}{{part, pirfast.Faults{}}, {part / 2, pirfast.Faults{Silent: []int{2}}}} {
+		synctest.Test(t, func(t *testing.T) {
+			var client *Client
+			slowly := func(w http.ResponseWriter, _ *http.Request, truth []byte) {
+				for piece := range slices.Chunk(truth, c.bytesEach) {
+					time.Sleep(client.options.Grace * 9 / 10)
+					w.Write(piece)
+					if http.NewResponseController(w).Flush() != nil {
+						return
+					}
+				}
+			}
+			client = newNetwork(t, db, map[int]behaviour{2: slowly}).client(t, false)
+			db.expect(t.Context(), t, client, numbers(0, 1, 4*longList), c.want)
+			time.Sleep(client.options.Grace) // so that the slow server sees the hang-up
+		})
+	}
 }

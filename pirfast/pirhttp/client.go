@@ -20,9 +20,9 @@ type ClientOptions struct {
 	RootCAs *x509.CertPool
 	// Grace is how long to wait for the remaining servers once enough have answered to decode: all except
 	// Params.Unresponsive. The default is half a second. A long list of keys takes several requests, and a
-	// server gets this much time for each. Once a server has been late, the client skips its requests that
-	// the other servers have already answered, so a server that hangs delays the whole call by about one
-	// Grace.
+	// server gets this much time for each, or for each equally long part of a bucketed answer. Once a server
+	// has been late, the client skips its requests that the other servers have already answered, so a server
+	// that hangs delays the whole call by about one Grace.
 	Grace time.Duration
 	// KeepAlive keeps connections open for 45 seconds after a call's last request, so that the next call
 	// takes one round trip. Whether a connection is kept, and when it is closed, never depends on what an

@@ -27,7 +27,8 @@ import (
 type exchange struct {
 	path        string
 	batch       batch
-	first, keys int // its keys, among those of the group
+	first, keys int   // its keys, among those of the group
+	partBytes   int64 // the longest answer to an ordinary request
 
 	awaited atomic.Int32  // how many more servers must answer before Grace begins
 	enough  chan struct{} // closed once they have
@@ -42,13 +43,14 @@ var errLate = errors.New("no answer in time")
 func (c *Client) newExchange(path string, b batch, first, keys int) *exchange {
 	servers := c.manifest.Servers()
 	e := &exchange{
-		path:    path,
-		batch:   b,
-		first:   first,
-		keys:    keys,
-		enough:  make(chan struct{}),
-		replies: make([][]byte, servers),
-		causes:  slices.Repeat([]error{errLate}, servers),
+		path:      path,
+		batch:     b,
+		first:     first,
+		keys:      keys,
+		partBytes: int64(requestQueries(c.manifest)) * int64(c.manifest.AnswerSize()),
+		enough:    make(chan struct{}),
+		replies:   make([][]byte, servers),
+		causes:    slices.Repeat([]error{errLate}, servers),
 	}
 	e.awaited.Store(int32(servers - c.manifest.Params().Unresponsive))
 	return e
@@ -148,7 +150,7 @@ func (e *exchange) ask(ctx context.Context, l *serverLink, r *request, grace tim
 	ctx, giveUp := context.WithCancel(ctx)
 	defer giveUp()
 	go func() {
-		e.waitOutGrace(ctx, grace)
+		e.waitOutGrace(ctx, grace, &r.received)
 		giveUp()
 	}()
 
@@ -159,14 +161,25 @@ func (e *exchange) ask(ctx context.Context, l *serverLink, r *request, grace tim
 	return answers, err
 }
 
-func (e *exchange) waitOutGrace(ctx context.Context, grace time.Duration) {
+// waitOutGrace gives a server another grace as long as it sends partBytes during each. A bucketed
+// answer can be as long as those of many ordinary requests, each of which would have had its own grace.
+func (e *exchange) waitOutGrace(ctx context.Context, grace time.Duration, received *atomic.Int64) {
 	select {
 	case <-e.enough:
 	case <-ctx.Done():
 		return
 	}
-	select {
-	case <-time.After(grace):
-	case <-ctx.Done():
+	before := received.Load()
+	for {
+		select {
+		case <-time.After(grace):
+		case <-ctx.Done():
+			return
+		}
+		now := received.Load()
+		if now-before < e.partBytes {
+			return
+		}
+		before = now
 	}
 }

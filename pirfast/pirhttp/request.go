@@ -9,6 +9,7 @@ import (
 	"net/http"
 	"slices"
 	"strconv"
+	"sync/atomic"
 )
 
 // errBrokenBody replaces net/http's errors, which quote a malformed trailer.
@@ -23,6 +24,8 @@ type request struct {
 	queries    [][]byte // all of one size
 	answerSize int      // for all of them
 	noteSent   func()   // if not nil, it is called each time that writing the request has ended
+
+	received atomic.Int64 // the bytes of the reply's body that have arrived
 }
 
 func (r *request) httpRequest(ctx context.Context) (*http.Request, error) {
@@ -62,7 +65,18 @@ func (r *request) readAnswers(response *http.Response) ([]byte, error) {
 	// With neither a length nor chunks, a body ends where the connection does, so a
 	// short one cannot be told from a broken connection.
 	endIsMarked := response.ContentLength >= 0 || len(response.TransferEncoding) > 0
-	return readExactly(response.Body, size, endIsMarked)
+	return readExactly(countingReader{response.Body, &r.received}, size, endIsMarked)
+}
+
+type countingReader struct {
+	io.Reader
+	count *atomic.Int64
+}
+
+func (r countingReader) Read(b []byte) (int, error) {
+	n, err := r.Reader.Read(b)
+	r.count.Add(int64(n))
+	return n, err
 }
 
 // readExactly reads a body of size bytes. It asks for one byte more, to check that the body ends there.

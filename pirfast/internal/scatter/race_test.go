@@ -8,7 +8,7 @@ import (
 	"github.com/rmpir/rmpir/internal/oracle/backendtest"
 )
 
-// The share is never written while it is in use. The sums are cleared in Go before the assembly adds to them.
+// The share is never written while it is in use.
 func TestRaceDetectorSeesTheSums(t *testing.T) {
 	f := newFixture(t, 0, 20, 128, 2, true)
 	sums := make([]byte, len(f.want))

@@ -16,6 +16,7 @@ import (
 	"slices"
 
 	"github.com/rmpir/rmpir/internal/backend"
+	"github.com/rmpir/rmpir/internal/race"
 	"github.com/rmpir/rmpir/internal/rounding"
 	"github.com/rmpir/rmpir/internal/scheme/buckets"
 	"github.com/rmpir/rmpir/internal/scheme/layout"
@@ -111,6 +112,7 @@ func stripBytes(sums, width int) int {
 
 func clearStrip(sums []byte, stride, width int) {
 	for at := 0; at < len(sums); at += stride {
+		race.Write(sums[at:][:width]) // this also stands for the kernel's writes to the strip
 		clear(sums[at:][:width])
 	}
 }

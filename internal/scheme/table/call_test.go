@@ -10,6 +10,9 @@ import (
 )
 
 func TestACallTakesBucketsWhenOrdinaryQueriesDoNotFit(t *testing.T) {
+	if calllimit.MaxBytes < 1<<30 {
+		t.Skip("with 32 bits, this table's buckets do not fit either")
+	}
 	totals := entries.Totals{Count: 1e9, Bytes: 100e9, Longest: 100}
 	shape := mustChoose(t, schedule.Fewest(2, 3, 1, 1), totals, 1).Shape
 	keys := calllimit.MaxOrdinaryKeys(shape) + 1

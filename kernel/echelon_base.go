@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"math/bits"
 	"unsafe"
+
+	"github.com/rmpir/rmpir/internal/bitvec"
 )
 
 // A block of a few hundred rows is reduced by the Method of Four Russians, one byte of columns at a time:
@@ -75,7 +77,7 @@ func findPivotRows(m *Matrix, first, column int) (b byteBasis) {
 		if x == 0 {
 			continue
 		}
-		chosen := bitsAsMasks[x]
+		chosen := bitvec.BitsAsBytes[x] * 0xff // all ones in byte i where x has bit i
 		if x ^= sumOfBytes(b.reduced & chosen); x == 0 {
 			continue
 		}
@@ -94,16 +96,6 @@ func findPivotRows(m *Matrix, first, column int) (b byteBasis) {
 	}
 	return b
 }
-
-// bitsAsMasks[x] has all ones in byte i where x has bit i.
-var bitsAsMasks = func() (table [256]uint64) {
-	for x := range table {
-		for i := range 8 {
-			table[x] |= uint64(x>>i&1) * 0xff << (8 * i)
-		}
-	}
-	return table
-}()
 
 func sumOfBytes(x uint64) byte {
 	x ^= x >> 32

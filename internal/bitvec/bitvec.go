@@ -58,6 +58,16 @@ func Store(b []byte, word uint64) {
 // Spread returns 64 copies of the lowest bit of x.
 func Spread(x uint64) uint64 { return -(x & 1) }
 
+// BitsAsBytes[b] has bit i of b as its byte i.
+var BitsAsBytes = func() (table [256]uint64) {
+	for b := range table {
+		for bit := range 8 {
+			table[b] |= uint64(b>>bit&1) << (8 * bit)
+		}
+	}
+	return table
+}()
+
 // AsBytes views words as bytes. It suits only operations that do not depend on the byte order.
 func AsBytes(words []uint64) []byte {
 	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(words))), 8*len(words))

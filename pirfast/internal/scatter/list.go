@@ -1,6 +1,9 @@
 package scatter
 
-import "github.com/rmpir/rmpir/internal/scheme/buckets"
+import (
+	"github.com/rmpir/rmpir/internal/bitvec"
+	"github.com/rmpir/rmpir/internal/scheme/buckets"
+)
 
 // listRows lists rows from first on, until it has about that many pairs or reaches end. It returns the
 // list, whose row offsets count from first, and the row at which it stopped.
@@ -33,7 +36,8 @@ func (p *pass) selectedHashes(first, rows, copies int) []byte {
 		for i := range rows {
 			row := first + i
 			if at := row >> 3; i == 0 || row&7 == 0 {
-				eight = bitsAsBytes(s0[at]) | bitsAsBytes(s1[at])<<1 | bitsAsBytes(s2[at])<<2 | bitsAsBytes(s3[at])<<3
+				spread := &bitvec.BitsAsBytes
+				eight = spread[s0[at]] | spread[s1[at]]<<1 | spread[s2[at]]<<2 | spread[s3[at]]<<3
 				eight >>= 8 * (row & 7)
 			}
 			selected[i*copies+copy] = byte(eight)
@@ -41,13 +45,6 @@ func (p *pass) selectedHashes(first, rows, copies int) []byte {
 		}
 	}
 	return selected
-}
-
-// bitsAsBytes returns the word whose byte i is bit i of b.
-func bitsAsBytes(b byte) uint64 {
-	const everyByte = 0x0101010101010101
-	oneBitEach := uint64(b) * everyByte & 0x8040201008040201
-	return (oneBitEach + 0x7f*everyByte) >> 7 & everyByte // a byte that is not zero carries into its top bit
 }
 
 // listItems writes the pairs of some items, and returns how many there are. It writes a pair for every

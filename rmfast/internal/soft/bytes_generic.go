@@ -63,16 +63,6 @@ func packNegatives(eight uint64) uint64 {
 	return negatives(eight) * toTopByte >> 56
 }
 
-// bitsAsBytes[b] has bit i of b as its byte i.
-var bitsAsBytes = func() (table [256]uint64) {
-	for b := range table {
-		for bit := range 8 {
-			table[b] |= uint64(b>>bit&1) << (8 * bit)
-		}
-	}
-	return table
-}()
-
 // costOfGeneric sums the magnitudes of the likelihoods whose signs disagree with word. It needs m >= 3.
 func costOfGeneric(word []byte, llr []int8) (cost int) {
 	const evenBytes, sumOfFour = 0x00ff00ff00ff00ff, 0x0001000100010001
@@ -81,7 +71,7 @@ func costOfGeneric(word []byte, llr []int8) (cost int) {
 		eight := binary.LittleEndian.Uint64(values[8*i:])
 		negative := negatives(eight)
 		magnitudes := (eight ^ negative*0xff) + negative // none is above 128, so nothing carries
-		overruled := magnitudes & ((negative ^ bitsAsBytes[b]) * 0xff)
+		overruled := magnitudes & ((negative ^ bitvec.BitsAsBytes[b]) * 0xff)
 		pairs := overruled&evenBytes + overruled>>8&evenBytes
 		cost += int(pairs * sumOfFour >> 48)
 	}

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+
+	"github.com/rmpir/rmpir/internal/files/textfile"
 )
 
 // A Source takes a list as it was downloaded, and hands its text to a [Table]. It unpacks gzip, and
@@ -21,12 +23,12 @@ const headBytes = 64 << 10
 
 // Walk is [Table.Walk] for a file that may be compressed. [Table.Explain] understands its errors.
 func (s *Source) Walk(t *Table, file io.Reader, visit func(key, value []byte) error) error {
-	head, text, err := readHead(&countingReader{file, &s.FileBytes})
+	head, text, err := textfile.Peek(&countingReader{file, &s.FileBytes}, headBytes)
 	var unpacked *gzipReader
 	if err == nil && bytes.HasPrefix(head, []byte(gzipMagic)) {
 		s.Gzipped = true
 		unpacked = newGzipReader(text)
-		head, text, err = readHead(unpacked)
+		head, text, err = textfile.Peek(unpacked, headBytes)
 	}
 	if err != nil {
 		return inputError{err}
@@ -60,16 +62,6 @@ func blameDamage(unpacked *gzipReader, fault error) error {
 		return fmt.Errorf("%w (the gzip stream was not read to its end: gzip -t tells whether it is damaged)", fault)
 	}
 	return err
-}
-
-// readHead returns up to headBytes of r, and a reader for the whole of r. If r has already ended,
-// that reader does not read it again, because a terminal would then wait for more input.
-func readHead(r io.Reader) (head []byte, whole io.Reader, err error) {
-	head, err = io.ReadAll(io.LimitReader(r, headBytes))
-	if len(head) < headBytes {
-		return head, bytes.NewReader(head), err
-	}
-	return head, io.MultiReader(bytes.NewReader(head), r), err
 }
 
 type countingReader struct {

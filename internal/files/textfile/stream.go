@@ -15,7 +15,7 @@ const sniffBytes = 1 << 10
 
 // decodeStream returns r as UTF-8 with no byte-order mark.
 func decodeStream(r io.Reader) (io.Reader, error) {
-	head, whole, err := peek(r, sniffBytes)
+	head, whole, err := Peek(r, sniffBytes)
 	if err != nil {
 		return nil, err
 	}
@@ -42,9 +42,9 @@ func decodeStream(r io.Reader) (io.Reader, error) {
 	}
 }
 
-// peek returns up to n bytes of r, and a reader for the whole of r, including those bytes. If r has
+// Peek returns up to n bytes of r, and a reader for the whole of r, including those bytes. If r has
 // already ended, that reader does not read it again, because a terminal would then wait for more input.
-func peek(r io.Reader, n int) (head []byte, whole io.Reader, err error) {
+func Peek(r io.Reader, n int) (head []byte, whole io.Reader, err error) {
 	head, err = io.ReadAll(io.LimitReader(r, int64(n)))
 	if len(head) < n {
 		return head, bytes.NewReader(head), err

@@ -23,7 +23,7 @@ func MaxKeys(shape layout.Shape) int {
 
 // MaxOrdinaryKeys is MaxKeys for a call that has a query for each key.
 func MaxOrdinaryKeys(shape layout.Shape) int {
-	perKey := heldBytes(shape, buckets.WithoutBuckets(shape, 1)) + int64(shape.Servers)*bookkeepingBytes
+	perKey := HeldBytes(shape, buckets.WithoutBuckets(shape, 1)) + int64(shape.Servers)*bookkeepingBytes
 	return int(max(MaxBytes/perKey, 1))
 }
 
@@ -32,7 +32,7 @@ func maxBucketedKeys(shape layout.Shape) int {
 	return sort.Search(int(MaxBytes/perKey), func(fitting int) bool {
 		keys := fitting + 1
 		plan, ok := buckets.WithBuckets(shape, keys)
-		return !ok || heldBytes(shape, plan)+int64(keys)*perKey > MaxBytes
+		return !ok || HeldBytes(shape, plan)+int64(keys)*perKey > MaxBytes
 	})
 }
 
@@ -43,14 +43,14 @@ func PlanOf(shape layout.Shape, keys int) buckets.Plan {
 		plan, _ := buckets.WithBuckets(shape, keys)
 		return plan
 	}
-	if plan := buckets.Choose(shape, keys); keys > 1 && heldBytes(shape, plan) <= MaxBytes {
+	if plan := buckets.Choose(shape, keys); keys > 1 && HeldBytes(shape, plan) <= MaxBytes {
 		return plan
 	}
 	return buckets.WithoutBuckets(shape, keys)
 }
 
-// heldBytes returns the size of a call's queries and answers. The client computes a query for every
+// HeldBytes returns the size of a call's queries and answers. The client computes a query for every
 // point, even one that has no server.
-func heldBytes(shape layout.Shape, plan buckets.Plan) int64 {
+func HeldBytes(shape layout.Shape, plan buckets.Plan) int64 {
 	return int64(shape.Points)*plan.Up + int64(shape.Servers)*plan.Down
 }

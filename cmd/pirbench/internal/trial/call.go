@@ -29,7 +29,7 @@ type call struct {
 func callBytes(shape layout.Shape, keys int) float64 {
 	const bookkeepingBytes = 128 // for each key and server
 	c := table.CallOf(shape, keys)
-	traffic := float64(shape.Points)*float64(calllimit.PlanOf(shape, c.Keys).Up) + float64(c.Down)
+	traffic := float64(calllimit.HeldBytes(shape, calllimit.PlanOf(shape, c.Keys)))
 	perKey := float64(shape.Symbol + shape.Servers*bookkeepingBytes)
 	return 2 * (traffic + float64(c.Keys)*perKey) // timing repeats each step, which leaves garbage
 }

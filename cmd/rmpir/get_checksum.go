@@ -5,6 +5,7 @@ import (
 	"io"
 	"regexp"
 	"strings"
+	"sync"
 )
 
 // hashDigits matches the lengths of MD5, SHA-1 and the SHA-2 family, in hexadecimal.
@@ -12,10 +13,15 @@ const hashDigits = `(?:[[:xdigit:]]{32}|[[:xdigit:]]{40}|[[:xdigit:]]{56}|[[:xdi
 
 // The two forms of a checksum tool's line. GNU's tools put a backslash first if they escaped the file's name.
 var (
-	nameAfterHash  = regexp.MustCompile(`^\\?` + hashDigits + `( .*\S)\s*$`)            // HASH  file, HASH *file
-	nameBeforeHash = regexp.MustCompile(`^(\\?[\w/-]* ?\(.*\) ?= )` + hashDigits + `$`) // SHA1 (file) = HASH
-	longHexRun     = regexp.MustCompile(`[[:xdigit:]]{16,}`)
+	nameAfterHash  = compileOnDemand(`^\\?` + hashDigits + `( .*\S)\s*$`)            // HASH  file, HASH *file
+	nameBeforeHash = compileOnDemand(`^(\\?[\w/-]* ?\(.*\) ?= )` + hashDigits + `$`) // SHA1 (file) = HASH
+	longHexRun     = compileOnDemand(`[[:xdigit:]]{16,}`)
 )
+
+// compileOnDemand spares every command the time of compiling a pattern that few keys need.
+func compileOnDemand(pattern string) func() *regexp.Regexp {
+	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(pattern) })
+}
 
 // checksumWarning returns a warning if any keys look like lines from a checksum tool, and otherwise "".
 // It sees only the keys, so it says nothing about what was found. It never includes a hash.
@@ -27,19 +33,19 @@ func checksumWarning(keys []string) string {
 			continue // which spares nearly every key the patterns
 		}
 		var where, name string
-		if match := nameAfterHash.FindStringSubmatch(key); match != nil {
+		if match := nameAfterHash().FindStringSubmatch(key); match != nil {
 			where, name = "ends in", match[1]
 			if key[0] == '\\' {
 				escaped++
 			} else {
 				plain++
 			}
-		} else if match := nameBeforeHash.FindStringSubmatch(key); match != nil {
+		} else if match := nameBeforeHash().FindStringSubmatch(key); match != nil {
 			where, name = "starts with", match[1]
 			tagged++
 		}
 		if example == "" && name != "" {
-			name = longHexRun.ReplaceAllString(name, "...") // a file may be named for its hash
+			name = longHexRun().ReplaceAllString(name, "...") // a file may be named for its hash
 			example = where + " " + quoteStart([]byte(name))
 		}
 	}

@@ -15,11 +15,12 @@ import (
 )
 
 // A note allows more names than these. These need no quoting in a shell, and cannot be taken for a flag.
-var keyName = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9._/@:-]{0,127}$`)
+const keyName = `^[A-Za-z0-9][A-Za-z0-9._/@:-]{0,127}$`
 
 // CheckName refuses a name that GenerateKey would not give to a key.
 func CheckName(name string) error {
-	if !keyName.MatchString(name) {
+	// Few programs make a key, so the pattern is not compiled at start-up.
+	if !regexp.MustCompile(keyName).MatchString(name) {
 		return errors.New("a key's name must be like example.org/blocklist: up to 128 ASCII letters, digits and . _ - / @ : that start with a letter or a digit")
 	}
 	return nil

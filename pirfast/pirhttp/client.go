@@ -44,6 +44,7 @@ type Client struct {
 	manifest *pirfast.Manifest
 	pir      *pirfast.Client
 	baseURLs []string
+	maxKeys  int // in one call
 	options  ClientOptions
 	pool     idlePool
 	queue    queue
@@ -70,6 +71,7 @@ func NewClient(m *pirfast.Manifest, urls []string, options ClientOptions) (c *Cl
 	if err != nil {
 		return nil, err
 	}
+	c.maxKeys = callKeys(m)
 	c.queue.send = c.send
 	if options.KeepAlive {
 		c.queue.maxMergedKeys = mergedKeys(m)

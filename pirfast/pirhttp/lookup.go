@@ -35,9 +35,9 @@ func (c *Client) Lookup(ctx context.Context, keys ...string) (values [][]byte, r
 	if len(keys) == 0 {
 		return [][]byte{}, Report{}, nil
 	}
-	if maxKeys := callKeys(c.manifest); len(keys) > maxKeys {
+	if len(keys) > c.maxKeys {
 		return nil, Report{}, fmt.Errorf("pirhttp: %d keys are too many: a call holds up to %d MiB of queries and answers, which for this database is a limit of %d keys",
-			len(keys), maxCallBytes>>20, maxKeys)
+			len(keys), maxCallBytes>>20, c.maxKeys)
 	}
 	return c.do(&call{ctx: ctx, keys: keys})
 }
